@@ -1,0 +1,51 @@
+cmake_minimum_required(VERSION 3.18)
+project(stagelab VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Offline analysis and tuning for precision motion controllers")
+
+option(BUILD_TESTING "Build the Criterion suite" ON)
+option(STAGELAB_WERROR "Treat warnings as errors" OFF)
+option(STAGELAB_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(STAGELAB_BENCH "Build the programs in bench/" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_FLAGS_RELEASE "-O2")
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# No fused multiply-add: the same input must give the same bits on every processor.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow
+                    -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wno-format-nonliteral -Wvla
+                    $<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)
+add_compile_definitions(_GNU_SOURCE STAGELAB_VERSION="${PROJECT_VERSION}")
+if(STAGELAB_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(STAGELAB_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(OpenMP REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET
+                  gsl fftw3 plplot xlsxwriter jansson nettle libzip expat)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
+list(FILTER library_sources EXCLUDE REGEX "/src/cli/main\\.c$")
+add_library(stagelab-core STATIC ${library_sources})
+target_include_directories(stagelab-core PUBLIC src)
+target_link_libraries(stagelab-core PUBLIC PkgConfig::LIBRARIES OpenMP::OpenMP_C m)
+
+include(cmake/Program.cmake OPTIONAL)
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(STAGELAB_BENCH)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,26 @@
+// Elementary functions that give the same bits on every processor. glibc's differ in the last bit
+// with and without fused multiply-add, which is enough to send a search down another path.
+// These use only + - * / and are good to a few units in the last place.
+#pragma once
+
+#include <complex.h>
+
+double portable_exp(double x);
+// For x > 0.
+double portable_log(double x);
+// cos(angle) + i sin(angle), for angles up to about a million.
+double complex portable_phasor(double angle);
+double portable_tan(double angle);
+
+static inline double norm_squared(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+static inline double magnitude(double complex z) {
+    return __builtin_sqrt(norm_squared(z));
+}
+
+// re + i im; glibc's CMPLX is missing under clang.
+static inline double complex complex_of(double re, double im) {
+    return __builtin_complex(re, im);
+}
