@@ -1,0 +1,66 @@
+// The stage as the corrector sees it, from output to position:
+//
+//   P(s) = body(s) / (1 + s/w_lag) * the product of the modes * exp(-s delay)
+//
+// behind a zero-order hold, with friction, cogging and noise for simulation.
+#pragma once
+
+#include "base/arena.h"
+
+#include <complex.h>
+#include <stdbool.h>
+
+enum { PLANT_MAX_MODES = 8, PLANT_MAX_COGGING = 6 };
+
+typedef enum {
+    BODY_INERTIA, // gain / (s^2 + drag s + stiffness): a motor, with or without a spring
+    BODY_STIFF,   // gain: a piezo or a stepper, which needs a lag or a mode without a zero
+} Body;
+
+// (s^2/wz^2 + 2 zero_damping s/wz + 1) / (s^2/wp^2 + 2 damping s/wp + 1). The numerator is 1 when
+// zero_hz is 0. A negative zero_hz negates its s^2 term: a real zero on either side.
+typedef struct {
+    double frequency_hz, damping, zero_hz, zero_damping;
+} Mode;
+
+// Adds amplitude sin(2 pi position / period + phase) to the forces against the output.
+typedef struct {
+    double period, amplitude, phase_rad;
+} Cogging;
+
+typedef struct {
+    double period_s;
+    Body body;
+    double gain, drag_per_s, stiffness_per_s2;
+    double lag_hz;  // 0 for none
+    double delay_s; // beyond the hold; need not be whole cycles
+    size_t mode_count;
+    Mode modes[PLANT_MAX_MODES];
+
+    // In output units, taken from the output: coulomb sign(v) + offset + cogging.
+    double coulomb, static_friction, offset;
+    size_t cogging_count;
+    Cogging cogging[PLANT_MAX_COGGING];
+    double disturbance_rms; // white, at the plant's input, a value a cycle
+    double encoder_step;    // in position units; 0 for none
+    double sensor_noise_rms;
+} Plant;
+
+// P(s) at s = 2 pi i f, without the hold.
+double complex plant_continuous_response(const Plant *plant, double frequency_hz);
+// From the held output to the sampled position.
+double complex plant_response(const Plant *plant, double frequency_hz);
+// The plant with all resonances and antiresonances multiplied by `factor`.
+Plant plant_drifted(const Plant *plant, double factor);
+
+// The exact sampled form of the linear part, with d = delay_cycles:
+//   x[k+1] = a x[k] + b u[k-d] + b_late u[k-d-1],  position[k] = c . x[k].
+// b_late carries the fraction of a cycle in the delay. For BODY_INERTIA, x[0] and x[1] are the
+// position and the velocity of the rigid body, which the modes and the lag follow.
+typedef struct {
+    size_t order, delay_cycles;
+    double *a; // by rows
+    double *b, *b_late, *c;
+} SampledPlant;
+
+SampledPlant plant_sample(Arena *arena, const Plant *plant);

@@ -1,0 +1,19 @@
+// The one table reader: XPS gatherings, native or saved by scripts, and plain tables.
+#pragma once
+
+#include "base/capture.h"
+#include "base/findings.h"
+#include "base/text.h"
+#include "formats/source.h"
+
+typedef struct {
+    const char *column[ROLE_COUNT]; // from --column: a name or a number from 1; NULL to guess
+    double period_s;                // from --period; 0 when not given
+} TableOptions;
+
+// Fills the columns, the period and the axes. A table whose columns have no known role still
+// reads, with one axis that has no signals: the command says which option it needs.
+bool table_read(Arena *arena, const Source *source, const TableOptions *options, Capture *capture,
+                Findings *findings, Error *error);
+// Appends a capture's columns in the controller's own form.
+void gathering_write(Text *text, const Capture *capture);

@@ -1,0 +1,22 @@
+// What is known of a stage: a model for each condition it was measured in.
+#pragma once
+
+#include "engine/plant.h"
+
+// A measured frequency response, position over output, at rising frequencies.
+typedef struct {
+    size_t count;
+    double *frequency_hz;
+    double complex *response;
+    double *std; // the root of the expected squared distance from the truth
+} Frf;
+
+typedef struct {
+    const char *name; // the capture that it came from, or a description; may be NULL
+    Plant plant;
+    double band_hz[2]; // where the measurement is trusted; both 0 for a plant that was not measured
+    Frf measured;      // may be empty
+} KnownPlant;
+
+// The first is the one to simulate.
+typedef LIST(KnownPlant) PlantSet;
