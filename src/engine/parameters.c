@@ -1,33 +1,28 @@
+// Searching the parameter table, whose rows are in parameters_*.c.
 #include "engine/parameters.h"
 
 #include "base/text.h"
+#include "engine/parameter_rows.h"
 
-#include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-#define ANY -INFINITY, INFINITY
-#define FROM_ZERO 0, INFINITY
+static const ParameterRows *const PARTS[] = {&STAGE_PARAMETERS, &DRIVER_PARAMETERS,
+                                             &SYSTEM_PARAMETERS, &REFERENCE_PARAMETERS,
+                                             &OTHER_PARAMETERS};
 
-static const Parameter PARAMETERS[] = {
-    {"CorrectorISRPeriod", NULL, PARAMETER_NUMBER, "s", FROM_ZERO, NULL},
-    {"ProfileGeneratorISRRatio", NULL, PARAMETER_NUMBER, "", 1, INFINITY, "4"},
-    {"CorrectorType", NULL, PARAMETER_TEXT, "", ANY, NULL},
-    {"MotorDriverInterface", "MotorInterfaceType", PARAMETER_TEXT, "", ANY, NULL},
-    {"KP", NULL, PARAMETER_NUMBER, "", FROM_ZERO, NULL},
-    {"KI", NULL, PARAMETER_NUMBER, "", FROM_ZERO, NULL},
-    {"KD", NULL, PARAMETER_NUMBER, "", FROM_ZERO, NULL},
-    {"KS", NULL, PARAMETER_NUMBER, "", 0, 1, "0.8"},
-    {"KForm", NULL, PARAMETER_NUMBER, "units", FROM_ZERO, "0"},
-    {"IntegrationTime", NULL, PARAMETER_NUMBER, "s", FROM_ZERO, "1e+99"},
-    {"DerivativeFilterCutOffFrequency", "DerivativeCutOffFrequency", PARAMETER_NUMBER, "Hz",
-     FROM_ZERO, "0"},
-    {"LinearEncoderCorrection", "LinearErrorCorrection", PARAMETER_NUMBER, "ppm", ANY, "0"},
-};
+static bool is_named(const Parameter *row, const char *key, size_t length) {
+    return (row->key_length == length && text_same(row->key, key)) ||
+           (row->alias_length == length && text_same(row->alias, key));
+}
 
 const Parameter *parameter_find(const char *key) {
-    for (size_t i = 0; i < COUNT_OF(PARAMETERS); i++)
-        if (text_same(PARAMETERS[i].key, key) || text_same(PARAMETERS[i].alias, key))
-            return &PARAMETERS[i];
+    size_t length = key ? strlen(key) : 0;
+    for (size_t part = 0; part < COUNT_OF(PARTS); part++)
+        for (size_t i = 0; i < PARTS[part]->count; i++)
+            if (is_named(&PARTS[part]->rows[i], key, length))
+                return &PARTS[part]->rows[i];
     return NULL;
 }
 
@@ -36,15 +31,64 @@ const char *parameter_key(const char *key) {
     return parameter ? parameter->key : key;
 }
 
+const Parameter *parameter_at(size_t index) {
+    for (size_t part = 0; part < COUNT_OF(PARTS); part++) {
+        if (index < PARTS[part]->count)
+            return &PARTS[part]->rows[index];
+        index -= PARTS[part]->count;
+    }
+    return NULL;
+}
+
+ParameterHome parameter_home(const Parameter *parameter) {
+    for (size_t part = 0; part < COUNT_OF(PARTS); part++)
+        for (size_t i = 0; i < PARTS[part]->count; i++)
+            if (parameter == &PARTS[part]->rows[i])
+                return PARTS[part]->home;
+    return HOME_ELSEWHERE;
+}
+
+// The distance between two words, or `limit` when their lengths alone put it that far.
+static size_t distance_below(const char *known, size_t known_length, const char *key,
+                             size_t limit) {
+    size_t length = strlen(key);
+    size_t gap = length > known_length ? length - known_length : known_length - length;
+    return known && gap < limit ? text_distance(known, key) : limit;
+}
+
 const char *parameter_nearest(const char *key) {
     const char *nearest = NULL;
     size_t best = 2 + strlen(key) / 6;
-    for (size_t i = 0; i < COUNT_OF(PARAMETERS); i++) {
-        size_t distance = text_distance(PARAMETERS[i].key, key);
+    const Parameter *row;
+    for (size_t i = 0; (row = parameter_at(i)); i++) {
+        size_t to_key = distance_below(row->key, row->key_length, key, best);
+        size_t to_alias = distance_below(row->alias, row->alias_length, key, best);
+        size_t distance = to_key < to_alias ? to_key : to_alias;
         if (distance < best) {
             best = distance;
-            nearest = PARAMETERS[i].key;
+            nearest = row->key;
         }
     }
     return nearest;
+}
+
+bool parameter_in_range(const Parameter *parameter, double number) {
+    bool above = parameter->low_open ? number > parameter->low : number >= parameter->low;
+    bool below = parameter->high_open ? number < parameter->high : number <= parameter->high;
+    return above && below && (!parameter->whole || number == floor(number));
+}
+
+bool parameter_is_choice(const Parameter *parameter, const char *text) {
+    if (!parameter->choices)
+        return true;
+    double number;
+    bool numeric = parameter->type == PARAMETER_NUMBER && text_to_number(text, &number);
+    for (const char *choice = parameter->choices; *choice;) {
+        size_t length = strcspn(choice, "|");
+        if (numeric ? strtod(choice, NULL) == number
+                    : strlen(text) == length && strncasecmp(choice, text, length) == 0)
+            return true;
+        choice += length + (choice[length] == '|');
+    }
+    return false;
 }
