@@ -149,3 +149,10 @@ void document_key(Document *document, Cell cell, const char *path_format, ...) {
     va_end(arguments);
     table_cell(document_grid(document, SHOW_JSON_ONLY, NULL, &(Field){0}, 1), cell);
 }
+
+const char *document_path_step(Arena *arena, const char *name) {
+    Text step = {.arena = arena};
+    for (; *name; name++)
+        text_printf(&step, "%s%c", strchr(".[\\", *name) ? "\\" : "", *name);
+    return text_string(&step);
+}

@@ -1,7 +1,14 @@
-// The four renderers. Each appends a whole file to `out`.
+// The four renderers. Each appends a whole file to `out`. They only read the document, so several
+// may run at once, each with `out` on an arena of its own.
 #pragma once
 
 #include "report/document.h"
+
+enum {
+    RESULT_FORMAT = 1, // `format` in result.json
+    TERMINAL_COLUMNS = 100,
+    TERMINAL_LINES = 36, // leaves room on a screen of 40 for the prompt and the paths written
+};
 
 void render_terminal(Text *out, const Document *document);
 void render_json(Text *out, const Document *document);

@@ -1,0 +1,276 @@
+#include "report/display.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    USUAL_DIGITS = 4,
+    SETTING_DIGITS = 10, // a setting is shown as it was given
+    MOST_DIGITS = 15,
+    LEAST_PLAIN_EXPONENT = -4,
+    MOST_PLAIN_EXPONENT = 8,
+};
+
+// The length of the well-formed UTF-8 sequence at `at`, or 0.
+static size_t decode_character(const unsigned char *at, unsigned *code) {
+    static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000};
+    size_t length = *at < 0x80 ? 1 : *at < 0xC0 ? 0 : *at < 0xE0 ? 2 : *at < 0xF0 ? 3 : 4;
+    if (length == 0 || *at > 0xF4)
+        return 0;
+    *code = length == 1 ? *at : *at & (0xFFU >> (length + 1));
+    for (size_t i = 1; i < length; i++) {
+        if ((at[i] & 0xC0) != 0x80)
+            return 0;
+        *code = *code << 6 | (at[i] & 0x3F);
+    }
+    bool surrogate = *code >= 0xD800 && *code <= 0xDFFF;
+    return *code < least[length] || *code > 0x10FFFF || surrogate ? 0 : length;
+}
+
+// Control codes, the marks that reverse the direction of writing, and what XML forbids.
+static bool is_unprintable(unsigned code) {
+    return (code < 0x20 && code != '\n') || (code >= 0x7F && code < 0xA0) ||
+           (code >= 0x202A && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069) ||
+           code == 0xFFFE || code == 0xFFFF;
+}
+
+const char *display_clean(Arena *arena, const char *text) {
+    Text clean = {.arena = arena};
+    const char *kept = text ? text : "";
+    for (const char *at = kept; *at;) {
+        unsigned code = 0;
+        size_t length = decode_character((const unsigned char *)at, &code);
+        if (length && !is_unprintable(code)) {
+            at += length;
+            continue;
+        }
+        text_append(&clean, kept, (size_t)(at - kept));
+        text_printf(&clean, "%s", !length ? "\uFFFD" : code == '\t' ? " " : "");
+        kept = at += length ? length : 1;
+    }
+    if (!clean.bytes)
+        return kept;
+    text_append(&clean, kept, strlen(kept));
+    return clean.bytes;
+}
+
+void display_markup(Text *out, const char *text) {
+    Arena scratch = {0};
+    for (const char *at = display_clean(&scratch, text); *at;) {
+        size_t plain = strcspn(at, "&<>\"");
+        text_append(out, at, plain);
+        at += plain;
+        if (*at) {
+            char special = *at++;
+            text_printf(out, "&%s;",
+                        special == '&'   ? "amp"
+                        : special == '<' ? "lt"
+                        : special == '>' ? "gt"
+                                         : "quot");
+        }
+    }
+    arena_free(&scratch);
+}
+
+static bool starts_character(char byte) {
+    return ((unsigned char)byte & 0xC0) != 0x80;
+}
+
+size_t display_width(const char *text) {
+    size_t width = 0;
+    for (; *text; text++)
+        width += starts_character(*text);
+    return width;
+}
+
+size_t display_prefix(const char *text, size_t width) {
+    size_t size = 0;
+    for (; text[size]; size++)
+        if (starts_character(text[size]) && width-- == 0)
+            break;
+    return size;
+}
+
+static void drop_trailing_zeros(char *decimal) {
+    if (!strchr(decimal, '.'))
+        return;
+    char *last = decimal + strlen(decimal) - 1;
+    while (*last == '0')
+        *last-- = '\0';
+    if (*last == '.')
+        *last = '\0';
+}
+
+const char *display_number(Arena *arena, double number, int digits) {
+    digits = digits <= 0 ? USUAL_DIGITS : digits > MOST_DIGITS ? MOST_DIGITS : digits;
+    char *mantissa = text_format(arena, "%.*e", digits - 1, number + 0.0);
+    char *mark = strchr(mantissa, 'e');
+    if (!mark)
+        return mantissa; // not finite
+    int exponent = (int)strtol(mark + 1, NULL, 10);
+    if (exponent < LEAST_PLAIN_EXPONENT || exponent > MOST_PLAIN_EXPONENT) {
+        *mark = '\0';
+        drop_trailing_zeros(mantissa);
+        return text_format(arena, "%se%d", mantissa, exponent);
+    }
+    int decimals = digits - 1 - exponent;
+    char *plain = text_format(arena, "%.*f", decimals > 0 ? decimals : 0, number + 0.0);
+    drop_trailing_zeros(plain);
+    return plain;
+}
+
+const char *display_cell(Arena *arena, const Cell *cell) {
+    switch (cell->kind) {
+    case CELL_NUMBER:
+        return display_number(arena, cell->number, cell->digits);
+    case CELL_INTEGER:
+        return fabs(cell->number) < 1e15 ? text_format(arena, "%.0f", cell->number + 0.0)
+                                         : display_number(arena, cell->number, 0);
+    case CELL_FLAG:
+        return cell->number != 0 ? "yes" : "no";
+    case CELL_TEXT:
+        return display_clean(arena, cell->text);
+    default:
+        return "-";
+    }
+}
+
+const char *display_field(Arena *arena, const Field *field) {
+    const char *label = display_clean(arena, field->label);
+    if (!field->unit || !field->unit[0])
+        return label;
+    return text_format(arena, "%s (%s)", label, display_clean(arena, field->unit));
+}
+
+bool cell_is_numeric(const Cell *cell) {
+    return cell->kind == CELL_NUMBER || cell->kind == CELL_INTEGER;
+}
+
+size_t table_rows(const Table *table) {
+    return table->width ? table->cells.count / table->width : 0;
+}
+
+const Cell *table_at(const Table *table, size_t row, size_t column) {
+    return &table->cells.items[row * table->width + column];
+}
+
+bool table_column_is_numeric(const Table *table, size_t column) {
+    for (size_t row = 0; row < table_rows(table); row++)
+        if (cell_is_numeric(table_at(table, row, column)))
+            return true;
+    return false;
+}
+
+bool table_has_header(const Table *table) {
+    for (size_t column = 0; table->kind != TABLE_VALUES && column < table->width; column++)
+        if (table->fields[column].label && table->fields[column].label[0])
+            return true;
+    return false;
+}
+
+// Without the columns, and the rows of named values, that have no label.
+static Table *visible_part(Arena *arena, const Table *table) {
+    Field *fields = NEW(arena, Field, table->width);
+    Table *part = NEW(arena, Table, 1);
+    *part = (Table){.arena = arena, .kind = table->kind, .title = table->title, .fields = fields};
+    for (size_t column = 0; column < table->width; column++)
+        if (table->fields[column].label)
+            fields[part->width++] = table->fields[column];
+    for (size_t row = 0; row < table_rows(table); row++) {
+        if (table->kind == TABLE_VALUES && table_at(table, row, 0)->kind == CELL_NULL)
+            continue;
+        for (size_t column = 0; column < table->width; column++)
+            if (table->fields[column].label)
+                table_cell(part, *table_at(table, row, column));
+    }
+    return part;
+}
+
+Blocks display_blocks(Arena *arena, const Document *document, Show least) {
+    Blocks blocks = {0};
+    bool findings_placed = false;
+    for (size_t i = 0; i < document->blocks.count; i++)
+        findings_placed |= document->blocks.items[i].kind == BLOCK_FINDINGS;
+    if (!findings_placed)
+        LIST_PUSH(arena, &blocks, (Block){.kind = BLOCK_FINDINGS, .show = SHOW_SUMMARY});
+    for (size_t i = 0; i < document->blocks.count; i++) {
+        Block block = document->blocks.items[i];
+        if (block.show < least)
+            continue;
+        if (block.kind == BLOCK_TABLE)
+            block.table = visible_part(arena, block.table);
+        if (block.kind != BLOCK_TABLE || table_rows(block.table) > 0)
+            LIST_PUSH(arena, &blocks, block);
+    }
+    return blocks;
+}
+
+Findings display_findings(Arena *arena, const Document *document) {
+    Findings sorted = {.arena = arena};
+    for (int severity = SEVERITY_ERROR; severity >= SEVERITY_NOTE; severity--)
+        for (size_t i = 0; i < document->findings.count; i++)
+            if ((int)document->findings.items[i].severity == severity)
+                LIST_PUSH(arena, &sorted, document->findings.items[i]);
+    return sorted;
+}
+
+static Table *new_grid(Arena *arena, const Field *fields, size_t width) {
+    Table table = {.arena = arena, .kind = TABLE_GRID, .width = width, .fields = fields};
+    return arena_copy(arena, &table, 1, sizeof table);
+}
+
+const Table *display_settings(Arena *arena, const Document *document) {
+    static const Field fields[] = {
+        {.label = "Setting"}, {.label = "Value"}, {.label = "Unit"}, {.label = "From"}};
+    Table *table = new_grid(arena, fields, COUNT_OF(fields));
+    for (size_t i = 0; i < document->settings.count; i++) {
+        Setting setting = document->settings.items[i];
+        Cell origin = cell_text(setting.origin ? setting.origin : "");
+        origin.emphasis = text_same(setting.origin, "assumed");
+        if (setting.value.digits == 0)
+            setting.value.digits = SETTING_DIGITS;
+        table_cell(table, cell_text(setting.key));
+        table_cell(table, setting.value);
+        table_cell(table, cell_text(setting.unit ? setting.unit : ""));
+        table_cell(table, origin);
+    }
+    return table;
+}
+
+const Table *display_inputs(Arena *arena, const Document *document) {
+    static const Field fields[] = {{.label = "File"}, {.label = "SHA-256"}};
+    Table *table = new_grid(arena, fields, COUNT_OF(fields));
+    for (size_t i = 0; document->inputs && i < document->inputs->count; i++) {
+        table_cell(table, cell_text(document->inputs->items[i]->name));
+        table_cell(table, cell_text(document->inputs->items[i]->sha256));
+    }
+    return table;
+}
+
+const char *display_title(Arena *arena, const Document *document) {
+    if (!document->subject || !document->subject[0])
+        return display_clean(arena, document->title);
+    return display_clean(arena, text_format(arena, "%s: %s", document->title, document->subject));
+}
+
+const char *verdict_name(Verdict verdict) {
+    return verdict == VERDICT_GOOD ? "good" : verdict == VERDICT_CAUTION ? "caution" : "bad";
+}
+
+const char *verdict_heading(Verdict verdict) {
+    return verdict == VERDICT_GOOD      ? "Verdict"
+           : verdict == VERDICT_CAUTION ? "Verdict: take care"
+                                        : "Verdict: action needed";
+}
+
+const char *display_address(Arena *arena, const char *path) {
+    Text address = {.arena = arena};
+    for (path += strspn(path, "/"); *path; path++) {
+        unsigned char byte = (unsigned char)*path;
+        bool plain = byte < 0x80 && (isalnum(byte) || strchr("/-_.", byte));
+        text_printf(&address, plain ? "%c" : "%%%02X", byte);
+    }
+    return text_string(&address);
+}
