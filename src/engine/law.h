@@ -3,10 +3,12 @@
 #pragma once
 
 #include "base/error.h"
+#include "engine/biquad.h"
+#include "engine/convention.h"
 #include "engine/stage.h"
 #include "engine/transfer.h"
 
-enum { CORRECTOR_MAX_VALUES = 40 };
+enum { CORRECTOR_MAX_VALUES = 40, SERVO_FILTERS = 3, SERVO_CONSTANTS = 10, SERVO_MEMORY = 12 };
 
 typedef struct Law Law;
 
@@ -23,10 +25,38 @@ typedef enum {
 typedef struct {
     const Law *law;
     double period_s;
-    double limit;         // on the absolute output; INFINITY when not known
-    unsigned conventions; // rivals to the assumed equations, a bit each; 0 is the default
+    double limit;                        // on the absolute output; INFINITY when not known
+    unsigned conventions;                // a set of Convention bits; 0 is the default
     double values[CORRECTOR_MAX_VALUES]; // one for each of the law's keys
 } Corrector;
+
+// What a law is given in one servo cycle.
+typedef struct {
+    double error; // setpoint less position
+    double setpoint, velocity, acceleration, jerk;
+    double target; // where the present move ends; the setpoint itself when there is no such place
+    double excitation;
+} Cycle;
+
+// The parts of the output, before the filters and the limit.
+typedef enum {
+    SHARE_PROPORTIONAL,
+    SHARE_INTEGRAL,
+    SHARE_DERIVATIVE,
+    SHARE_FEEDFORWARD,
+    SHARE_COUNT
+} Share;
+
+// A corrector at work. Plain data; each law names the places that it uses in the arrays.
+typedef struct {
+    Corrector corrector;
+    Biquad filters[SERVO_FILTERS];     // fixed by Law.prepare
+    double constants[SERVO_CONSTANTS]; // likewise
+    double memory[SERVO_MEMORY];       // all that one cycle leaves for the next; 0 at rest
+    double shares[SHARE_COUNT];        // of the last cycle
+} Servo;
+
+#define LAW_KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 struct Law {
     const char *name; // the value of CorrectorType
@@ -37,14 +67,30 @@ struct Law {
     // From following error to output, for small signals at rest on the target. Tuning calls this
     // some 100,000 times: it allocates nothing and uses base/portable_math.h, not libm.
     void (*feedback)(const Corrector *corrector, Transfer *transfer);
+    // Fills the filters and constants from servo->corrector.
+    void (*prepare)(Servo *servo);
+    // One servo cycle. Returns all that goes to the driver.
+    double (*step)(Servo *servo, const Cycle *cycle);
+    // Sets the memory as if `load` had been put out for long while at rest at `cycle`, as far as
+    // the law can do that without an error. Returns the output that results.
+    double (*hold)(Servo *servo, const Cycle *cycle, double load);
+    // Why the values cannot be run, with the key at fault; NULL when they can.
+    const char *(*objection)(const Corrector *corrector, const char **key);
+    size_t memory_count;      // the places of Servo.memory that carry signals, which come first
+    const char *const *gains; // the keys that a replay may fit, ending in NULL
+    unsigned rivals;          // the conventions that can change what this law does
 };
 
 // By name, whatever the letter case; NULL when there is none.
 const Law *law_find(const char *name);
+// For listing them: NULL from the last one on.
+const Law *law_at(size_t index);
 // The place of a key in Corrector.values; -1 when the law has no such key.
 int law_key_index(const Law *law, const char *key);
-// NaN when the law has no such key.
+// NaN when the law has no such key. ClosedLoopStatus is 1 or 0; an open loop has no feedback.
 double corrector_value(const Corrector *corrector, const char *key);
+// Does nothing when the law has no such key.
+void corrector_set(Corrector *corrector, const char *key, double value);
 
 // Reads CorrectorType, CorrectorISRPeriod, the limit, the conventions and the law's keys. Fails,
 // naming the key, when one is missing or cannot be run.
@@ -52,3 +98,15 @@ bool corrector_from_stage(Stage *stage, Corrector *corrector, Error *error);
 // The same where the gains may be unknown: a key with no value and no default is 0, and
 // `complete` says whether all were there.
 bool corrector_from_partial_stage(Stage *stage, Corrector *corrector, bool *complete, Error *error);
+
+// A servo at rest on its target.
+Servo servo_start(const Corrector *corrector);
+
+static inline double servo_step(Servo *servo, const Cycle *cycle) {
+    return servo->corrector.law->step(servo, cycle);
+}
+
+// True from the end of the profile: what the manuals call the theoretical motion done.
+static inline bool cycle_at_rest(const Cycle *cycle) {
+    return cycle->setpoint == cycle->target && cycle->velocity == 0;
+}

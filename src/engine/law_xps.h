@@ -1,0 +1,26 @@
+// The correctors of the Newport XPS, and what they share: the loop's status, the two notches and
+// the first two gains, at the same places of Corrector.values in each.
+#pragma once
+
+#include "engine/law.h"
+
+extern const Law LAW_PID_VELOCITY, LAW_PID_ACCELERATION, LAW_PID_VOLTAGE;
+extern const Law LAW_PI_POSITION, LAW_NO_ENCODER, LAW_SR1;
+
+#define XPS_KEYS                                                                                   \
+    "ClosedLoopStatus", "NotchFrequency1", "NotchBandwidth1", "NotchGain1", "NotchFrequency2",     \
+        "NotchBandwidth2", "NotchGain2", "KP", "KI"
+enum { XPS_CLOSED, XPS_NOTCH_VALUES, XPS_KP = XPS_NOTCH_VALUES + 6, XPS_KI, XPS_KEY_COUNT };
+
+// The notches take the first places of Servo.filters and Servo.memory.
+enum { XPS_NOTCHES = 2, XPS_NOTCH_MEMORY = 2 * XPS_NOTCHES };
+
+void xps_prepare_notches(Servo *servo);
+void xps_append_notches(const Corrector *corrector, Transfer *transfer);
+double xps_hold_notches(Servo *servo, double input);
+const char *xps_objection(const Corrector *corrector, const char **key);
+
+static inline double xps_step_notches(Servo *servo, double input) {
+    double between = biquad_step(&servo->filters[0], &servo->memory[0], input);
+    return biquad_step(&servo->filters[1], &servo->memory[2], between);
+}

@@ -1,0 +1,30 @@
+// A plant in motion, one servo cycle at a time: its exact linear part, and the friction, cogging,
+// noise and encoder that make it a real one.
+#pragma once
+
+#include "base/random.h"
+#include "engine/plant.h"
+
+typedef struct {
+    const Plant *plant;
+    SampledPlant linear;
+    Random *random;
+    double origin;       // the position at which all states are 0
+    double output_datum; // the output that holds the linear part there
+    double *state, *next;
+    double *outputs; // a ring of those still on their way through the delay
+    size_t ring_size, newest;
+    bool stuck;
+} Mechanics;
+
+// At rest at `origin`, where `output_datum` would keep it but for the load.
+Mechanics mechanics_start(Arena *arena, const Plant *plant, double origin, double output_datum,
+                          unsigned long seed);
+// What the offset and the cogging take from the output at the present position.
+double mechanics_load(const Mechanics *mechanics);
+// Makes `output` the value of all cycles before the first.
+void mechanics_preload(Mechanics *mechanics, double output);
+// The encoder's reading, with its noise and in its steps.
+double mechanics_measure(Mechanics *mechanics);
+// Moves on by one cycle in which the corrector puts out `output`.
+void mechanics_advance(Mechanics *mechanics, double output);

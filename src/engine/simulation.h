@@ -1,0 +1,41 @@
+// The closed loop: a corrector drives a plant along setpoints, cycle by cycle.
+#pragma once
+
+#include "engine/excitation.h"
+#include "engine/law.h"
+#include "engine/motion_done.h"
+#include "engine/plant.h"
+#include "engine/setpoints.h"
+
+// Over half an hour at 10 kHz.
+enum { SIMULATION_MAX_CYCLES = 20000000 };
+
+// All but the corrector and the plant may be left 0.
+typedef struct {
+    const Corrector *corrector;
+    const Plant *plant;           // sampled anew at the corrector's period
+    const Setpoints *setpoints;   // at the corrector's period; NULL to stand at 0
+    const Excitation *excitation; // starts with the first cycle
+    double settle_s;              // at rest, after the setpoints and the excitation have ended
+    double fatal_error;           // FatalFollowingError; 0 for none
+    MotionDone motion_done;
+    unsigned long seed;
+} Scenario;
+
+typedef struct {
+    size_t cycles; // fewer than asked for when the loop was stopped
+    double period_s;
+    Setpoints setpoints; // the scenario's, continued at rest
+    double *position, *error;
+    double *output;     // all that went to the driver
+    double *excitation; // NULL without one
+    size_t saturated_cycles;
+    bool fatal;           // the last cycle passed the fatal following error
+    bool diverged;        // with no such limit, the error grew beyond all sense
+    size_t profile_end;   // the first cycle of the final rest
+    double motion_done_s; // from the start; NaN when it was not reached
+} Simulation;
+
+// The stage starts at rest on the first setpoint, with the integrator holding any steady load.
+// Fails only for a run that is too long.
+bool simulate(Arena *arena, const Scenario *scenario, Simulation *simulation, Error *error);
