@@ -1,7 +1,12 @@
 // The one text decoder: any encoding and line end that people save, to UTF-8 lines.
 #pragma once
 
+#include "base/text.h"
 #include "formats/source.h"
+
+enum { LINE_LENGTH_LIMIT = 1 << 20 };
+// For the files that are held as lines; tables may be as large as any source.
+#define LINES_SIZE_LIMIT ((size_t)256 << 20)
 
 typedef struct {
     const char *name; // the source's
@@ -9,5 +14,34 @@ typedef struct {
     const char **lines; // without their ends; lines[0] is line 1
 } Lines;
 
-// For small files: configurations, trajectories, scripts, JSON.
+// For small files: configurations, trajectories, scripts, JSON. A workbook gives the rows of its
+// sheet, with tabs between the cells.
 bool decode_lines(Arena *arena, const Source *source, Lines *lines, Error *error);
+
+// The rest serves readers that cannot copy a file, or must write it back.
+
+// A file's text after its byte-order mark, in bytes where ASCII is itself: UTF-8 or Windows-1252
+// as saved, UTF-8 for anything else. SOURCE_PADDING zero bytes follow it.
+typedef struct {
+    const char *start, *end;
+    size_t mark_size;
+    const char *wide; // iconv's name for the encoding that was converted, else NULL
+    bool workbook;
+} Decoded;
+
+bool decode_text(Arena *arena, const Source *source, Decoded *decoded, Error *error);
+// Appends `text`, a changed copy of what decode_text gave, in the source's encoding.
+void decode_restore(Text *bytes, const Source *source, const Decoded *decoded, const Text *text);
+// Appends UTF-8 text as it must stand among the bytes of `decoded`.
+void decode_insert(Text *text, const Decoded *decoded, const char *utf8);
+
+// The first CR or LF, else `end`.
+const char *decode_line_end(const char *at, const char *end);
+// Steps over the line end at `at`.
+const char *decode_next_line(const char *at, const char *end);
+// Appends a part of a decoded text as UTF-8. Bytes that are not UTF-8 are taken for Windows-1252;
+// typographic spaces, quotes and minus signs and full-width forms become their ASCII kin.
+void decode_append(Text *text, const char *from, const char *to);
+char *decode_span(Arena *arena, const char *from, const char *to);
+// A file's name as valid UTF-8 without control characters, and otherwise as it is.
+char *decode_name(Arena *arena, const char *name);

@@ -1,0 +1,282 @@
+// Tells a file's encoding from its mark or its zero bytes. Eight-bit text is left where it lies
+// and mended a character at a time, since real files mix UTF-8 with Windows-1252.
+#include "formats/decode.h"
+
+#include "base/numeric.h"
+#include "formats/xlsx_sheet.h"
+
+#include <iconv.h>
+#include <stdint.h>
+#include <string.h>
+
+enum { SAMPLE_SIZE = 4096, CONVERT_SIZE = 1 << 14 };
+
+typedef struct {
+    const char *bytes;
+    size_t size;
+    const char *meaning;
+} Signature;
+
+static const Signature MARKS[] = {
+    {"\xEF\xBB\xBF", 3, NULL},   {"\xFF\xFE\0\0", 4, "UTF-32LE"}, {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+    {"\xFF\xFE", 2, "UTF-16LE"}, {"\xFE\xFF", 2, "UTF-16BE"},
+};
+
+static const Signature NOT_TEXT[] = {
+    {"\x1F\x8B", 2, "compressed with gzip; unpack it first"},
+    {"\xD0\xCF\x11\xE0", 4, "an old or protected Office file; save it as .xlsx or .csv"},
+    {"%PDF-", 5, "a PDF document, not text"},
+    {"{\\rtf", 5, "rich text; save it as plain text"},
+    {"MATLAB 5", 8, "a MATLAB file; save the data as .csv"},
+    {"\x93NUMPY", 6, "a NumPy file; save the data as .csv"},
+};
+
+static const Signature ZIP = {"PK\3\4", 4, NULL};
+
+// Windows-1252 from 0x80 to 0x9F; above that it is Latin-1.
+static const uint16_t WINDOWS_1252[32] = {
+    0x20AC, 0xFFFD, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
+    0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD, 0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
+    0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178,
+};
+
+static const Signature *signature_of(const Source *source, const Signature *list, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (source->size >= list[i].size && memcmp(source->bytes, list[i].bytes, list[i].size) == 0)
+            return &list[i];
+    return NULL;
+}
+
+// Mostly ASCII in UTF-16 has a zero in every second byte.
+static const char *unmarked_utf16(const Source *source) {
+    size_t zeros[2] = {0}, size = min_size(source->size, SAMPLE_SIZE);
+    for (size_t i = 0; i < size; i++)
+        zeros[i % 2] += source->bytes[i] == '\0';
+    if (zeros[1] > size / 3 && zeros[0] <= size / 20)
+        return "UTF-16LE";
+    return zeros[0] > size / 3 && zeros[1] <= size / 20 ? "UTF-16BE" : NULL;
+}
+
+// Returns the number of bytes at the end that could not be converted.
+static size_t convert(Text *text, const char *to, const char *from, const char *bytes,
+                      size_t size) {
+    iconv_t converter = iconv_open(to, from);
+    if ((intptr_t)converter == -1)
+        return size;
+    char *in = (char *)bytes;
+    for (size_t before = 0; size > 0 && size != before;) {
+        char block[CONVERT_SIZE], *out = block;
+        size_t room = sizeof block;
+        before = size;
+        iconv(converter, &in, &size, &out, &room);
+        text_append(text, block, sizeof block - room);
+    }
+    iconv_close(converter);
+    return size;
+}
+
+static size_t line_at_end(const Text *text) {
+    size_t line = 1;
+    for (size_t i = 0; i < text->size; i++)
+        line += text->bytes[i] == '\n';
+    return line;
+}
+
+static void adopt_text(Decoded *decoded, Text *text) {
+    static const char padding[SOURCE_PADDING];
+    text_append(text, padding, sizeof padding);
+    decoded->start = text->bytes;
+    decoded->end = text->bytes + text->size - sizeof padding;
+}
+
+static bool looks_binary(const Decoded *decoded) {
+    size_t size = min_size((size_t)(decoded->end - decoded->start), SAMPLE_SIZE), controls = 0;
+    for (size_t i = 0; i < size; i++)
+        controls += (unsigned char)decoded->start[i] < '\t' ||
+                    (decoded->start[i] > '\r' && decoded->start[i] < '\x1a');
+    return controls > 2 + size / 32;
+}
+
+bool decode_text(Arena *arena, const Source *source, Decoded *decoded, Error *error) {
+    const Signature *other = signature_of(source, NOT_TEXT, COUNT_OF(NOT_TEXT));
+    if (other)
+        return FAIL(error, "%s: is %s", source->name, other->meaning);
+    const Signature *mark = signature_of(source, MARKS, COUNT_OF(MARKS));
+    *decoded = (Decoded){.start = source->bytes + (mark ? mark->size : 0),
+                         .end = source->bytes + source->size,
+                         .mark_size = mark ? mark->size : 0,
+                         .wide = mark ? mark->meaning : unmarked_utf16(source),
+                         .workbook = signature_of(source, &ZIP, 1) != NULL};
+    Text text = {.arena = arena};
+    if (decoded->workbook) {
+        if (!xlsx_sheet_text(&text, source, error))
+            return false;
+        adopt_text(decoded, &text);
+    } else if (decoded->wide) {
+        size_t size = source->size - decoded->mark_size;
+        // One byte left over is half a character at the end of a cut file.
+        if (convert(&text, "UTF-8", decoded->wide, decoded->start, size) > 1)
+            return FAIL(error, "%s:%zu: not valid %s", source->name, line_at_end(&text),
+                        decoded->wide);
+        source_give_back(source, decoded->start, decoded->end);
+        adopt_text(decoded, &text);
+    }
+    if (looks_binary(decoded))
+        return FAIL(error, "%s: is binary data, not text", source->name);
+    return true;
+}
+
+void decode_restore(Text *bytes, const Source *source, const Decoded *decoded, const Text *text) {
+    text_append(bytes, source->bytes, decoded->mark_size);
+    if (decoded->wide)
+        convert(bytes, decoded->wide, "UTF-8", text_string(text), text->size);
+    else
+        text_append(bytes, text->bytes, text->size);
+}
+
+// The length of the well-formed UTF-8 character at `at`, or 0.
+static size_t utf8_character(const char *at, const char *end, uint32_t *code) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    unsigned char lead = (unsigned char)*at;
+    size_t size = lead < 0x80 ? 1 : lead < 0xC0 ? 0 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+    if (size == 0 || lead > 0xF4 || size > (size_t)(end - at))
+        return 0;
+    *code = size == 1 ? lead : lead & (0x7FU >> size);
+    for (size_t i = 1; i < size; i++) {
+        if ((at[i] & 0xC0) != 0x80)
+            return 0;
+        *code = *code << 6 | (at[i] & 0x3F);
+    }
+    bool surrogate = *code >= 0xD800 && *code < 0xE000;
+    return *code < least[size] || *code > 0x10FFFF || surrogate ? 0 : size;
+}
+
+static uint32_t next_character(const char **at, const char *end) {
+    uint32_t code = 0;
+    size_t size = utf8_character(*at, end, &code);
+    if (size == 0) {
+        code = (unsigned char)**at;
+        code = code < 0xA0 ? WINDOWS_1252[code - 0x80] : code;
+    }
+    *at += size ? size : 1;
+    return code;
+}
+
+static void append_character(Text *text, uint32_t code) {
+    static const unsigned char leads[] = {0, 0, 0xC0, 0xE0, 0xF0};
+    size_t size = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    unsigned char bytes[4];
+    for (size_t i = size - 1; i > 0; i--, code >>= 6)
+        bytes[i] = 0x80 | (code & 0x3F);
+    bytes[0] = (unsigned char)(leads[size] | code);
+    text_append(text, bytes, size);
+}
+
+static bool is_control(uint32_t code) {
+    return code < ' ' || (code >= 0x7F && code < 0xA0) || code == 0xFFFE || code == 0xFFFF;
+}
+
+// What a word processor or an input method made of an ASCII character; 0 for one that is not seen.
+static uint32_t plain_kin(uint32_t code) {
+    if (code == 0xA0 || (code >= 0x2000 && code <= 0x200A) || code == 0x202F || code == 0x3000)
+        return ' ';
+    if (code == 0x2212 || (code >= 0x2010 && code <= 0x2013))
+        return '-';
+    if (code == 0x2018 || code == 0x2019)
+        return '\'';
+    if (code == 0x201C || code == 0x201D)
+        return '"';
+    if (code >= 0xFF01 && code <= 0xFF5E)
+        return code - 0xFF01 + '!';
+    return code == 0xFEFF || code == 0x200B || (is_control(code) && code != '\t') ? 0 : code;
+}
+
+void decode_append(Text *text, const char *from, const char *to) {
+    while (from < to) {
+        const char *run = from;
+        while (from < to && ((*from >= ' ' && *from < 0x7F) || *from == '\t'))
+            from++;
+        text_append(text, run, (size_t)(from - run));
+        uint32_t code = from < to ? plain_kin(next_character(&from, to)) : 0;
+        if (code)
+            append_character(text, code);
+    }
+}
+
+char *decode_span(Arena *arena, const char *from, const char *to) {
+    Text text = {.arena = arena};
+    text_append(&text, "", 0);
+    decode_append(&text, from, to);
+    return text.bytes;
+}
+
+char *decode_name(Arena *arena, const char *name) {
+    Text text = {.arena = arena};
+    text_append(&text, "", 0);
+    for (const char *end = name + strlen(name); name < end;) {
+        uint32_t code = next_character(&name, end);
+        append_character(&text, is_control(code) ? '?' : code);
+    }
+    return text.bytes;
+}
+
+// True when the text has characters beyond ASCII and none of them is UTF-8.
+static bool is_windows_1252(const Decoded *decoded) {
+    bool found = false;
+    for (const char *at = decoded->start; at < decoded->end; at++) {
+        uint32_t code = 0;
+        size_t size = utf8_character(at, decoded->end, &code);
+        if (size > 1)
+            return false;
+        found |= size == 0;
+    }
+    return found;
+}
+
+void decode_insert(Text *text, const Decoded *decoded, const char *utf8) {
+    size_t size = strlen(utf8), left = size, ascii = 0;
+    while (ascii < size && (unsigned char)utf8[ascii] < 0x80)
+        ascii++;
+    if (ascii < size && is_windows_1252(decoded))
+        left = convert(text, "WINDOWS-1252", "UTF-8", utf8, size);
+    text_append(text, utf8 + size - left, left);
+}
+
+const char *decode_line_end(const char *at, const char *end) {
+    while (at < end && *at != '\n' && *at != '\r')
+        at++;
+    return at;
+}
+
+const char *decode_next_line(const char *at, const char *end) {
+    if (at < end && *at == '\r')
+        at++;
+    return at < end && *at == '\n' ? at + 1 : at;
+}
+
+bool decode_lines(Arena *arena, const Source *source, Lines *lines, Error *error) {
+    Decoded decoded;
+    if (source->size > LINES_SIZE_LIMIT)
+        return FAIL(error, "%s: larger than the limit of %zu MiB for this kind of file",
+                    source->name, LINES_SIZE_LIMIT >> 20);
+    if (!decode_text(arena, source, &decoded, error))
+        return false;
+    // All lines share one block, each ended by a NUL.
+    Text text = {.arena = arena};
+    *lines = (Lines){.name = source->name};
+    for (const char *at = decoded.start; at < decoded.end; lines->count++) {
+        const char *end = decode_line_end(at, decoded.end);
+        if (end - at > LINE_LENGTH_LIMIT)
+            return FAIL(error, "%s:%zu: the line is longer than the limit of %d bytes",
+                        source->name, lines->count + 1, LINE_LENGTH_LIMIT);
+        decode_append(&text, at, end);
+        text_append(&text, "", 1);
+        at = decode_next_line(end, decoded.end);
+    }
+    lines->lines = NEW(arena, const char *, lines->count);
+    for (size_t i = 0, offset = 0; i < lines->count; i++) {
+        lines->lines[i] = text.bytes + offset;
+        offset += strlen(lines->lines[i]) + 1;
+    }
+    return true;
+}

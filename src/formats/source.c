@@ -1,0 +1,155 @@
+// A small file or a pipe is copied into memory. A large file is mapped, so that its pages can be
+// given back behind the parser and never count all at once towards the peak.
+#include "formats/source.h"
+
+#include "base/numeric.h"
+#include "base/text.h"
+#include "formats/decode.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <nettle/base16.h>
+#include <nettle/sha2.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MAP_FROM_SIZE = 1 << 20, READ_SIZE = 1 << 16, HASH_STEP = 1 << 20 };
+
+typedef struct {
+    void *start;
+    size_t size;
+} Mapping;
+
+static const char PADDING[SOURCE_PADDING];
+
+static Source *source_new(Arena *arena, const char *path) {
+    const char *slash = strrchr(path, '/');
+    const char *name = strcmp(path, "-") == 0 ? "stdin" : slash && slash[1] ? slash + 1 : path;
+    Source *source = NEW(arena, Source, 1);
+    source->path = text_slice(arena, path, strlen(path));
+    source->name = decode_name(arena, name);
+    source->sha256 = NEW(arena, char, BASE16_ENCODE_LENGTH(SHA256_DIGEST_SIZE) + 1);
+    return source;
+}
+
+static void adopt_text(Source *source, Text *text) {
+    source->size = text->size;
+    text_append(text, PADDING, sizeof PADDING);
+    source->bytes = text->bytes;
+}
+
+static void unmap(void *object) {
+    const Mapping *mapping = object;
+    munmap(mapping->start, mapping->size);
+}
+
+// The file is laid over a slightly longer run of zero pages, which makes the padding.
+static bool map_file(Arena *arena, int file, size_t size, Source *source) {
+    Mapping mapping = {.size = size + SOURCE_PADDING};
+    mapping.start = mmap(NULL, mapping.size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping.start == MAP_FAILED)
+        return false;
+    arena_adopt(arena, arena_copy(arena, &mapping, 1, sizeof mapping), unmap);
+    if (mmap(mapping.start, size, PROT_READ, MAP_PRIVATE | MAP_FIXED, file, 0) == MAP_FAILED)
+        return false;
+    source->bytes = mapping.start;
+    source->size = size;
+    source->mapped = true;
+    return true;
+}
+
+static bool too_large(const Source *source, Error *error) {
+    return FAIL(error, "%s: larger than the limit of %zu GiB", source->name,
+                SOURCE_SIZE_LIMIT >> 30);
+}
+
+static bool copy_file(Arena *arena, int file, Source *source, Error *error) {
+    Text text = {.arena = arena};
+    char block[READ_SIZE];
+    for (ssize_t got; (got = read(file, block, sizeof block)) != 0;) {
+        if (got < 0 && errno != EINTR)
+            return FAIL(error, "%s: cannot read: %s", source->path, strerror(errno));
+        if (got > 0)
+            text_append(&text, block, (size_t)got);
+        if (text.size > SOURCE_SIZE_LIMIT)
+            return too_large(source, error);
+    }
+    adopt_text(source, &text);
+    return true;
+}
+
+static bool load(Arena *arena, int file, Source *source, Error *error) {
+    struct stat status;
+    if (fstat(file, &status) != 0)
+        return FAIL(error, "%s: cannot read: %s", source->path, strerror(errno));
+    if (S_ISDIR(status.st_mode))
+        return FAIL(error, "%s: is a folder, and a file is needed here", source->path);
+    if (isatty(file))
+        return FAIL(error, "%s: is a terminal; give a file, or pipe one in", source->name);
+    if (S_ISBLK(status.st_mode) || (S_ISCHR(status.st_mode) && file != STDIN_FILENO))
+        return FAIL(error, "%s: is a device, not a file", source->path);
+    source->device = status.st_dev;
+    source->inode = status.st_ino;
+    size_t size = S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+    if (size > SOURCE_SIZE_LIMIT)
+        return too_large(source, error);
+    if (size >= MAP_FROM_SIZE && lseek(file, 0, SEEK_CUR) == 0 &&
+        map_file(arena, file, size, source))
+        return true;
+    return copy_file(arena, file, source, error);
+}
+
+const Source *source_open(Sources *sources, const char *path, Error *error) {
+    for (size_t i = 0; i < sources->count; i++)
+        if (strcmp(sources->items[i]->path, path) == 0)
+            return sources->items[i];
+    bool standard_input = strcmp(path, "-") == 0;
+    int file = standard_input ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (file < 0) {
+        (void)FAIL(error, "%s: cannot open: %s", path, strerror(errno));
+        return NULL;
+    }
+    Source *source = source_new(sources->arena, path);
+    bool loaded = load(sources->arena, file, source, error);
+    if (!standard_input)
+        close(file);
+    if (!loaded)
+        return NULL;
+    source_sha256(source);
+    LIST_PUSH(sources->arena, sources, source);
+    return source;
+}
+
+const Source *source_from_memory(Arena *arena, const char *name, const void *bytes, size_t size) {
+    Source *source = source_new(arena, name);
+    Text text = {.arena = arena};
+    text_append(&text, bytes, size);
+    adopt_text(source, &text);
+    return source;
+}
+
+const char *source_sha256(const Source *source) {
+    if (source->sha256[0])
+        return source->sha256;
+    struct sha256_ctx hash;
+    sha256_init(&hash);
+    for (size_t done = 0; done < source->size; done += HASH_STEP) {
+        size_t size = min_size(HASH_STEP, source->size - done);
+        sha256_update(&hash, size, (const uint8_t *)source->bytes + done);
+        source_give_back(source, source->bytes + done, source->bytes + done + size);
+    }
+    uint8_t digest[SHA256_DIGEST_SIZE];
+    sha256_digest(&hash, sizeof digest, digest);
+    base16_encode_update(source->sha256, sizeof digest, digest);
+    return source->sha256;
+}
+
+void source_give_back(const Source *source, const char *from, const char *to) {
+    uintptr_t offset = (uintptr_t)from - (uintptr_t)source->bytes;
+    if (!source->mapped || offset >= source->size)
+        return; // a decoded copy has no file behind it
+    size_t into_page = offset % (size_t)sysconf(_SC_PAGESIZE);
+    madvise((void *)(from - into_page), (size_t)(to - from) + into_page, MADV_DONTNEED);
+}
