@@ -2,14 +2,7 @@
 #pragma once
 
 #include "engine/plant.h"
-
-// A measured frequency response, position over output, at rising frequencies.
-typedef struct {
-    size_t count;
-    double *frequency_hz;
-    double complex *response;
-    double *std; // the root of the expected squared distance from the truth
-} Frf;
+#include "identify/frf.h"
 
 typedef struct {
     const char *name; // the capture that it came from, or a description; may be NULL

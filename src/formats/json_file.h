@@ -1,0 +1,12 @@
+// The JSON files that users store: plant.json, result.json and job files.
+#pragma once
+
+#include "formats/source.h"
+
+#include <jansson.h>
+
+// True when the text starts as a JSON object does.
+bool json_file_detect(const Source *source);
+// The top object, owned by the arena; NULL on failure. Its "format" is 1 when absent, and one
+// above `newest_format` is refused.
+json_t *json_file_read(Arena *arena, const Source *source, int newest_format, Error *error);

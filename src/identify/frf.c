@@ -1,0 +1,31 @@
+#include "identify/frf.h"
+
+#include "base/portable_math.h"
+
+Frf frf_new(Arena *arena, size_t capacity) {
+    return (Frf){.frequency_hz = NEW(arena, double, capacity),
+                 .response = NEW(arena, double complex, capacity),
+                 .std = NEW(arena, double, capacity)};
+}
+
+void frf_add(Frf *frf, double frequency_hz, double complex response, double std) {
+    frf->frequency_hz[frf->count] = frequency_hz;
+    frf->response[frf->count] = response;
+    frf->std[frf->count] = std;
+    frf->count++;
+}
+
+Frf frf_within(const Frf *frf, double low_hz, double high_hz) {
+    size_t first = 0, end = frf->count;
+    while (first < end && frf->frequency_hz[first] < low_hz)
+        first++;
+    while (end > first && frf->frequency_hz[end - 1] > high_hz)
+        end--;
+    if (first == end)
+        return (Frf){0};
+    return (Frf){end - first, frf->frequency_hz + first, frf->response + first, frf->std + first};
+}
+
+double frf_relative_std(const Frf *frf, size_t index) {
+    return frf->std[index] / magnitude(frf->response[index]);
+}
