@@ -27,10 +27,20 @@ const char *convention_meaning(int bit) {
     return CONVENTIONS[bit].meaning;
 }
 
+enum {
+    INTEGRALS = CONVENTION_TRAPEZOID_INTEGRAL | CONVENTION_LATE_INTEGRAL,
+    DERIVATIVES = CONVENTION_EXPONENTIAL_DERIVATIVE | CONVENTION_EULER_DERIVATIVE
+};
+
 bool conventions_compatible(unsigned conventions) {
-    unsigned integrals = CONVENTION_TRAPEZOID_INTEGRAL | CONVENTION_LATE_INTEGRAL;
-    unsigned derivatives = CONVENTION_EXPONENTIAL_DERIVATIVE | CONVENTION_EULER_DERIVATIVE;
-    return (conventions & integrals) != integrals && (conventions & derivatives) != derivatives;
+    return (conventions & INTEGRALS) != INTEGRALS && (conventions & DERIVATIVES) != DERIVATIVES;
+}
+
+unsigned conventions_switched(unsigned conventions, unsigned convention) {
+    unsigned family = convention & INTEGRALS     ? INTEGRALS
+                      : convention & DERIVATIVES ? DERIVATIVES
+                                                 : convention;
+    return (conventions & ~family) | (~conventions & convention);
 }
 
 static bool is_word(const char *text, size_t length, const char *word) {

@@ -29,6 +29,8 @@ const char *convention_name(int bit);
 const char *convention_meaning(int bit);
 // False for a set with two forms of the same equation.
 bool conventions_compatible(unsigned conventions);
+// The set with one convention turned on or off; one turned on replaces its alternative.
+unsigned conventions_switched(unsigned conventions, unsigned convention);
 // Reads names with commas or spaces between them; "default" stands for none.
 bool conventions_parse(const char *text, unsigned *conventions, Error *error);
 // The names with commas between them, or "default".

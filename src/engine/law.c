@@ -6,7 +6,8 @@
 #include <math.h>
 
 static const Law *const LAWS[] = {
-    &LAW_PID_VELOCITY, &LAW_PID_ACCELERATION, &LAW_PID_VOLTAGE, &LAW_PI_POSITION, &LAW_NO_ENCODER,
+    &LAW_PID_VELOCITY, &LAW_PID_ACCELERATION, &LAW_PID_VOLTAGE,
+    &LAW_PI_POSITION,  &LAW_NO_ENCODER,       &LAW_SR1,
 };
 
 // No servo runs outside these; a period beyond them is in the wrong unit.
@@ -62,7 +63,9 @@ static bool object(Stage *stage, const char *key, const char *reason, Error *err
                 reason);
 }
 
-static bool read_period(Stage *stage, double *period_s, Error *error) {
+static bool read_period(Stage *stage, const Law *law, double *period_s, Error *error) {
+    if (law->fixed_period_s > 0)
+        stage_number_or(stage, "CorrectorISRPeriod", law->fixed_period_s);
     if (!stage_require(stage, "CorrectorISRPeriod", period_s, error))
         return false;
     if (*period_s < SHORTEST_PERIOD_S || *period_s > LONGEST_PERIOD_S)
@@ -106,16 +109,25 @@ static bool read_values(Stage *stage, Corrector *corrector, bool *complete, Erro
     return true;
 }
 
+// They are kept in the stage so that every result lists them among its settings.
+static void note_assumptions(Stage *stage, const Law *law) {
+    for (const Assumption *it = law->assumptions; it && it->key; it++)
+        stage_put(
+            stage,
+            (StageValue){.key = it->key, .text = it->text, .origin = ORIGIN_ASSUMED, .used = true});
+}
+
 static bool read_corrector(Stage *stage, Corrector *corrector, bool *complete, Error *error) {
     *corrector = (Corrector){0};
     if (!read_law(stage, &corrector->law, error) ||
-        !read_period(stage, &corrector->period_s, error) ||
+        !read_period(stage, corrector->law, &corrector->period_s, error) ||
         !read_limit(stage, corrector->law->limit_key, &corrector->limit, error) ||
         !read_values(stage, corrector, complete, error))
         return false;
     const char *conventions = stage_text(stage, "Conventions");
     if (conventions && !conventions_parse(conventions, &corrector->conventions, error))
         return false;
+    note_assumptions(stage, corrector->law);
     const char *key = NULL, *reason = corrector->law->objection(corrector, &key);
     return !reason || object(stage, key, reason, error);
 }

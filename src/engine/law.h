@@ -56,6 +56,10 @@ typedef struct {
     double shares[SHARE_COUNT];        // of the last cycle
 } Servo;
 
+typedef struct {
+    const char *key, *text;
+} Assumption;
+
 #define LAW_KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 struct Law {
@@ -76,9 +80,14 @@ struct Law {
     double (*hold)(Servo *servo, const Cycle *cycle, double load);
     // Why the values cannot be run, with the key at fault; NULL when they can.
     const char *(*objection)(const Corrector *corrector, const char **key);
-    size_t memory_count;      // the places of Servo.memory that carry signals, which come first
-    const char *const *gains; // the keys that a replay may fit, ending in NULL
-    unsigned rivals;          // the conventions that can change what this law does
+    size_t memory_count; // the places of Servo.memory that carry signals, which come first
+    // What a replay may fit, each list ending in NULL: the gains first, and if they do not explain
+    // a recording, the other values that the output depends on smoothly.
+    const char *const *gains, *const *shapes;
+    unsigned rivals;       // the conventions that can change what this law does
+    double fixed_period_s; // where the controller has only one servo period, else 0
+    // What its maker does not publish and no convention covers, ending in one with no key.
+    const Assumption *assumptions;
 };
 
 // By name, whatever the letter case; NULL when there is none.

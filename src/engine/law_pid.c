@@ -9,6 +9,7 @@
 // They differ in their feedforward alone; PIPosition also lacks D, KS and the variable gains.
 #include "base/numeric.h"
 #include "engine/law_xps.h"
+#include "engine/parallel.h"
 
 // Places in Corrector.values. Those that a law has no key for hold 0.
 #define PI_KEYS XPS_KEYS, "IntegrationTime", "DeadBandThreshold"
@@ -57,22 +58,6 @@ static Biquad derivative_filter_of(const Corrector *corrector) {
     return biquad_lowpass(cutoff_hz, corrector->period_s);
 }
 
-// Adds (top[0] + top[1]/z + top[2]/z^2) / (1 - pole/z) to a section of order 2 at most.
-static void add_in_parallel(Section *sum, const double top[3], double pole) {
-    Section result = {.a = {1}};
-    for (size_t i = 0; i <= sum->order; i++) {
-        result.b[i] += sum->b[i];
-        result.b[i + 1] -= pole * sum->b[i];
-        result.a[i + 1] = sum->a[i + 1] - pole * sum->a[i];
-        for (size_t j = 0; j < 3; j++)
-            result.b[i + j] += top[j] * sum->a[i];
-    }
-    for (size_t i = 1; i < SECTION_TERMS; i++)
-        if (result.a[i] != 0 || result.b[i] != 0)
-            result.order = i;
-    *sum = result;
-}
-
 // A term whose gain is 0 is left out, so that it adds no pole for a zero to cancel.
 static void feedback(const Corrector *corrector, Transfer *transfer) {
     const double *value = corrector->values;
@@ -87,12 +72,12 @@ static void feedback(const Corrector *corrector, Transfer *transfer) {
     double boost = 1 + value[GKI] * nearness;
     if (value[XPS_KI] * boost != 0) {
         Integrator sum = integrator_of(corrector);
-        add_in_parallel(pid, (double[]){boost * sum.now, boost * sum.last, 0}, sum.leak);
+        section_add_term(pid, (double[]){boost * sum.now, boost * sum.last, 0}, sum.leak);
     }
     double kd = value[KD] * (1 + value[GKD] * nearness) / corrector->period_s;
     if (kd != 0) {
         Biquad f = derivative_filter_of(corrector);
-        add_in_parallel(pid, (double[]){kd * f.b0, kd * (f.b1 - f.b0), -kd * f.b1}, -f.a1);
+        section_add_term(pid, (double[]){kd * f.b0, kd * (f.b1 - f.b0), -kd * f.b1}, -f.a1);
     }
     xps_append_notches(corrector, transfer);
 }
@@ -173,18 +158,13 @@ static double step_feedback(Servo *servo, const Cycle *cycle) {
 }
 
 static double step(Servo *servo, const Cycle *cycle) {
-    const Corrector *corrector = &servo->corrector;
     const double *gain = servo->constants;
     double forward = gain[FROM_POSITION] * cycle->setpoint + gain[FROM_VELOCITY] * cycle->velocity +
                      gain[FROM_ACCELERATION] * cycle->acceleration + gain[FROM_JERK] * cycle->jerk;
     if (gain[FROM_DIRECTION] != 0)
         forward += gain[FROM_DIRECTION] * sign_of(cycle->velocity);
-    servo->shares[SHARE_FEEDFORWARD] = forward;
-    double back = corrector->values[XPS_CLOSED] != 0 ? step_feedback(servo, cycle) : 0;
-    double sum = corrector->conventions & CONVENTION_FEEDFORWARD_AFTER_NOTCHES
-                     ? xps_step_notches(servo, back) + forward
-                     : xps_step_notches(servo, back + forward);
-    return clamp(sum + cycle->excitation, -corrector->limit, corrector->limit);
+    double back = servo->corrector.values[XPS_CLOSED] != 0 ? step_feedback(servo, cycle) : 0;
+    return xps_step_output(servo, back, forward, cycle->excitation);
 }
 
 static double hold(Servo *servo, const Cycle *cycle, double load) {
@@ -213,9 +193,25 @@ static const char *objection(const Corrector *corrector, const char **key) {
     return xps_objection(corrector, key);
 }
 
+static const Assumption ASSUMPTIONS[] = {
+    {"DeadBandAction", "inside the dead band the error counts as 0 and the integral is kept"},
+    {0},
+};
+
+static const char *const SHAPES[] = {XPS_NOTCH_KEYS,
+                                     "DerivativeFilterCutOffFrequency",
+                                     "IntegrationTime",
+                                     "KS",
+                                     "GKP",
+                                     "GKI",
+                                     "GKD",
+                                     "KForm",
+                                     NULL};
+
 #define PID_LAW                                                                                    \
     .feedback = feedback, .step = step, .hold = hold, .objection = objection,                      \
-    .memory_count = MEMORY_COUNT, .rivals = CONVENTIONS_ALL
+    .memory_count = MEMORY_COUNT, .rivals = CONVENTIONS_ALL, .shapes = SHAPES,                     \
+    .assumptions = ASSUMPTIONS
 
 const Law LAW_PID_VELOCITY = {
     PID_LAW,

@@ -16,6 +16,17 @@ typedef struct {
 // is NULL, or SHARE_COUNT arrays to fill. Start the servo with servo_start.
 void playback(Servo *servo, const Recording *recording, double *output, double *const *shares);
 
-// Turns what went to the driver into what is gathered, in place. `excitation` may be NULL.
-void output_as_gathered(unsigned conventions, const double *excitation, double *output,
-                        size_t cycles);
+static inline double value_or_zero(const double *signal, size_t k) {
+    return signal ? signal[k] : 0;
+}
+
+static inline Cycle recording_cycle(const Recording *recording, size_t k) {
+    return (Cycle){
+        .error = recording->error[k],
+        .setpoint = value_or_zero(recording->setpoint, k),
+        .velocity = value_or_zero(recording->velocity, k),
+        .acceleration = value_or_zero(recording->acceleration, k),
+        .jerk = value_or_zero(recording->jerk, k),
+        .target = value_or_zero(recording->target ? recording->target : recording->setpoint, k),
+        .excitation = value_or_zero(recording->excitation, k)};
+}
