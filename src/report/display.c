@@ -1,5 +1,7 @@
 #include "report/display.h"
 
+#include "base/numeric.h"
+
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -9,6 +11,7 @@ enum {
     USUAL_DIGITS = 4,
     SETTING_DIGITS = 10, // a setting is shown as it was given
     MOST_DIGITS = 15,
+    FEWEST_VERTICES = 160, // below this a curve loses its shape
     LEAST_PLAIN_EXPONENT = -4,
     MOST_PLAIN_EXPONENT = 8,
 };
@@ -207,6 +210,23 @@ Blocks display_blocks(Arena *arena, const Document *document, Show least) {
     return blocks;
 }
 
+static size_t vertices_kept(const Blocks *blocks, size_t most) {
+    size_t kept = 0;
+    for (size_t i = 0; i < blocks->count; i++) {
+        const Figure *figure = blocks->items[i].figure;
+        for (size_t p = 0; figure && p < figure->panels.count; p++)
+            for (size_t s = 0; s < figure->panels.items[p]->series.count; s++)
+                kept += min_size(figure->panels.items[p]->series.items[s].count, most);
+    }
+    return kept;
+}
+
+size_t display_vertices(const Blocks *blocks, size_t total, size_t most) {
+    while (most > FEWEST_VERTICES && vertices_kept(blocks, most) > total)
+        most -= most / 8;
+    return most;
+}
+
 Findings display_findings(Arena *arena, const Document *document) {
     Findings sorted = {.arena = arena};
     for (int severity = SEVERITY_ERROR; severity >= SEVERITY_NOTE; severity--)
@@ -244,7 +264,7 @@ const Table *display_inputs(Arena *arena, const Document *document) {
     Table *table = new_grid(arena, fields, COUNT_OF(fields));
     for (size_t i = 0; document->inputs && i < document->inputs->count; i++) {
         table_cell(table, cell_text(document->inputs->items[i]->name));
-        table_cell(table, cell_text(document->inputs->items[i]->sha256));
+        table_cell(table, cell_text(source_sha256(document->inputs->items[i])));
     }
     return table;
 }

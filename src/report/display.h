@@ -32,6 +32,8 @@ typedef LIST(Block) Blocks;
 // The blocks that show at `least` or above, with the findings in their place, and with tables
 // reduced to the columns that people see.
 Blocks display_blocks(Arena *arena, const Document *document, Show least);
+// The vertices that one series may keep, up to `most`, so that all figures keep about `total`.
+size_t display_vertices(const Blocks *blocks, size_t total, size_t most);
 // Errors first, then warnings, then notes; otherwise in the order found.
 Findings display_findings(Arena *arena, const Document *document);
 const Table *display_settings(Arena *arena, const Document *document);

@@ -51,7 +51,7 @@ typedef struct {
 typedef struct {
     const char *label; // with its unit: "Frequency (Hz)"
     bool logarithmic;
-    double low, high; // equal for a range that fits the data
+    double low, high; // equal for a range that fits the data; NaN leaves one end to it
 } Scale;
 
 typedef struct {

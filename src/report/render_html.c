@@ -3,16 +3,19 @@
 #include "base/numeric.h"
 #include "report/display.h"
 #include "report/page_style.h"
+#include "report/plot/plot.h"
 #include "report/render.h"
 
 #include <string.h>
 
 enum {
-    MOST_ROWS = 200,     // of one table
-    MOST_FINDINGS = 300, // the gravest come first
-    SHORT_ROWS = 30,     // a table up to this is kept on one printed page
-    WIDE_COLUMNS = 9,    // a table from this is set smaller
-    LONG_WORD = 40,      // may be broken anywhere
+    MOST_ROWS = 200,        // of one table
+    MOST_FINDINGS = 300,    // the gravest come first
+    SHORT_ROWS = 30,        // a table up to this is kept on one printed page
+    WIDE_COLUMNS = 9,       // a table from this is set smaller
+    LONG_WORD = 40,         // may be broken anywhere
+    PAGE_VERTICES = 150000, // at about ten bytes each
+    SERIES_VERTICES = 6000,
 };
 
 static void put_element(Text *out, const char *tag, const char *text) {
@@ -134,7 +137,8 @@ static bool is_kind(const Blocks *blocks, size_t index, BlockKind kind) {
     return index < blocks->count && blocks->items[index].kind == kind;
 }
 
-static bool put_figure(Text *out, const Figure *figure, size_t number, bool second, Error *error) {
+static bool put_figure(Text *out, const Figure *figure, size_t number, bool second, size_t vertices,
+                       Error *error) {
     text_printf(out, "<figure%s><figcaption><b>Figure %zu. ",
                 second               ? " class=\"half second\""
                 : figure->half_width ? " class=\"half\""
@@ -142,7 +146,8 @@ static bool put_figure(Text *out, const Figure *figure, size_t number, bool seco
                 number);
     display_markup(out, figure->title);
     text_printf(out, "</b></figcaption>\n");
-    (void)error;
+    if (!plot_figure(out, figure, vertices, error))
+        return false;
     if (figure->caption)
         put_element(out, "p class=\"caption\"", figure->caption);
     text_printf(out, "</figure>"); // white space here would part two halves
@@ -152,13 +157,13 @@ static bool put_figure(Text *out, const Figure *figure, size_t number, bool seco
 static bool put_blocks(Text *out, Arena *arena, const Document *document, Error *error) {
     Blocks blocks = display_blocks(arena, document, SHOW_REPORT);
     Findings findings = display_findings(arena, document);
-    size_t figures = 0;
+    size_t figures = 0, vertices = display_vertices(&blocks, PAGE_VERTICES, SERIES_VERTICES);
     bool half_open = false;
     for (size_t i = 0; i < blocks.count; i++) {
         const Block *block = &blocks.items[i];
         bool half = block->kind == BLOCK_FIGURE && block->figure->half_width;
         if (block->kind == BLOCK_FIGURE) {
-            if (!put_figure(out, block->figure, ++figures, half && half_open, error))
+            if (!put_figure(out, block->figure, ++figures, half && half_open, vertices, error))
                 return false;
         } else if (block->kind == BLOCK_TABLE) {
             // Tables that follow each other stand side by side where there is room.

@@ -100,7 +100,7 @@ static json_t *inputs_of(Arena *arena, const Sources *sources) {
     for (size_t i = 0; sources && i < sources->count; i++)
         json_array_append_new(inputs, json_pack("{s:o, s:s}", "file",
                                                 string_of(arena, sources->items[i]->name), "sha256",
-                                                sources->items[i]->sha256));
+                                                source_sha256(sources->items[i])));
     return inputs;
 }
 

@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "report/display.h"
 #include "report/render.h"
+#include "report/workbook_chart.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -18,8 +19,9 @@ enum {
     PROSE_WIDTH = 85,  // the characters that these hold at least
     NARROWEST = 14,    // a column, in characters
     WIDEST = 66,
-    LONGEST_TEXT = 8000, // Excel holds 32767 characters in a cell
     LINE_POINTS = 15,
+    CHART_VERTICES = 6000, // in all charts together; each takes two cells
+    SERIES_VERTICES = 800,
 };
 
 typedef struct {
@@ -36,11 +38,6 @@ typedef struct {
     lxw_row_t row;
     size_t widths[MOST_COLUMNS];
 } Sheet;
-
-static const char *workbook_text(Arena *arena, const char *text) {
-    const char *clean = display_clean(arena, text);
-    return text_slice(arena, clean, display_prefix(clean, LONGEST_TEXT));
-}
 
 static lxw_format *new_format(Book *book, bool bold, bool right) {
     lxw_format *format = workbook_add_format(book->file);
@@ -206,16 +203,35 @@ static void put_findings(Book *book, Sheet *summary, const Findings *findings) {
                  NULL);
 }
 
+static void put_charts(Book *book, const Blocks *blocks, lxw_worksheet *sheet) {
+    Charts charts = {.arena = book->arena,
+                     .file = book->file,
+                     .sheet = sheet,
+                     .heading = book->bold,
+                     .most_vertices = display_vertices(blocks, CHART_VERTICES, SERIES_VERTICES)};
+    for (size_t i = 0; i < blocks->count; i++)
+        if (blocks->items[i].kind == BLOCK_FIGURE)
+            workbook_chart(&charts, blocks->items[i].figure);
+}
+
+static bool has_figure(const Blocks *blocks) {
+    for (size_t i = 0; i < blocks->count; i++)
+        if (blocks->items[i].kind == BLOCK_FIGURE)
+            return true;
+    return false;
+}
+
 static void fill_book(Book *book, const Document *document) {
     Blocks blocks = display_blocks(book->arena, document, SHOW_REPORT);
     Findings findings = display_findings(book->arena, document);
     Sheet *summary = new_sheet(book, "Summary");
+    Sheet *charts = has_figure(&blocks) ? new_sheet(book, "Charts") : NULL;
     put_line(book, summary, display_title(book->arena, document), book->title);
     if (document->verdict_text)
         put_prose(book, summary, document->verdict_text, book->verdict);
     for (size_t i = 0; i < blocks.count; i++) {
         const Block *block = &blocks.items[i];
-        if (block->kind == BLOCK_FINDINGS && findings.count == 0)
+        if (block->kind == BLOCK_FIGURE || (block->kind == BLOCK_FINDINGS && findings.count == 0))
             continue;
         summary->row++;
         if (block->kind == BLOCK_TABLE)
@@ -233,6 +249,8 @@ static void fill_book(Book *book, const Document *document) {
     put_sheet(book, "Findings", findings_table(book->arena, &findings));
     put_sheet(book, "Settings", display_settings(book->arena, document));
     put_sheet(book, "Inputs", display_inputs(book->arena, document));
+    if (charts)
+        put_charts(book, &blocks, charts->cells);
 }
 
 static bool write_book(Arena *arena, const char *path, const Document *document, Error *error) {

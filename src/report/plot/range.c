@@ -1,0 +1,134 @@
+#include "report/plot/range.h"
+
+#include "base/numeric.h"
+
+static const double MARGIN = 0.05;          // of the span, between the data and the frame
+static const double CONSTANT_BELOW = 1e-13; // a span, relative to the values, that is only rounding
+static const double WIDEST_RATIO = 1e18;    // on a log axis; less than that is a numerical zero
+
+double range_value(Range range, double fraction) {
+    return range.logarithmic ? range.low * pow(range.high / range.low, fraction)
+                             : range.low + fraction * (range.high - range.low);
+}
+
+Range range_scaled(Range range, double factor) {
+    return (Range){range_value(range, (1 - factor) / 2), range_value(range, (1 + factor) / 2),
+                   range.logarithmic};
+}
+
+static Range nothing(bool logarithmic) {
+    return (Range){INFINITY, -INFINITY, logarithmic};
+}
+
+static inline void include(Range *range, double value) {
+    if (!is_drawable(value, range->logarithmic))
+        return;
+    if (value < range->low)
+        range->low = value;
+    if (value > range->high)
+        range->high = value;
+}
+
+static bool has_span(Range range) {
+    double span = range.high - range.low;
+    return span > CONSTANT_BELOW * fabs(range.high) && span > 1e-150;
+}
+
+// Gives no data, or constant data, a span to be shown in.
+static Range opened(Range data) {
+    if (data.low > data.high)
+        return (Range){data.logarithmic ? 1 : 0, data.logarithmic ? 10 : 1, data.logarithmic};
+    if (data.logarithmic && has_span(data))
+        return (Range){fmax(data.low, data.high / WIDEST_RATIO), data.high, true};
+    if (data.logarithmic)
+        return (Range){data.low / 3, data.low * 3, true};
+    if (has_span(data))
+        return data;
+    double half = fabs(data.low) > 1e-140 ? fabs(data.low) / 10 : 1;
+    return (Range){data.low - half, data.low + half, false};
+}
+
+static bool fixes(const Scale *scale, double end) {
+    return scale->low != scale->high && is_drawable(end, scale->logarithmic);
+}
+
+static Range settled(const Scale *scale, Range data, double margin) {
+    Range fitted = range_scaled(opened(data), 1 + 2 * margin);
+    Range range = {fixes(scale, scale->low) ? scale->low : fitted.low,
+                   fixes(scale, scale->high) ? scale->high : fitted.high, scale->logarithmic};
+    return opened(
+        (Range){fmin(range.low, range.high), fmax(range.low, range.high), range.logarithmic});
+}
+
+// Lines over time or frequency run from edge to edge; anything else needs room at the sides.
+static double side_margin(const Figure *figure, const Series *series) {
+    if (series->style == SERIES_BARS || series->style == SERIES_CELLS)
+        return fmax(MARGIN / 2, 0.6 / fmax(1, (double)series->count - 1));
+    if (figure->equal_scales || series->style == SERIES_SHADED)
+        return MARGIN;
+    return series->style == SERIES_POINTS ? MARGIN / 3 : 0;
+}
+
+Range range_of_x(const Figure *figure) {
+    Range data = nothing(figure->x.logarithmic);
+    double margin = 0;
+    for (size_t p = 0; p < figure->panels.count; p++) {
+        const Panel *panel = figure->panels.items[p];
+        for (size_t s = 0; s < panel->series.count; s++) {
+            const Series *series = &panel->series.items[s];
+            for (size_t i = 0; series->x && i < series->count; i++)
+                include(&data, series->x[i]);
+            margin = fmax(margin, series->count ? side_margin(figure, series) : 0);
+        }
+    }
+    Range of_series = data;
+    for (size_t p = 0; p < figure->panels.count; p++)
+        for (size_t m = 0; m < figure->panels.items[p]->marks.count; m++) {
+            const Mark *mark = &figure->panels.items[p]->marks.items[m];
+            if (mark->kind == MARK_VERTICAL || mark->kind == MARK_POINT)
+                include(&data, mark->x);
+        }
+    bool mark_at_edge = data.low < of_series.low || data.high > of_series.high;
+    return settled(&figure->x, data, fmax(margin, mark_at_edge ? MARGIN / 2 : 0));
+}
+
+static Range with_values(Range data, const Series *series, const double *values, Range x) {
+    // The ends of a fitted range may be off by a rounding.
+    Range within = range_scaled(x, 1 + 1e-9);
+    for (size_t i = 0; values && series->x && i < series->count; i++)
+        if (series->x[i] >= within.low && series->x[i] <= within.high)
+            include(&data, values[i]);
+    return data;
+}
+
+Range range_of_y(const Panel *panel, Range x) {
+    Range data = nothing(panel->y.logarithmic);
+    bool bars = false;
+    for (size_t s = 0; s < panel->series.count; s++) {
+        const Series *series = &panel->series.items[s];
+        data = with_values(data, series, series->y, x);
+        if (series->style == SERIES_BAND)
+            data = with_values(data, series, series->extra, x);
+        bars |= series->style == SERIES_BARS;
+    }
+    for (size_t m = 0; m < panel->marks.count; m++)
+        if (panel->marks.items[m].kind == MARK_HORIZONTAL ||
+            panel->marks.items[m].kind == MARK_POINT)
+            include(&data, panel->marks.items[m].y);
+    if (bars)
+        include(&data, 0);
+    Scale scale = panel->y;
+    if (bars && scale.low == scale.high && data.low == 0) // bars stand on the axis
+        scale = (Scale){.low = 0, .high = NAN};
+    return settled(&scale, data, MARGIN);
+}
+
+Range range_of_shades(const Panel *panel) {
+    Range data = nothing(false);
+    for (size_t s = 0; s < panel->series.count; s++) {
+        const Series *series = &panel->series.items[s];
+        for (size_t i = 0; series_is_shaded(series) && i < series->count; i++)
+            include(&data, series->extra[i]);
+    }
+    return opened(data);
+}
