@@ -1,13 +1,16 @@
 #include "engine/law.h"
 
 #include "base/text.h"
+#include "engine/law_cascade.h"
 #include "engine/law_xps.h"
 
 #include <math.h>
 
 static const Law *const LAWS[] = {
-    &LAW_PID_VELOCITY, &LAW_PID_ACCELERATION, &LAW_PID_VOLTAGE,
-    &LAW_PI_POSITION,  &LAW_NO_ENCODER,       &LAW_SR1,
+    &LAW_PID_VELOCITY, &LAW_PID_ACCELERATION,
+    &LAW_PID_VOLTAGE,  &LAW_PI_POSITION,
+    &LAW_NO_ENCODER,   &LAW_SR1,
+    &LAW_XCD,          &LAW_AGITO,
 };
 
 // No servo runs outside these; a period beyond them is in the wrong unit.

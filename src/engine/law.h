@@ -86,6 +86,10 @@ struct Law {
     const char *const *gains, *const *shapes;
     unsigned rivals;       // the conventions that can change what this law does
     double fixed_period_s; // where the controller has only one servo period, else 0
+    bool trapezoid_moves;  // its controller's moves are trapezoids, not SGamma
+    // Where its controller has other names than MaximumVelocity, MaximumAcceleration and
+    // FatalFollowingError, else NULL.
+    const char *velocity_key, *acceleration_key, *fatal_error_key;
     // What its maker does not publish and no convention covers, ending in one with no key.
     const Assumption *assumptions;
 };

@@ -2,12 +2,27 @@
 
 enum { FREQUENCY, BANDWIDTH, GAIN, VALUES_PER_NOTCH };
 
-static Biquad notch_of(const Corrector *corrector, size_t index) {
-    const double *notch = &corrector->values[XPS_NOTCH_VALUES + VALUES_PER_NOTCH * index];
+Biquad notch_at(const Corrector *corrector, size_t first) {
+    const double *notch = &corrector->values[first];
     double bandwidth_hz = notch[BANDWIDTH];
     if (corrector->conventions & CONVENTION_NUMERATOR_BANDWIDTH && notch[GAIN] > 0)
         bandwidth_hz /= notch[GAIN];
     return biquad_notch(notch[FREQUENCY], bandwidth_hz, notch[GAIN], corrector->period_s);
+}
+
+const char *notch_objection(const Corrector *corrector, size_t first, const char **key) {
+    for (size_t k = first; k < first + VALUES_PER_NOTCH; k++) {
+        *key = corrector->law->keys[k];
+        if (corrector->values[k] < 0)
+            return "must not be negative";
+    }
+    *key = corrector->law->keys[first + FREQUENCY];
+    bool too_high = corrector->values[first + FREQUENCY] * corrector->period_s > 0.5 + 1e-9;
+    return too_high ? "is above half the servo rate" : NULL;
+}
+
+static Biquad notch_of(const Corrector *corrector, size_t index) {
+    return notch_at(corrector, XPS_NOTCH_VALUES + VALUES_PER_NOTCH * index);
 }
 
 void xps_prepare_notches(Servo *servo) {
@@ -29,16 +44,6 @@ double xps_hold_notches(Servo *servo, double input) {
 }
 
 const char *xps_objection(const Corrector *corrector, const char **key) {
-    for (size_t i = 0; i < XPS_NOTCHES; i++) {
-        size_t first = XPS_NOTCH_VALUES + VALUES_PER_NOTCH * i;
-        for (size_t k = first; k < first + VALUES_PER_NOTCH; k++) {
-            *key = corrector->law->keys[k];
-            if (corrector->values[k] < 0)
-                return "must not be negative";
-        }
-        *key = corrector->law->keys[first + FREQUENCY];
-        if (corrector->values[first + FREQUENCY] * corrector->period_s > 0.5 + 1e-9)
-            return "is above half the servo rate";
-    }
-    return NULL;
+    const char *reason = notch_objection(corrector, XPS_NOTCH_VALUES, key);
+    return reason ? reason : notch_objection(corrector, XPS_NOTCH_VALUES + VALUES_PER_NOTCH, key);
 }

@@ -17,6 +17,10 @@ enum { XPS_CLOSED, XPS_NOTCH_VALUES, XPS_KP = XPS_NOTCH_VALUES + 6, XPS_KI, XPS_
 // The notches take the first places of Servo.filters and Servo.memory.
 enum { XPS_NOTCHES = 2, XPS_NOTCH_MEMORY = 2 * XPS_NOTCHES };
 
+// The notch whose frequency, bandwidth and gain stand in Corrector.values from `first` on.
+Biquad notch_at(const Corrector *corrector, size_t first);
+const char *notch_objection(const Corrector *corrector, size_t first, const char **key);
+
 void xps_prepare_notches(Servo *servo);
 void xps_append_notches(const Corrector *corrector, Transfer *transfer);
 double xps_hold_notches(Servo *servo, double input);
