@@ -1,0 +1,123 @@
+#include "formats/staging.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { SLOTS = 64, OPEN_FOLDERS = 4 };
+
+// True while `path` still names the open folder.
+static bool is_at(int folder, const char *path) {
+    struct stat opened, named;
+    return fstat(folder, &opened) == 0 && lstat(path, &named) == 0 &&
+           opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
+}
+
+// -1 when another job has the folder. A file system without locks counts as free.
+static int lock_folder(const char *path) {
+    int folder = open(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    if (folder < 0)
+        return -1;
+    if ((flock(folder, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) && is_at(folder, path))
+        return folder;
+    close(folder);
+    return -1;
+}
+
+static int remove_below_top(const char *path, const struct stat *status, int type,
+                            struct FTW *place) {
+    (void)status, (void)type;
+    return place->level > 0 ? remove(path) : 0;
+}
+
+static bool empty_folder(const char *path) {
+    return nftw(path, remove_below_top, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT) == 0;
+}
+
+static bool is_ours(int folder) {
+    struct stat status;
+    return fstat(folder, &status) == 0 && status.st_uid == geteuid();
+}
+
+bool staging_open(Arena *arena, const char *parent, const char *name, Staging *staging) {
+    for (int slot = 0; slot < SLOTS; slot++) {
+        staging->path = text_format(arena, "%s/.%.200s.partial-%d", parent, name, slot);
+        bool made = mkdir(staging->path, 0777) == 0;
+        if (!made && errno != EEXIST)
+            return false;
+        staging->lock = lock_folder(staging->path);
+        if (staging->lock < 0)
+            continue;
+        if ((made || is_ours(staging->lock)) && empty_folder(staging->path))
+            return true;
+        close(staging->lock);
+    }
+    errno = EBUSY;
+    return false;
+}
+
+bool staging_make_parents(Arena *arena, const char *path) {
+    char *copy = text_format(arena, "%s", path);
+    for (char *slash = copy; *slash && (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = '\0';
+        if (mkdir(copy, 0777) != 0 && errno != EEXIST)
+            return false;
+    }
+    return true;
+}
+
+static bool write_all(int file, const char *bytes, size_t size) {
+    while (size > 0) {
+        ssize_t written = write(file, bytes, size);
+        if (written < 0 && errno == EINTR)
+            continue;
+        if (written <= 0)
+            return false;
+        bytes += written;
+        size -= (size_t)written;
+    }
+    return true;
+}
+
+bool staging_write(Arena *arena, const Staging *staging, const ResultFile *file) {
+    const char *path = text_format(arena, "%s/%s", staging->path, file->name);
+    if (strchr(file->name, '/') && !staging_make_parents(arena, path))
+        return false;
+    int written = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (written < 0)
+        return false;
+    bool whole = write_all(written, file->bytes, file->size);
+    int cause = errno;
+    if (close(written) != 0) // a network disk reports that it is full only here
+        return false;
+    errno = cause;
+    return whole;
+}
+
+bool staging_exchange(Staging *staging, const char *folder) {
+    int old = lock_folder(folder);
+    if (old < 0)
+        return false;
+    // A folder that was set up for sharing keeps its owner and its rights.
+    struct stat before, staged;
+    bool exchanged = fstat(old, &before) == 0 && fstat(staging->lock, &staged) == 0 &&
+                     before.st_uid == staged.st_uid && before.st_gid == staged.st_gid &&
+                     fchmod(staging->lock, before.st_mode & ~S_IFMT) == 0 &&
+                     renameat2(AT_FDCWD, staging->path, AT_FDCWD, folder, RENAME_EXCHANGE) == 0;
+    close(exchanged ? staging->lock : old);
+    staging->lock = exchanged ? old : staging->lock;
+    return exchanged;
+}
+
+void staging_close(const Staging *staging) {
+    if (is_at(staging->lock, staging->path) && empty_folder(staging->path))
+        rmdir(staging->path);
+    close(staging->lock);
+}
