@@ -1,6 +1,8 @@
 // Finds the files of a configuration, tells which is which, and lists the positioners in use.
 #include "formats/config.h"
 
+#include "formats/xcd_dump.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -8,7 +10,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-enum { POSITIONER_LIMIT = 1024 };
+enum { POSITIONER_LIMIT = 1024, LARGEST_LOOKED_INTO = 4 << 20 };
 
 typedef enum { KIND_STAGES, KIND_SYSTEM, KIND_REFERENCE, KIND_COUNT } Kind;
 typedef LIST(const char *) Names;
@@ -45,7 +47,10 @@ static bool is_of_kind(const Ini *ini, Kind kind) {
 static const Ini *read_ini(Sources *sources, const char *path, Error *error) {
     const Source *source = source_open(sources, path, error);
     Ini *ini = NEW(sources->arena, Ini, 1);
-    return source && ini_read(sources->arena, source, ini, error) ? ini : NULL;
+    if (!source || !ini_read(sources->arena, source, ini, error))
+        return NULL;
+    xcd_dump_translate(sources->arena, ini);
+    return ini;
 }
 
 static bool read_one_file(Sources *sources, const char *path, Config *config, Error *error) {
@@ -76,7 +81,8 @@ static bool list_folder(Arena *arena, const char *folder, Names *names, Error *e
         return FAIL(error, "%s: cannot open: %s", folder, strerror(errno));
     for (int i = 0; i < count; i++) {
         const char *name = entries[i]->d_name;
-        if (name[0] != '.' && (strcasestr(name, ".ini") || strcasestr(name, ".ref")))
+        if (name[0] != '.' &&
+            (strcasestr(name, ".ini") || strcasestr(name, ".ref") || strcasestr(name, ".txt")))
             LIST_PUSH(arena, names, text_slice(arena, name, strlen(name)));
         free(entries[i]);
     }
@@ -94,7 +100,8 @@ static bool file_is_of_kind(const char *path, Kind kind) {
     Sources sources = {.arena = &scratch};
     Error ignored;
     struct stat status;
-    bool regular = stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    bool regular =
+        stat(path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size < LARGEST_LOOKED_INTO;
     const Ini *ini = regular ? read_ini(&sources, path, &ignored) : NULL;
     bool found = ini && is_of_kind(ini, kind);
     arena_free(&scratch);

@@ -2,6 +2,7 @@
 #include "formats/config.h"
 
 #include "engine/parameters.h"
+#include "formats/xcd_dump.h"
 
 #include <string.h>
 
@@ -42,15 +43,29 @@ static bool is_stage(const Config *config, const IniSection *section) {
              ini_entry(section, "StageName"));
 }
 
-// Lists the stages, and gives the last of them.
+static bool same_entries(const IniSection *a, const IniSection *b) {
+    bool same = a->entries.count == b->entries.count;
+    for (size_t i = 0; same && i < a->entries.count; i++)
+        same = text_same(a->entries.items[i].key, b->entries.items[i].key) &&
+               text_same(a->entries.items[i].value, b->entries.items[i].value);
+    return same;
+}
+
+// Lists the stages, and gives the first where that leaves nothing to choose. Equal axes of a
+// parameter dump are no choice; equal stages of an XPS are, since one of them may be written back.
 static const IniSection *list_stages(const Config *config, Choices *choices) {
-    const IniSection *last = NULL;
-    for (size_t i = 0; i < config->stages->sections.count; i++)
-        if (is_stage(config, &config->stages->sections.items[i])) {
-            last = &config->stages->sections.items[i];
-            offer(choices, last->name);
-        }
-    return last;
+    const IniSection *first = NULL;
+    bool equal = true;
+    for (size_t i = 0; i < config->stages->sections.count; i++) {
+        const IniSection *section = &config->stages->sections.items[i];
+        if (!is_stage(config, section))
+            continue;
+        first = first ? first : section;
+        equal = equal && same_entries(first, section);
+        offer(choices, section->name);
+    }
+    const IniEntry *type = ini_entry(first, "CorrectorType");
+    return choices->count == 1 || (equal && type && text_same(type->value, "XCD")) ? first : NULL;
 }
 
 // The positioner of that name. Without a name: the only one, or the only one with that stage.
@@ -74,14 +89,14 @@ static bool find_section(Arena *arena, const Config *config, const char *stage_n
                          const IniSection **section, Error *error) {
     const char *file = config->stages->source->name;
     Choices choices = {.text = {.arena = arena}};
-    const IniSection *last = list_stages(config, &choices);
-    *section = stage_name ? ini_section(config->stages, stage_name) : last;
+    const IniSection *only = list_stages(config, &choices);
+    *section = stage_name ? ini_section(config->stages, stage_name) : only;
     if (stage_name && !*section)
         return FAIL(error, "%s: has no stage [%s]; its stages are: %s", file, stage_name,
                     listed(&choices));
-    if (!*section)
+    if (choices.count == 0)
         return FAIL(error, "%s: holds no stage", file);
-    if (!stage_name && choices.count > 1)
+    if (!*section)
         return FAIL(error, "%s: holds %zu stages; choose one with --stage: %s", file, choices.count,
                     listed(&choices));
     return true;
@@ -192,6 +207,7 @@ static bool put_stage(Stage *stage, const Config *config, const char *stage_name
     stage->name = section->name;
     warn_of_filters(stage->arena, file, section, findings);
     warn_of_strays(config->stages, section, findings);
+    xcd_dump_warn(config->stages, section, findings);
     return put_section(stage, config->stages, section, findings, error);
 }
 

@@ -3,13 +3,12 @@
 #include "formats/decode.h"
 
 #include "base/numeric.h"
-#include "formats/xlsx_sheet.h"
 
 #include <iconv.h>
 #include <stdint.h>
 #include <string.h>
 
-enum { SAMPLE_SIZE = 4096, CONVERT_SIZE = 1 << 14 };
+enum { SAMPLE_SIZE = 4096, CONVERT_SIZE = 1 << 14, EXCERPT_SIZE = 60, COUNT_STEP = 1 << 20 };
 
 typedef struct {
     const char *bytes;
@@ -105,11 +104,10 @@ bool decode_text(Arena *arena, const Source *source, Decoded *decoded, Error *er
     *decoded = (Decoded){.start = source->bytes + (mark ? mark->size : 0),
                          .end = source->bytes + source->size,
                          .mark_size = mark ? mark->size : 0,
-                         .wide = mark ? mark->meaning : unmarked_utf16(source),
-                         .workbook = signature_of(source, &ZIP, 1) != NULL};
+                         .wide = mark ? mark->meaning : unmarked_utf16(source)};
     Text text = {.arena = arena};
-    if (decoded->workbook) {
-        if (!xlsx_sheet_text(&text, source, error))
+    if (signature_of(source, &ZIP, 1)) {
+        if (!xlsx_sheet_text(&text, source, &decoded->sheet, error))
             return false;
         adopt_text(decoded, &text);
     } else if (decoded->wide) {
@@ -210,6 +208,18 @@ char *decode_span(Arena *arena, const char *from, const char *to) {
     return text.bytes;
 }
 
+const char *decode_excerpt(Arena *arena, const char *from, const char *to) {
+    char *text = decode_span(arena, from, to);
+    for (char *tab = text; (tab = strchr(tab, '\t'));)
+        *tab = ' ';
+    if (strlen(text) <= EXCERPT_SIZE)
+        return text;
+    int size = EXCERPT_SIZE;
+    while ((text[size] & 0xC0) == 0x80)
+        size--;
+    return text_format(arena, "%.*s...", size, text);
+}
+
 char *decode_name(Arena *arena, const char *name) {
     Text text = {.arena = arena};
     text_append(&text, "", 0);
@@ -252,6 +262,36 @@ const char *decode_next_line(const char *at, const char *end) {
     if (at < end && *at == '\r')
         at++;
     return at < end && *at == '\n' ? at + 1 : at;
+}
+
+static bool ends_line(const char *at) {
+    return (at[0] == '\n') | ((at[0] == '\r') & (at[1] != '\n'));
+}
+
+static size_t count_line_ends(const char *at, const char *to) {
+    enum { BLOCK = 128 }; // of a fixed length and counted in a byte, so that it is vectorised
+    size_t count = 0;
+    for (; to - at >= BLOCK; at += BLOCK) {
+        unsigned char in_block = 0;
+#pragma omp simd reduction(+ : in_block)
+        for (size_t i = 0; i < BLOCK; i++)
+            in_block += ends_line(at + i);
+        count += in_block;
+    }
+    for (; at < to; at++)
+        count += ends_line(at);
+    return count;
+}
+
+size_t decode_count_lines(const Source *source, const char *from, const char *to) {
+    size_t count = from < to && !ends_line(to - 1);
+    while (from < to) {
+        const char *next = from + min_size(COUNT_STEP, (size_t)(to - from));
+        count += count_line_ends(from, next);
+        source_give_back(source, from, next);
+        from = next;
+    }
+    return count;
 }
 
 bool decode_lines(Arena *arena, const Source *source, Lines *lines, Error *error) {

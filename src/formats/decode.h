@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "formats/source.h"
+#include "formats/xlsx_sheet.h"
 
 enum { LINE_LENGTH_LIMIT = 1 << 20 };
 // For the files that are held as lines; tables may be as large as any source.
@@ -25,8 +26,8 @@ bool decode_lines(Arena *arena, const Source *source, Lines *lines, Error *error
 typedef struct {
     const char *start, *end;
     size_t mark_size;
-    const char *wide; // iconv's name for the encoding that was converted, else NULL
-    bool workbook;
+    const char *wide;  // iconv's name for the encoding that was converted, else NULL
+    SheetChoice sheet; // its name is NULL unless the file is a workbook
 } Decoded;
 
 bool decode_text(Arena *arena, const Source *source, Decoded *decoded, Error *error);
@@ -39,9 +40,13 @@ void decode_insert(Text *text, const Decoded *decoded, const char *utf8);
 const char *decode_line_end(const char *at, const char *end);
 // Steps over the line end at `at`.
 const char *decode_next_line(const char *at, const char *end);
+// The lines from one line's start to `to`, a last one without its end included.
+size_t decode_count_lines(const Source *source, const char *from, const char *to);
 // Appends a part of a decoded text as UTF-8. Bytes that are not UTF-8 are taken for Windows-1252;
 // typographic spaces, quotes and minus signs and full-width forms become their ASCII kin.
 void decode_append(Text *text, const char *from, const char *to);
 char *decode_span(Arena *arena, const char *from, const char *to);
+// The start of such a part, short enough to quote in a message.
+const char *decode_excerpt(Arena *arena, const char *from, const char *to);
 // A file's name as valid UTF-8 without control characters, and otherwise as it is.
 char *decode_name(Arena *arena, const char *name);

@@ -88,7 +88,7 @@ bool ini_read(Arena *arena, const Source *source, Ini *ini, Error *error) {
                     INI_SIZE_LIMIT >> 20);
     if (!decode_text(arena, source, &ini->decoded, error))
         return false;
-    if (ini->decoded.workbook)
+    if (ini->decoded.sheet.name)
         return FAIL(error, "%s: is a workbook, and a configuration is a text file", source->name);
     const char *at = ini->decoded.start, *end = ini->decoded.end;
     for (size_t line = 1; at < end; line++) {

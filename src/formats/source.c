@@ -117,7 +117,6 @@ const Source *source_open(Sources *sources, const char *path, Error *error) {
         close(file);
     if (!loaded)
         return NULL;
-    source_sha256(source);
     LIST_PUSH(sources->arena, sources, source);
     return source;
 }

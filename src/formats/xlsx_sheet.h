@@ -4,5 +4,11 @@
 #include "base/text.h"
 #include "formats/source.h"
 
-// Appends the visible sheet that holds the most numbers: a line a row, with tabs between cells.
-bool xlsx_sheet_text(Text *text, const Source *source, Error *error);
+typedef struct {
+    const char *name;
+    const char *rival; // a later sheet that holds a table too, or NULL
+} SheetChoice;
+
+// Appends the first visible sheet that holds a table, not just notes: a line a row, with tabs
+// between the cells, so that line numbers are row numbers.
+bool xlsx_sheet_text(Text *text, const Source *source, SheetChoice *choice, Error *error);

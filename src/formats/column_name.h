@@ -1,0 +1,28 @@
+// What a column's name says: "pos_mm", "Pos [mm]" and "POS / MM" are the same words and unit.
+#pragma once
+
+#include "base/text.h"
+
+typedef enum {
+    QUANTITY_UNKNOWN,
+    QUANTITY_TIME,
+    QUANTITY_LENGTH,
+    QUANTITY_ANGLE,
+    QUANTITY_COUNTS,
+    QUANTITY_DRIVE, // what a motor is given: voltage, current, force, torque
+    QUANTITY_OTHER,
+} Quantity;
+
+typedef struct {
+    const char *words; // in lower case, one space apart, without the unit
+    const char *unit;  // in its usual ASCII spelling where it is known ("um"); NULL for none
+} ColumnName;
+
+ColumnName column_name_parse(Arena *arena, const char *name);
+// A cell of a units row, such as "[µm]", as a unit; NULL for "" and "-".
+const char *column_unit_parse(Arena *arena, const char *text);
+bool column_unit_is_known(const char *text);
+// NULL has an unknown quantity.
+Quantity column_unit_quantity(const char *unit);
+// In seconds, metres or radians; NaN for other units.
+double column_unit_size(const char *unit);
