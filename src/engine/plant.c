@@ -11,7 +11,7 @@ static double complex quadratic(double frequency_hz, double natural_hz, double d
     return complex_of(1 - copysign(ratio * ratio, natural_hz), 2 * damping * ratio);
 }
 
-static double complex undelayed_response(const Plant *plant, double frequency_hz) {
+Fraction plant_fraction(const Plant *plant, double frequency_hz) {
     double w = TWO_PI * frequency_hz;
     double complex numerator = plant->gain, denominator = 1;
     if (plant->body == BODY_INERTIA)
@@ -24,7 +24,12 @@ static double complex undelayed_response(const Plant *plant, double frequency_hz
         if (mode->zero_hz != 0)
             numerator *= quadratic(frequency_hz, mode->zero_hz, mode->zero_damping);
     }
-    return numerator / denominator;
+    return (Fraction){numerator, denominator};
+}
+
+static double complex undelayed_response(const Plant *plant, double frequency_hz) {
+    Fraction fraction = plant_fraction(plant, frequency_hz);
+    return fraction.numerator / fraction.denominator;
 }
 
 double complex plant_continuous_response(const Plant *plant, double frequency_hz) {
@@ -32,26 +37,56 @@ double complex plant_continuous_response(const Plant *plant, double frequency_hz
            portable_phasor(-TWO_PI * frequency_hz * plant->delay_s);
 }
 
+// A stiff plant whose modes all have zeros tends to tail / (1 + s/w_lag). Others fall faster: 0.
+static double first_order_tail(const Plant *plant) {
+    double tail = plant->body == BODY_STIFF && plant->lag_hz > 0 ? plant->gain : 0;
+    for (size_t i = 0; i < plant->mode_count && tail != 0; i++) {
+        const Mode *mode = &plant->modes[i];
+        tail *= mode->zero_hz == 0
+                    ? 0
+                    : copysign(square(mode->frequency_hz / mode->zero_hz), mode->zero_hz);
+    }
+    return tail;
+}
+
+// The delayed lag alone, sampled: with a = exp(-w T) and b = a^(1 - the fraction of the delay),
+// ((1 - b) + (b - a)/z) / (z - a), behind the whole cycles.
+static double complex sampled_lag(const Plant *plant, double frequency_hz) {
+    double cycles = plant->delay_s / plant->period_s, whole = floor(cycles);
+    double angle = TWO_PI * frequency_hz * plant->period_s;
+    double decay = -TWO_PI * plant->lag_hz * plant->period_s;
+    double a = portable_exp(decay), b = portable_exp(decay * (1 - (cycles - whole)));
+    double complex z = portable_phasor(angle);
+    return ((1 - b) + (b - a) * conj(z)) / (z - a) * portable_phasor(-angle * whole);
+}
+
+static double complex alias_term(const Plant *plant, double tail, double frequency_hz) {
+    double complex response = undelayed_response(plant, frequency_hz);
+    if (tail != 0)
+        response -= tail / complex_of(1, frequency_hz / plant->lag_hz);
+    return response * (1 / frequency_hz);
+}
+
 // Sampling folds every alias f + k/T onto f:
 //   P_d(f) = (1 - 1/z) * the sum over k of P(f + k/T) / (2 pi i (f T + k)).
+// A first-order tail would make that sum crawl, so it is taken out and sampled in closed form.
 double complex plant_response(const Plant *plant, double frequency_hz) {
-    enum { MOST_ALIASES = 200 };
-    double rate_hz = 1 / plant->period_s;
+    enum { MOST_ALIASES = 60 };
+    double rate_hz = 1 / plant->period_s, tail = first_order_tail(plant);
     double complex turn = portable_phasor(-TWO_PI * plant->delay_s * rate_hz), shift = 1;
-    double complex sum = undelayed_response(plant, frequency_hz) / frequency_hz;
+    double complex sum = alias_term(plant, tail, frequency_hz);
     for (int k = 1; k <= MOST_ALIASES; k++) {
-        double above_hz = frequency_hz + k * rate_hz, below_hz = frequency_hz - k * rate_hz;
         shift *= turn;
-        double complex above = undelayed_response(plant, above_hz) * shift / above_hz;
-        double complex below = undelayed_response(plant, below_hz) * conj(shift) / below_hz;
+        double complex above = alias_term(plant, tail, frequency_hz + k * rate_hz) * shift;
+        double complex below = alias_term(plant, tail, frequency_hz - k * rate_hz) * conj(shift);
         sum += above + below;
-        if (norm_squared(above) + norm_squared(below) < 1e-10 * norm_squared(sum))
+        if (norm_squared(above) + norm_squared(below) <= 1e-10 * norm_squared(sum))
             break;
     }
     // (1 - 1/z) / (2 pi i T) = sin(pi f T) / (pi T), half a cycle late.
     double hold = cimag(portable_phasor(PI * frequency_hz * plant->period_s)) * rate_hz / PI;
-    return sum * hold *
-           portable_phasor(-TWO_PI * frequency_hz * (plant->delay_s + plant->period_s / 2));
+    sum *= hold * portable_phasor(-TWO_PI * frequency_hz * (plant->delay_s + plant->period_s / 2));
+    return tail != 0 ? sum + tail * sampled_lag(plant, frequency_hz) : sum;
 }
 
 Plant plant_drifted(const Plant *plant, double factor) {

@@ -44,8 +44,16 @@ typedef struct {
     double disturbance_rms; // white, at the plant's input, a value a cycle
     double encoder_step;    // in position units; 0 for none
     double sensor_noise_rms;
+    double
+        backlash; // play between the motor and the load that the encoder reads, in position units
 } Plant;
 
+typedef struct {
+    double complex numerator, denominator;
+} Fraction;
+
+// P(s) at s = 2 pi i f without its delay, the zeros apart from the poles.
+Fraction plant_fraction(const Plant *plant, double frequency_hz);
 // P(s) at s = 2 pi i f, without the hold.
 double complex plant_continuous_response(const Plant *plant, double frequency_hz);
 // From the held output to the sampled position.

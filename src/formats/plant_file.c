@@ -37,6 +37,7 @@ static const Member PLANT_MEMBERS[] = {
     MEMBER(Plant, disturbance_rms, FROM_ZERO, false),
     MEMBER(Plant, encoder_step, FROM_ZERO, false),
     MEMBER(Plant, sensor_noise_rms, FROM_ZERO, false),
+    MEMBER(Plant, backlash, FROM_ZERO, false),
     {0},
 };
 static const Member MODE_MEMBERS[] = {
@@ -135,15 +136,18 @@ static bool read_measured(Reader *reader, json_t *object, KnownPlant *known) {
         return FAIL(reader->error, "%s: \"band_hz\" must be two rising frequencies", reader->file);
     Frf *frf = &known->measured;
     *frf = frf_new(reader->arena, json_array_size(rows));
+    known->model_std = NEW(reader->arena, double, json_array_size(rows));
     for (size_t i = 0; i < json_array_size(rows); i++) {
-        double row[4];
-        if (!read_numbers(json_array_get(rows, i), 4, row) || !(row[3] > 0) ||
+        double row[5];
+        if (!read_numbers(json_array_get(rows, i), 5, row) || !(row[3] > 0) || row[4] < 0 ||
             !(row[0] > (i ? frf->frequency_hz[i - 1] : 0)) || row[0] * known->plant.period_s > 0.5)
-            return FAIL(reader->error,
-                        "%s: row %zu of \"measured\" must be [frequency_hz, re, im, std], at "
-                        "rising frequencies below half the servo rate",
-                        reader->file, i + 1);
+            return FAIL(
+                reader->error,
+                "%s: row %zu of \"measured\" must be [frequency_hz, re, im, std, model_std], at "
+                "rising frequencies below half the servo rate",
+                reader->file, i + 1);
         frf_add(frf, row[0], complex_of(row[1], row[2]), row[3]);
+        known->model_std[i] = row[4];
     }
     return true;
 }
@@ -241,8 +245,9 @@ static void write_plant(Text *text, const KnownPlant *known, const char *next) {
     for (size_t i = 0; i < frf->count; i++) {
         if (i == 0)
             text_printf(text, "%s\"measured\": [", next);
-        text_printf(text, "%s  [%.15g, %.15g, %.15g, %.15g]", next + (i == 0), frf->frequency_hz[i],
-                    creal(frf->response[i]), cimag(frf->response[i]), frf->std[i]);
+        text_printf(text, "%s  [%.15g, %.15g, %.15g, %.15g, %.15g]", next + (i == 0),
+                    frf->frequency_hz[i], creal(frf->response[i]), cimag(frf->response[i]),
+                    frf->std[i], known->model_std[i]);
     }
     if (frf->count)
         text_printf(text, "%s]", next + 1);

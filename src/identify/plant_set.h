@@ -9,6 +9,7 @@ typedef struct {
     Plant plant;
     double band_hz[2]; // where the measurement is trusted; both 0 for a plant that was not measured
     Frf measured;      // may be empty
+    double *model_std; // the model's standard error at each measured point
 } KnownPlant;
 
 // The first is the one to simulate.

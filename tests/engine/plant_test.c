@@ -65,10 +65,14 @@ Test(plant, sampled_form_agrees_with_the_response) {
                    .delay_s = 2e-4,
                    .mode_count = 1,
                    .modes = {{700, 0.05, 0, 0}}};
-    for (int i = 0; i < 5; i++) {
-        double hz = 12 * pow(4, i);
-        CHECK_NEAR(cabs(transform_of_pulse(&sprung, hz) / plant_response(&sprung, hz) - 1), 0,
-                   1e-4);
-        CHECK_NEAR(cabs(transform_of_pulse(&stiff, hz) / plant_response(&stiff, hz) - 1), 0, 1e-4);
+    Plant collocated = stiff;
+    collocated.lag_hz = 3000;
+    collocated.delay_s = 0.6e-4;
+    collocated.modes[0] = (Mode){700, 0.05, 600, 0.03};
+    const Plant *plants[] = {&sprung, &stiff, &collocated};
+    for (int i = 0; i < 15; i++) {
+        const Plant *plant = plants[i / 5];
+        double hz = 12 * pow(4, i % 5);
+        CHECK_NEAR(cabs(transform_of_pulse(plant, hz) / plant_response(plant, hz) - 1), 0, 1e-4);
     }
 }

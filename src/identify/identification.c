@@ -1,0 +1,160 @@
+#include "identify/identification.h"
+
+#include "base/numeric.h"
+#include "base/portable_math.h"
+
+enum { PLANT_DIGITS = 7, POINT_DIGITS = 6, STD_DIGITS = 3 };
+
+static void round_plant(Plant *plant) {
+    double *values[] = {&plant->gain, &plant->drag_per_s, &plant->stiffness_per_s2, &plant->lag_hz,
+                        &plant->delay_s};
+    for (size_t i = 0; i < COUNT_OF(values); i++)
+        *values[i] = round_to_digits(*values[i], PLANT_DIGITS);
+    for (Mode *mode = plant->modes; mode < plant->modes + plant->mode_count; mode++)
+        *mode = (Mode){round_to_digits(mode->frequency_hz, PLANT_DIGITS),
+                       round_to_digits(mode->damping, POINT_DIGITS),
+                       round_to_digits(mode->zero_hz, PLANT_DIGITS),
+                       round_to_digits(mode->zero_damping, POINT_DIGITS)};
+}
+
+static void store_measurement(Arena *arena, const Measurement *measurement, const Model *model,
+                              const Covariance *covariance, KnownPlant *known) {
+    const Frf *frf = measurement->frf;
+    known->measured = frf_new(arena, frf->count);
+    known->model_std = NEW(arena, double, frf->count);
+    for (size_t i = 0; i < frf->count; i++) {
+        double hz = round_to_digits(frf->frequency_hz[i], PLANT_DIGITS);
+        double size = magnitude(plant_response(&known->plant, hz));
+        frf_add(&known->measured, hz,
+                complex_of(round_to_digits(creal(frf->response[i]), POINT_DIGITS),
+                           round_to_digits(cimag(frf->response[i]), POINT_DIGITS)),
+                round_to_digits(frf->std[i], STD_DIGITS));
+        known->model_std[i] =
+            round_to_digits(size * fmin(model_relative_std(model, covariance, hz), 10), STD_DIGITS);
+    }
+    for (size_t i = 0; i < 2; i++)
+        known->band_hz[i] = round_to_digits(measurement->band_hz[i], PLANT_DIGITS);
+}
+
+static void fill_values(Identification *identification) {
+    const Plant *plant = &identification->known.plant;
+    bool inertial = plant->body == BODY_INERTIA;
+    identification->gain = (Estimate){plant->gain, NAN};
+    identification->body.inertia = (Estimate){inertial ? 1 / plant->gain : NAN, NAN};
+    identification->body.viscous =
+        (Estimate){inertial ? plant->drag_per_s / plant->gain : NAN, NAN};
+    identification->spring =
+        (Estimate){plant->stiffness_per_s2 > 0 ? plant->stiffness_per_s2 / plant->gain : NAN, NAN};
+    identification->lag_hz = (Estimate){plant->lag_hz > 0 ? plant->lag_hz : NAN, NAN};
+    identification->delay_s = (Estimate){plant->delay_s, NAN};
+    for (size_t i = 0; i < plant->mode_count; i++) {
+        const Mode *mode = &plant->modes[i];
+        bool zero = mode->zero_hz != 0;
+        identification->modes[i] = (ModeEstimate){{mode->frequency_hz, NAN},
+                                                  {mode->damping, NAN},
+                                                  {zero ? mode->zero_hz : NAN, NAN},
+                                                  {zero ? mode->zero_damping : NAN, NAN}};
+    }
+}
+
+// zero_hz = b2^-1/2 and zero_damping = b1 zero_hz / 2, to first order.
+static void fill_mode_errors(const Model *model, const Covariance *covariance, size_t index,
+                             ModeEstimate *mode) {
+    size_t at = mode_at(index, 0), b1 = at + MODE_B1, b2 = at + MODE_B2;
+    mode->frequency_hz.std =
+        mode->frequency_hz.value * sqrt(covariance->of[at + MODE_LOG_HZ][at + MODE_LOG_HZ]);
+    mode->damping.std =
+        mode->damping.value * sqrt(covariance->of[at + MODE_LOG_DAMPING][at + MODE_LOG_DAMPING]);
+    double by_b1 = fabs(mode->zero_hz.value) / 2,
+           by_b2 = -mode->zero_damping.value / (2 * model->value[b2]);
+    mode->zero_hz.std = by_b1 * sqrt(covariance->of[b2][b2]) / fabs(model->value[b2]);
+    mode->zero_damping.std =
+        sqrt(square(by_b1) * covariance->of[b1][b1] + square(by_b2) * covariance->of[b2][b2] +
+             2 * by_b1 * by_b2 * covariance->of[b1][b2]);
+}
+
+static void fill_errors(const Model *model, const Covariance *covariance,
+                        Identification *identification) {
+    double std[AT_MODES];
+    for (size_t i = 0; i < AT_MODES; i++)
+        std[i] = model->free[i] ? sqrt(covariance->of[i][i]) : NAN;
+    identification->gain.std = square(identification->gain.value) *
+                               std[model->body == BODY_STIFF ? AT_SPRING : AT_INERTIA];
+    identification->body.inertia.std = std[AT_INERTIA];
+    identification->body.viscous.std = std[AT_VISCOUS];
+    identification->spring.std = isnan(identification->spring.value) ? NAN : std[AT_SPRING];
+    identification->lag_hz.std = TWO_PI * square(identification->lag_hz.value) * std[AT_LAG];
+    identification->delay_s.std = std[AT_DELAY];
+    for (size_t i = 0; i < model->mode_count; i++)
+        fill_mode_errors(model, covariance, i, &identification->modes[i]);
+}
+
+void identification_fill(Arena *arena, const Measurement *measurement, const Choice *choice,
+                         Identification *identification) {
+    const Model *model = &choice->fit.model;
+    KnownPlant *known = &identification->known;
+    Covariance covariance =
+        likelihood_covariance(&(Observed){measurement->frf, choice->misfit}, &choice->fit);
+    known->plant = model_plant(model);
+    round_plant(&known->plant);
+    store_measurement(arena, measurement, model, &covariance, known);
+    fill_values(identification);
+    fill_errors(model, &covariance, identification);
+    identification->validation = validation_residual(measurement, choice);
+    identification->departure = model_departure(measurement, &known->plant);
+}
+
+Identification identification_of_known(const KnownPlant *known) {
+    Identification identification = {
+        .known = *known, .instrument = INSTRUMENT_TABLE, .validation = NAN};
+    const Plant *plant = &known->plant;
+    fill_values(&identification);
+    identification.body.coulomb = (Estimate){plant->coulomb > 0 ? plant->coulomb : NAN, NAN};
+    identification.body.offset = (Estimate){plant->offset, NAN};
+    identification.body.unexplained = NAN;
+    identification.body.cogging_count = plant->cogging_count;
+    for (size_t i = 0; i < plant->cogging_count; i++) {
+        identification.body.cogging[i] = plant->cogging[i];
+        identification.body.cogging_std[i] = NAN;
+    }
+    Measurement measurement = {&known->measured, {known->band_hz[0], known->band_hz[1]}, 0};
+    identification.departure = model_departure(&measurement, plant);
+    return identification;
+}
+
+static void judge_mode(const KnownPlant *known, const Mode *mode, Findings *findings) {
+    static const double BROAD = 0.2;
+    if (known->band_hz[1] > 0 &&
+        (mode->frequency_hz < known->band_hz[0] || mode->frequency_hz > known->band_hz[1]))
+        findings_add(findings, SEVERITY_NOTE, "mode-outside-band",
+                     "The mode at %.4g Hz lies outside the trusted band: it is inferred from weak "
+                     "evidence, its damping most of all.",
+                     mode->frequency_hz);
+    else if (mode->damping > BROAD && known->measured.count > 0)
+        findings_add(
+            findings, SEVERITY_NOTE, "broad-mode",
+            "The mode at %.4g Hz is too well damped to be a resonance of the mechanics. It "
+            "stands for a filter, the driver's loop or friction.",
+            mode->frequency_hz);
+}
+
+void identification_judge(const Identification *identification, Findings *findings) {
+    const KnownPlant *known = &identification->known;
+    const Departure *departure = &identification->departure;
+    if (departure->count > 0)
+        findings_add(findings, SEVERITY_WARNING, "outside-model-family",
+                     "The plant in %s is outside the model's family (rigid body, lag, delay, "
+                     "modes): at %zu points from %.4g to %.4g Hz the measurement departs from the "
+                     "model by more than its noise, by %.0f %% at %.4g Hz. Friction, backlash or a "
+                     "response that changes with position can do that. Tuning keeps that much more "
+                     "distance there.",
+                     known->name, departure->count, departure->low_hz, departure->high_hz,
+                     100 * departure->worst, departure->worst_hz);
+    if (known->plant.gain < 0)
+        findings_add(findings, SEVERITY_WARNING, "reversed-sign",
+                     "In %s a positive output moves the position backwards: one of the two is "
+                     "recorded with the opposite sign.",
+                     known->name);
+    for (size_t i = 0; i < known->plant.mode_count; i++)
+        judge_mode(known, &known->plant.modes[i], findings);
+}

@@ -1,0 +1,31 @@
+// An identified plant with the standard errors of its parameters, and what must be said of it.
+#pragma once
+
+#include "identify/plant_set.h"
+#include "identify/rigid_body.h"
+#include "identify/trust.h"
+
+typedef struct {
+    Estimate frequency_hz, damping, zero_hz, zero_damping;
+} ModeEstimate;
+
+typedef struct {
+    KnownPlant known;
+    Instrument instrument;
+    RigidBody body; // inertia and viscous as in the plant; the rest from the motion in time
+    Estimate gain, spring, lag_hz, delay_s;
+    ModeEstimate modes[PLANT_MAX_MODES];
+    double validation; // see validation_residual
+    Departure departure;
+    double output_peak; // in the capture; 0 for a table
+    bool law_confirmed, notches_confirmed;
+} Identification;
+
+// Fills the plant, the measurement and the estimates. Numbers are rounded as plant.json has them,
+// so that tuning from the capture and from the file are one computation.
+void identification_fill(Arena *arena, const Measurement *measurement, const Choice *choice,
+                         Identification *identification);
+// Adds the findings about the model.
+void identification_judge(const Identification *identification, Findings *findings);
+// What is stored of a plant, with no standard errors.
+Identification identification_of_known(const KnownPlant *known);

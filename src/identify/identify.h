@@ -1,0 +1,12 @@
+// From a capture, or a frequency response measured elsewhere, to a plant.
+#pragma once
+
+#include "identify/identification.h"
+
+// The axis has a time base, and a position or what gives one. After a refusal,
+// identification->known.measured holds what could be measured, if anything.
+bool identify_capture(Arena *arena, const Circumstances *circumstances,
+                      Identification *identification, Findings *findings, Error *error);
+// The same for a response; circumstances->axis is not used.
+bool identify_response(Arena *arena, const Circumstances *circumstances, const Frf *frf,
+                       Identification *identification, Error *error);

@@ -1,0 +1,246 @@
+// In each of many narrow bands that do not overlap, the transforms obey
+//
+//   Y = guide(f) p(f) U + t(f) / poles(f) + noise
+//
+// with p and t polynomials. t is the leakage: the transient of a record that is not periodic
+// (Pintelon and Schoukens, System Identification, chapter 7). In closed loop U carries the noise,
+// so the equations are solved with the excitation as the instrument, which gives excitation to
+// position over excitation to output.
+#include "identify/local_polynomial.h"
+
+#include "base/fourier.h"
+#include "base/numeric.h"
+#include "base/portable_math.h"
+
+enum { FEWEST_BINS = 16, LEAKAGE_TERMS = 3, MOST_TERMS = LEAKAGE_TERMS + 3 };
+static const double BAND_WIDTH = 0.012;    // of the frequency
+static const double LEAST_STRENGTH = 8;    // of the instrument in the output, as an F statistic
+static const double LEAST_COHERENCE = 0.8; // where there is no instrument
+static const double ROUNDING_FLOOR = 1e-7; // no response is known better than this
+
+// Without the line through its ends, a ramp leaks no more than a standstill.
+static const double complex *transform(Fourier *fourier, const double *signal, bool level_ends) {
+    size_t count = fourier->count;
+    double slope = level_ends ? (signal[count - 1] - signal[0]) / (double)(count - 1) : 0;
+    for (size_t i = 0; i < count; i++)
+        fourier->samples[i] = signal[i] - signal[0] - slope * (double)i;
+    fourier_forward(fourier);
+    return arena_copy(fourier->arena, fourier->bins, count / 2 + 1, sizeof(double complex));
+}
+
+Spectra spectra_of(Arena *arena, const double *position, const double *output,
+                   const double *instrument, size_t rows, double period_s) {
+    Fourier *fourier = fourier_new(arena, fourier_fast_count(rows));
+    Spectra spectra = {.bins = (fourier->count + 1) / 2,
+                       .bin_hz = 1 / ((double)fourier->count * period_s)};
+    spectra.position = transform(fourier, position, true);
+    spectra.output = transform(fourier, output, false);
+    spectra.instrument = instrument ? transform(fourier, instrument, false) : NULL;
+    return spectra;
+}
+
+typedef struct {
+    size_t first, count; // bins
+    double centre_hz;    // of the excitation's power, so that a single line is met exactly
+    double lines;        // how many bins share that power
+    double complex response;
+    double variance;   // of the response; NaN when the band gives none
+    double noise;      // the mean squared residual of Y
+    double guide_size; // the mean of |guide|^2
+} Band;
+
+// The weighted equations y = x . coefficients with their instruments z. Term 0 is the answer.
+typedef struct {
+    size_t rows, terms, response_terms;
+    double complex *y, *x[MOST_TERMS], *z[MOST_TERMS];
+} Equations;
+
+static double complex inner(const double complex *a, const double complex *b, size_t count) {
+    double complex sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += conj(a[i]) * b[i];
+    return sum;
+}
+
+static void subtract(double complex *from, double complex factor, const double complex *column,
+                     size_t count) {
+    for (size_t i = 0; i < count; i++)
+        from[i] -= factor * column[i];
+}
+
+static void locate_excitation(const Spectra *spectra, Band *band) {
+    const double complex *drive = spectra->instrument ? spectra->instrument : spectra->output;
+    double power = 0, moment = 0, squares = 0;
+    for (size_t k = band->first; k < band->first + band->count; k++) {
+        power += norm_squared(drive[k]);
+        moment += norm_squared(drive[k]) * (double)k;
+        squares += square(norm_squared(drive[k]));
+    }
+    band->centre_hz = moment / power * spectra->bin_hz;
+    band->lines = square(power) / squares;
+}
+
+// A guide leaves only a slope to fit, which costs no variance. Few lines bear few terms.
+static size_t response_terms(const Band *band, bool guided) {
+    return band->lines < 1.5 ? 1 : guided || band->lines < 4 ? 2 : 3;
+}
+
+// The noise is taken as white at the sensor plus `disturbance` times |guide|^2 from the input.
+typedef struct {
+    const Spectra *spectra;
+    const Plant *guide;
+    double white, disturbance;
+} Weighting;
+
+static double fill_equations(const Weighting *weighting, Band *band, Equations *equations) {
+    const Spectra *spectra = weighting->spectra;
+    const double complex *drive = spectra->instrument ? spectra->instrument : spectra->output;
+    double scale = 1 / ((double)band->count * spectra->bin_hz), variances = 0;
+    double complex poles_at_centre = plant_fraction(weighting->guide, band->centre_hz).denominator;
+    band->guide_size = 0;
+    for (size_t i = 0; i < band->count; i++) {
+        size_t k = band->first + i;
+        double hz = (double)k * spectra->bin_hz, offset = (hz - band->centre_hz) * scale;
+        Fraction fraction = plant_fraction(weighting->guide, hz);
+        double complex over_poles = 1 / fraction.denominator,
+                       guide = fraction.numerator * over_poles;
+        double variance = weighting->white + weighting->disturbance * norm_squared(guide);
+        double weight = 1 / sqrt(variance), power = weight;
+        variances += variance;
+        band->guide_size += norm_squared(guide) / (double)band->count;
+        equations->y[i] = weight * spectra->position[k];
+        for (size_t j = 0; j < LEAKAGE_TERMS; j++) {
+            if (j < equations->response_terms) {
+                equations->x[j][i] = power * guide * spectra->output[k];
+                equations->z[j][i] = power * guide * drive[k];
+            }
+            equations->x[equations->response_terms + j][i] = power * over_poles * poles_at_centre;
+            power *= offset;
+        }
+    }
+    return variances / (double)band->count;
+}
+
+// Takes the last term out of the equations by an oblique projection. Leakage is its own instrument.
+static void eliminate_last(Equations *equations) {
+    size_t last = --equations->terms, rows = equations->rows;
+    const double complex *x = equations->x[last];
+    const double complex *z = last < equations->response_terms ? equations->z[last] : x;
+    double complex over_pivot = 1 / inner(z, x, rows);
+    subtract(equations->y, inner(z, equations->y, rows) * over_pivot, x, rows);
+    for (size_t j = 0; j < last; j++) {
+        subtract(equations->x[j], inner(z, equations->x[j], rows) * over_pivot, x, rows);
+        if (j < equations->response_terms)
+            subtract(equations->z[j], conj(inner(equations->z[j], x, rows) * over_pivot), z, rows);
+    }
+}
+
+static void solve_band(const Weighting *weighting, Band *band, Equations *equations) {
+    size_t rows = equations->rows = band->count;
+    equations->terms = equations->response_terms + LEAKAGE_TERMS;
+    double freedom = (double)(rows - equations->terms);
+    double mean_variance = fill_equations(weighting, band, equations);
+    while (equations->terms > 1)
+        eliminate_last(equations);
+    const double complex *x = equations->x[0], *z = equations->z[0];
+    double complex zx = inner(z, x, rows), ratio = inner(z, equations->y, rows) / zx;
+    double xx = creal(inner(x, x, rows)), reached = norm_squared(zx) / creal(inner(z, z, rows));
+    subtract(equations->y, ratio, x, rows);
+    double residual = creal(inner(equations->y, equations->y, rows));
+    double variance = residual / freedom / reached + square(ROUNDING_FLOOR) * norm_squared(ratio);
+    bool usable = reached * freedom >= LEAST_STRENGTH * (xx - reached);
+    if (!weighting->spectra->instrument) {
+        // Noise on the output, or feedback, biases a direct estimate by up to its incoherent share.
+        double incoherent = residual / (residual + norm_squared(ratio) * xx);
+        variance += square(incoherent / 2) * norm_squared(ratio);
+        usable = incoherent < 1 - LEAST_COHERENCE;
+    }
+    Fraction centre = plant_fraction(weighting->guide, band->centre_hz);
+    double complex guide = centre.numerator / centre.denominator;
+    band->response = ratio * guide;
+    band->variance = usable ? variance * norm_squared(guide) : NAN;
+    band->noise = residual / freedom * mean_variance;
+}
+
+static bool guide_varies(const Spectra *spectra, const Plant *guide, const Band *band) {
+    for (size_t end = 0; end < 2; end++) {
+        double hz = (double)(band->first + end * (band->count - 1)) * spectra->bin_hz;
+        double size = norm_squared(plant_continuous_response(guide, hz));
+        if (size < 0.7 * band->guide_size || size > 1.4 * band->guide_size)
+            return true;
+    }
+    return false;
+}
+
+static void estimate_band(const Spectra *spectra, const Plant *guide, double white, Band *band,
+                          Equations *equations) {
+    static const Plant MASS = {.gain = 1};
+    locate_excitation(spectra, band);
+    band->variance = band->noise = NAN;
+    if (!(band->lines > 0))
+        return;
+    equations->response_terms = response_terms(band, guide != NULL);
+    Weighting weighting = {spectra, guide ? guide : &MASS, .white = guide != NULL,
+                           .disturbance = !guide};
+    solve_band(&weighting, band, equations);
+    if (guide && band->noise > 2 * white && guide_varies(spectra, guide, band)) {
+        weighting.white = white;
+        weighting.disturbance = (band->noise - white) / band->guide_size;
+        solve_band(&weighting, band, equations);
+    }
+}
+
+static size_t lay_out_bands(Arena *arena, const Spectra *spectra, Band **bands) {
+    LIST(Band) list = {0};
+    for (size_t first = 1;;) {
+        size_t count = max_size(FEWEST_BINS, (size_t)(BAND_WIDTH * (double)first));
+        if (first + count > spectra->bins)
+            break;
+        LIST_PUSH(arena, &list, (Band){.first = first, .count = count});
+        first += count;
+    }
+    *bands = list.items;
+    return list.count;
+}
+
+static Equations equations_new(Arena *arena, size_t rows) {
+    Equations equations = {.y = NEW(arena, double complex, rows)};
+    for (size_t j = 0; j < MOST_TERMS; j++) {
+        equations.x[j] = NEW(arena, double complex, rows);
+        equations.z[j] = NEW(arena, double complex, rows);
+    }
+    return equations;
+}
+
+// The quietest bands hold the sensor's noise alone.
+static double white_noise_of(Arena *arena, const Band *bands, size_t count) {
+    double *noises = NEW(arena, double, count);
+    size_t known = 0;
+    for (size_t i = 0; i < count; i++)
+        if (isfinite(bands[i].noise))
+            noises[known++] = bands[i].noise;
+    return known ? array_quantile(noises, known, 0.15) : 0;
+}
+
+LocalEstimate local_polynomial(Arena *arena, const Spectra *spectra, const Plant *guide,
+                               double sensor_noise) {
+    Band *bands = NULL;
+    size_t count = lay_out_bands(arena, spectra, &bands);
+    double rows = 2 * (double)spectra->bins, white = square(sensor_noise) * rows;
+#pragma omp parallel if (count > 0)
+    {
+        Arena scratch = {0};
+        Equations equations = equations_new(&scratch, count ? bands[count - 1].count : 0);
+#pragma omp for schedule(static, 8)
+        for (size_t i = 0; i < count; i++)
+            estimate_band(spectra, guide, white, &bands[i], &equations);
+        arena_free(&scratch);
+    }
+    LocalEstimate estimate = {frf_new(arena, count),
+                              sqrt(white_noise_of(arena, bands, count) / rows)};
+    for (size_t i = 0; i < count; i++)
+        if (bands[i].variance > 0 && isfinite(bands[i].variance) && bands[i].response != 0 &&
+            bands[i].noise >= square(spectra->least_noise) * rows)
+            frf_add(&estimate.frf, bands[i].centre_hz, bands[i].response, sqrt(bands[i].variance));
+    return estimate;
+}

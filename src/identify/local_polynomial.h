@@ -1,0 +1,28 @@
+// The frequency response of a capture, by the local polynomial method with an instrument.
+#pragma once
+
+#include "engine/plant.h"
+#include "identify/frf.h"
+
+// The transforms of a whole capture, with no window.
+typedef struct {
+    size_t bins;
+    double bin_hz;
+    const double complex *position, *output;
+    const double complex *instrument; // free of the loop's noise; NULL to use the output itself
+    double least_noise; // a band whose position has a smaller RMS noise shows the corrector, not
+                        // the plant
+} Spectra;
+
+Spectra spectra_of(Arena *arena, const double *position, const double *output,
+                   const double *instrument, size_t rows, double period_s);
+
+typedef struct {
+    Frf frf; // only the points that the instrument reaches; their errors are independent
+    double sensor_noise; // the RMS of the white part of the position's noise
+} LocalEstimate;
+
+// `guide` may be NULL. A model of the same stage lets each point average its band with no bias from
+// the response's curvature; `sensor_noise` then comes from an earlier estimate.
+LocalEstimate local_polynomial(Arena *arena, const Spectra *spectra, const Plant *guide,
+                               double sensor_noise);
