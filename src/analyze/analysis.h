@@ -1,0 +1,79 @@
+// What an ordinary capture tells about each of its positioners: moves, rest, spectra and faults.
+#pragma once
+
+#include "analyze/peaks.h"
+#include "analyze/tracking.h"
+#include "base/findings.h"
+
+// Spectra and diagnoses share this many rows among the axes, which covers every gathering that a
+// controller can hold. Of a longer capture they take the part around the largest error.
+enum { STUDIED_ROWS = 1 << 19, LEAST_ANALYSED_ROWS = 3 };
+
+// A number that is not given is NaN.
+typedef struct {
+    double window;     // for settling, in position units
+    double exposure_s; // for the moving average and deviation
+} AnalysisOptions;
+
+typedef struct {
+    Fault fault;
+    Severity severity;
+    double share; // of the mean square error; NaN where that has no meaning
+    const char *evidence;
+    const char *keys, *advice; // `keys` may be NULL
+    double proposed;           // a value for the first key, or NaN
+} Diagnosis;
+
+typedef struct {
+    const char *name, *unit, *output_unit;
+    Facts facts;
+    Trace trace;
+    Motion motion;
+    ErrorSum error;
+    double window;
+    const char *window_origin;
+    MoveMeasures *moves; // one for each of motion.moves
+    RestMeasures rest;
+    double exposure_s;
+    Spans scanned; // the cruises; with none and an exposure given, the whole capture
+    ScanMeasures scan;
+    Span studied;
+    Tracking tracking;
+    Spectra spectra;
+    Oscillation ringing, hunting;
+    Peaks peaks;
+    LIST(Diagnosis) diagnoses; // the most serious first
+} AxisAnalysis;
+
+// Two or three positioners of one group that move together.
+typedef struct {
+    const char *name;
+    size_t axis_count;
+    const AxisAnalysis *axes[3];
+    Span rows;
+    const double *position[3]; // for each of those rows
+    const double *contour;     // likewise: the distance from the path of the setpoints
+    double contour_rms, contour_peak, length;
+} PathAnalysis;
+
+typedef struct {
+    const Capture *capture;
+    size_t axis_count;
+    AxisAnalysis *axes; // those with a position or an error
+    LIST(PathAnalysis) paths;
+} Analysis;
+
+// True for an axis with a position or an error.
+bool axis_can_be_analysed(const Axis *axis);
+
+// `stages` holds one for each of the capture's axes; it or any of them may be NULL.
+bool analyze_capture(Arena *arena, const Capture *capture, Stage *const *stages,
+                     AnalysisOptions options, Analysis *analysis, Error *error);
+
+// The worst of an axis's moves.
+typedef struct {
+    double overshoot, settling_s, velocity_ripple;
+    size_t settled; // moves; with fewer than all, the settling time is that of the worst of them
+} WorstMove;
+
+WorstMove worst_move(const AxisAnalysis *axis);

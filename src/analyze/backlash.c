@@ -1,0 +1,139 @@
+#include "analyze/backlash.h"
+
+#include "base/regression.h"
+
+enum { LEAST_REST_ROWS = 4, FRICTION_PROBES = 4096 };
+static const double LEAST_HELD = 4, LEAST_STALL = 10; // resolutions
+static const double STEADY = 0.25;                    // of the loss: how much a held error may vary
+static const double MOVED = 3;                        // resolutions
+static const double STALL_OF_PEAK = 0.6;  // a mere lag loses far less than the move's peak error
+static const double CLEAN_START = 0.3;    // of the loss: a start the same way loses less
+static const double PUSH_OF_FRICTION = 3; // a stage that stands under more than this is not stuck
+
+typedef struct {
+    size_t count;
+    double sum, squares, output;
+} Side;
+
+static double mean_of(const double *x, Span span) {
+    return array_mean(x + span.first, span_rows(span));
+}
+
+static bool inside(const Move *move, Span span) {
+    return move->start >= span.first && move->stop < span.end;
+}
+
+// After every move the error stays at one of two levels, behind the way that the stage came.
+static Play held_play(const Trace *trace, const Motion *motion, Span span) {
+    Side sides[2] = {0};
+    double creep = 0;
+    for (size_t i = 0; i < motion->moves.count; i++) {
+        const Move *move = &motion->moves.items[i];
+        Span rest = move_rest(move);
+        size_t quarter = span_rows(rest) / 4;
+        if (!inside(move, span) || span_rows(rest) < LEAST_REST_ROWS)
+            continue;
+        Span late = {rest.end - quarter, rest.end}, early = {rest.first + quarter, late.first};
+        double level = mean_of(trace->error, late);
+        Side *side = &sides[move->distance > 0];
+        *side = (Side){side->count + 1, side->sum + level, side->squares + square(level),
+                       side->output + (trace->output ? mean_of(trace->output, late) : 0)};
+        creep = fmax(creep, fabs(level - mean_of(trace->error, early)));
+    }
+    double up = (double)sides[1].count, down = (double)sides[0].count;
+    double lost = sides[1].sum / up - sides[0].sum / down;
+    double scatter = sides[1].squares - square(sides[1].sum) / up + sides[0].squares -
+                     square(sides[0].sum) / down;
+    if (!(lost > LEAST_HELD * trace->resolution) || creep > STEADY * lost / 4 ||
+        scatter / (up + down) > square(STEADY * lost))
+        return (Play){.kind = PLAY_NONE};
+    double push = trace->output ? sides[1].output / up - sides[0].output / down : 0;
+    double swing = trace->output ? array_peak(trace->output + span.first, span_rows(span)) : 0;
+    return (Play){PLAY_HELD, lost, sides[0].count + sides[1].count,
+                  square(lost / 2) * (double)trace->rows, push > 0.01 * swing && push > 0};
+}
+
+// The step in the output between the two directions, halved.
+static double coulomb_output(const Trace *trace, const Motion *motion, Span span) {
+    Arena scratch = {0};
+    Regression *regression = regression_new(&scratch, 4);
+    size_t stride = span_rows(span) / FRICTION_PROBES | 1;
+    for (size_t i = 0; i < motion->moves.count; i++) {
+        const Move *move = &motion->moves.items[i];
+        size_t margin = (move->stop - move->start) / 4;
+        for (size_t row = move->start + margin; inside(move, span) && row < move->stop - margin / 2;
+             row += stride)
+            regression_add(regression,
+                           (double[]){sign_of(move->distance), trace_velocity(trace, row),
+                                      trace_acceleration(trace, row), 1},
+                           trace->output[row]);
+    }
+    RegressionFit fit;
+    double coulomb = regression_solve(regression, &fit) ? fit.value[0] : INFINITY;
+    arena_free(&scratch);
+    return coulomb;
+}
+
+typedef struct {
+    double lost, peak, push, squares;
+} Stall;
+
+// How far the setpoint gets before the stage follows it.
+static Stall stall_of(const Trace *trace, const Move *move) {
+    double direction = sign_of(move->distance), furthest_back = INFINITY;
+    Stall stall = {.peak = error_sum(trace->error, (Span){move->start, move->stop}).peak};
+    size_t row = move->start;
+    for (; row < move->stop; row++) {
+        double place = direction * trace_position(trace, row);
+        furthest_back = fmin(furthest_back, place);
+        if (place > furthest_back + MOVED * trace->resolution)
+            break;
+        stall.lost = direction * (trace->guide[row] - trace->guide[move->start]);
+        if (trace->output)
+            stall.push = fmax(stall.push, direction * trace->output[row]);
+    }
+    size_t recovered = min_size(move->start + 4 * (row - move->start), move->stop);
+    stall.squares = error_sum(trace->error, (Span){move->start, recovered}).squares;
+    return stall;
+}
+
+static Play stalled_play(const Trace *trace, const Motion *motion, Span span) {
+    Play play = {.kind = PLAY_STALL};
+    size_t reversals = 0, onward = 0;
+    double push = 0, lost_onward = 0;
+    for (size_t i = 1; i < motion->moves.count; i++) {
+        const Move *move = &motion->moves.items[i];
+        if (!inside(move, span))
+            continue;
+        Stall stall = stall_of(trace, move);
+        if (move->distance * move[-1].distance > 0) {
+            onward++;
+            lost_onward += stall.lost;
+            continue;
+        }
+        reversals++;
+        if (stall.lost < LEAST_STALL * trace->resolution ||
+            stall.lost < STALL_OF_PEAK * stall.peak || stall.lost > fabs(move->distance) / 2)
+            continue;
+        play.moves++;
+        play.lost += stall.lost;
+        play.squares += stall.squares;
+        push += stall.push;
+    }
+    if (2 * play.moves <= reversals)
+        return (Play){.kind = PLAY_NONE};
+    play.lost /= (double)play.moves;
+    if (lost_onward > CLEAN_START * play.lost * (double)onward)
+        return (Play){.kind = PLAY_NONE};
+    play.output_is_friction =
+        trace->output &&
+        push / (double)play.moves < PUSH_OF_FRICTION * coulomb_output(trace, motion, span);
+    return play;
+}
+
+Play find_play(const Trace *trace, const Motion *motion, Span span) {
+    if (!trace->error || motion->moves.count < 2)
+        return (Play){.kind = PLAY_NONE};
+    Play held = held_play(trace, motion, span);
+    return held.kind != PLAY_NONE ? held : stalled_play(trace, motion, span);
+}

@@ -1,0 +1,265 @@
+#include "analyze/diagnose.h"
+
+#include "analyze/backlash.h"
+#include "analyze/saturation.h"
+#include "base/text.h"
+
+#include <stdlib.h>
+
+static const double LEAST_TERM_SHARE = 0.15;
+static const double LEAST_TERM_RESOLUTIONS = 1; // RMS
+static const double LEAST_PEAK_SHARE = 0.05, LEAST_REST_SHARE = 0.25;
+static const double LEAST_PEAK_STEPS = 0.7; // RMS: an amplitude of one count
+static const double LEAST_PLAY_SHARE = 0.05;
+static const double NONLINEAR_SHARE = 0.5; // beyond it, saturation leaves no linear fit to trust
+static const double NEAR_FATAL = 0.5;
+static const double TRUSTED_FIT = 0.8; // share explained, for a value to be proposed
+
+typedef struct {
+    Arena *arena;
+    AxisAnalysis *axis;
+    const char *unit;
+} Examiner;
+
+PRINTF_LIKE(4)
+static Diagnosis *report(Examiner *examiner, Fault fault, double share, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const char *evidence = text_vformat(examiner->arena, format, arguments);
+    va_end(arguments);
+    AxisAnalysis *axis = examiner->axis;
+    Remedy remedy = fault_remedy(fault, axis->facts.kind);
+    LIST_PUSH(examiner->arena, &axis->diagnoses,
+              (Diagnosis){fault, SEVERITY_WARNING, axis->trace.error ? clamp(share, 0, 1) : NAN,
+                          evidence, remedy.keys, remedy.advice, NAN});
+    return &axis->diagnoses.items[axis->diagnoses.count - 1];
+}
+
+static double share_of(const AxisAnalysis *axis, double squares) {
+    return squares / axis->error.squares;
+}
+
+static void check_fatal_error(Examiner *examiner) {
+    const AxisAnalysis *axis = examiner->axis;
+    double used = error_peak(axis->error) / axis->facts.fatal_error;
+    if (!(used >= NEAR_FATAL))
+        return;
+    Diagnosis *diagnosis = report(
+        examiner, FAULT_FATAL, NAN,
+        "The peak error of %.3g %s is %.0f %% of the fatal following error, %g %s",
+        axis->error.peak, examiner->unit, 100 * used, axis->facts.fatal_error, examiner->unit);
+    diagnosis->severity = used >= 1 ? SEVERITY_ERROR : SEVERITY_WARNING;
+}
+
+// Returns its share of the error.
+static double check_saturation(Examiner *examiner) {
+    const AxisAnalysis *axis = examiner->axis;
+    Saturation found =
+        find_saturation(&axis->trace, &axis->motion, axis->studied, axis->facts.output_limit);
+    double share = share_of(axis, found.squares);
+    if (found.ceiling == CEILING_OUTPUT)
+        report(examiner, FAULT_SATURATION, share,
+               "The output saturates: it is held at %.4g in %zu of %zu rows", found.level,
+               found.rows, axis->trace.rows);
+    else if (found.ceiling != CEILING_NONE)
+        report(examiner, FAULT_SATURATION, share,
+               "The drive seems to saturate: the stage's %s lies flat at %.3g %s/%s where the "
+               "setpoint asks for %.3g",
+               found.ceiling == CEILING_SPEED ? "speed" : "acceleration", found.level,
+               examiner->unit, found.ceiling == CEILING_SPEED ? "s" : "s²", found.demanded);
+    return found.ceiling == CEILING_NONE ? 0 : share;
+}
+
+static bool term_matters(const AxisAnalysis *axis, Term term) {
+    const TermFit *fit = &axis->tracking.term[term];
+    return fit->distinct && fit->share >= LEAST_TERM_SHARE &&
+           fit->rms >= LEAST_TERM_RESOLUTIONS * axis->trace.step;
+}
+
+// Friction loses motion too: an error that a closed loop holds is a force, and so is a stall that
+// ends when the output reaches the friction. True when backlash is the better name.
+static bool check_backlash(Examiner *examiner) {
+    const AxisAnalysis *axis = examiner->axis;
+    Play play = find_play(&axis->trace, &axis->motion, axis->studied);
+    double share = share_of(axis, play.squares);
+    bool sure = axis->facts.known_open || axis->trace.output;
+    bool friction = play.kind == PLAY_HELD ? axis->facts.known_closed
+                                           : !sure && term_matters(axis, TERM_DIRECTION);
+    if (play.kind == PLAY_NONE || share < LEAST_PLAY_SHARE || friction ||
+        (play.output_is_friction && !axis->facts.known_open))
+        return false;
+    const char *doubt = sure ? "" : "; friction can look the same, and the output would tell";
+    if (play.kind == PLAY_HELD)
+        report(examiner, FAULT_BACKLASH, share,
+               "Backlash of %.3g %s: after %zu moves the error stays behind the direction of "
+               "travel%s",
+               play.lost, examiner->unit, play.moves, doubt);
+    else
+        report(examiner, FAULT_BACKLASH, share,
+               "Backlash: at %zu reversals the stage stands while the setpoint travels %.3g %s%s",
+               play.moves, play.lost, examiner->unit, doubt);
+    return true;
+}
+
+// The feedback supplies KP times the error before the integrator takes over.
+static void propose_feedforward(Examiner *examiner, Term term, Diagnosis *diagnosis) {
+    const AxisAnalysis *axis = examiner->axis;
+    double present = axis->facts.feedforward[term];
+    double value = present + axis->facts.kp * axis->tracking.term[term].coefficient;
+    if (!axis->tracking.gains_agree || axis->tracking.explained < TRUSTED_FIT || !(value >= 0))
+        return;
+    diagnosis->proposed = value;
+    diagnosis->advice = text_format(examiner->arena, "%s The fit puts it near %.3g; it is %.4g.",
+                                    diagnosis->advice, value, present);
+}
+
+static void report_term(Examiner *examiner, Term term) {
+    static const char *const NAMES[] = {"acceleration", "velocity", "the direction of travel"};
+    const AxisAnalysis *axis = examiner->axis;
+    const TermFit *fit = &axis->tracking.term[term];
+    Diagnosis *diagnosis = report(
+        examiner, (Fault)term, fit->share, "The error follows %s: the stage %s, by %.3g %s RMS",
+        NAMES[term], fit->coefficient > 0 ? "lags" : "runs ahead", fit->rms, examiner->unit);
+    propose_feedforward(examiner, term, diagnosis);
+    if (term == TERM_VELOCITY && axis->tracking.may_be_sluggish)
+        diagnosis->advice = text_format(examiner->arena,
+                                        "%s A very soft loop (low KP) with too little feedforward "
+                                        "for the mass looks the same, and fits a little better.",
+                                        diagnosis->advice);
+}
+
+static void check_tracking(Examiner *examiner, bool has_backlash) {
+    const AxisAnalysis *axis = examiner->axis;
+    const TermFit *velocity = &axis->tracking.term[TERM_VELOCITY];
+    const TermFit *direction = &axis->tracking.term[TERM_DIRECTION];
+    // A driver that takes velocity or position lags in acceleration by nature, and has no key for
+    // it.
+    bool inherent = axis->facts.kind == LOOP_VELOCITY || axis->facts.kind == LOOP_POSITION;
+    if (term_matters(axis, TERM_ACCELERATION) && !inherent)
+        report_term(examiner, TERM_ACCELERATION);
+    if (term_matters(axis, TERM_VELOCITY))
+        report_term(examiner, TERM_VELOCITY);
+    if (has_backlash)
+        return;
+    if (term_matters(axis, TERM_DIRECTION))
+        report_term(examiner, TERM_DIRECTION);
+    double share = velocity->share + direction->share, rms = velocity->rms + direction->rms;
+    if (!velocity->distinct && !direction->distinct && axis->tracking.speed_terms_distinct &&
+        share >= LEAST_TERM_SHARE && rms >= LEAST_TERM_RESOLUTIONS * axis->trace.step)
+        report(examiner, velocity->share > direction->share ? FAULT_VELOCITY : FAULT_DIRECTION,
+               share,
+               "The error follows velocity or the direction of travel, by %.3g %s RMS; moves at a "
+               "second speed would tell drag from friction",
+               rms, examiner->unit);
+}
+
+static void check_swings(Examiner *examiner) {
+    const AxisAnalysis *axis = examiner->axis;
+    const Oscillation *ring = &axis->ringing, *hunt = &axis->hunting;
+    if (ring->seen_in)
+        report(
+            examiner, FAULT_RINGING, share_of(axis, ring->squares),
+            "Ringing at %.3g Hz after %zu of %zu moves examined, up to %.3g %s peak to peak, with "
+            "a damping of %.2g",
+            ring->frequency_hz, ring->seen_in, ring->rests, ring->peak_to_peak, examiner->unit,
+            ring->damping);
+    if (hunt->seen_in)
+        report(examiner, FAULT_HUNTING, share_of(axis, hunt->squares),
+               "Hunting at rest: the stage swings %.3g %s peak to peak at %.2g Hz without fading, "
+               "as an integrator does against friction (a shaking floor looks the same)",
+               hunt->peak_to_peak, examiner->unit, hunt->frequency_hz);
+}
+
+static bool peak_matters(const AxisAnalysis *axis, const Peak *peak) {
+    return peak->rms >= LEAST_PEAK_STEPS * axis->trace.step &&
+           (peak->share >= LEAST_PEAK_SHARE || peak->rest_share >= LEAST_REST_SHARE);
+}
+
+static bool has(const AxisAnalysis *axis, Fault fault) {
+    for (size_t i = 0; i < axis->diagnoses.count; i++)
+        if (axis->diagnoses.items[i].fault == fault)
+            return true;
+    return false;
+}
+
+static void report_peak(Examiner *examiner, Fault fault, const Peak *peak) {
+    const char *unit = examiner->unit;
+    const char *at_rest = peak->rest_share >= LEAST_REST_SHARE && peak->share < peak->rest_share / 2
+                              ? text_format(examiner->arena, ", and makes %.0f %% of the jitter",
+                                            100 * peak->rest_share)
+                              : "";
+    if (fault == FAULT_MAINS)
+        report(examiner, fault, peak->share, "Mains hum: a line at %.1f Hz has %.3g %s RMS%s",
+               peak->frequency_hz, peak->rms, unit, at_rest);
+    else if (fault == FAULT_RINGING)
+        report(examiner, fault, peak->share, "%s at %.4g Hz has %.3g %s RMS%s",
+               peak->steady ? "Steady ringing (a resonance with no margin, or outside vibration)"
+                            : "Ringing: a resonance",
+               peak->frequency_hz, peak->rms, unit, at_rest);
+    else if (fault == FAULT_RIPPLE)
+        report(examiner, fault, peak->share,
+               "A ripple of %.3g %s RMS is either a vibration at %.4g Hz, or cogging or "
+               "interpolation error every %.4g %s",
+               peak->rms, unit, peak->frequency_hz, peak->period, unit);
+    else
+        report(examiner, fault, peak->share, "%s: %.3g %s RMS repeats every %.4g %s (%s)",
+               fault == FAULT_COGGING ? "Cogging" : "Encoder interpolation error", peak->rms, unit,
+               peak->period, unit, peak->basis);
+}
+
+// One diagnosis for each kind, from its strongest peak.
+static void check_peaks(Examiner *examiner) {
+    static const Fault FAULTS[] = {[PEAK_RESONANCE] = FAULT_RINGING,
+                                   [PEAK_MAINS] = FAULT_MAINS,
+                                   [PEAK_COGGING] = FAULT_COGGING,
+                                   [PEAK_INTERPOLATION] = FAULT_INTERPOLATION,
+                                   [PEAK_UNRESOLVED] = FAULT_RIPPLE};
+    const AxisAnalysis *axis = examiner->axis;
+    for (size_t i = 0; i < axis->peaks.count; i++) {
+        const Peak *peak = &axis->peaks.items[i];
+        if (peak->kind < COUNT_OF(FAULTS) && peak_matters(axis, peak) &&
+            !has(axis, FAULTS[peak->kind]))
+            report_peak(examiner, FAULTS[peak->kind], peak);
+    }
+}
+
+static void check_aliases(Examiner *examiner) {
+    const AxisAnalysis *axis = examiner->axis;
+    for (size_t i = 0; i < axis->peaks.count; i++) {
+        const Peak *peak = &axis->peaks.items[i];
+        if (!peak->may_be_alias || !(peak_matters(axis, peak) || axis->ringing.seen_in))
+            continue;
+        double rate_hz = 1 / axis->trace.period_s;
+        report(examiner, FAULT_ALIAS, NAN,
+               "Rows are taken at only %.5g Hz, with no filter, so the peak at %.4g Hz may be an "
+               "alias of %.4g or %.4g Hz",
+               rate_hz, peak->frequency_hz, rate_hz - peak->frequency_hz,
+               rate_hz + peak->frequency_hz)
+            ->severity = SEVERITY_NOTE;
+        return;
+    }
+}
+
+static int by_weight(const void *a, const void *b) {
+    const Diagnosis *first = a, *second = b;
+    if (first->severity != second->severity)
+        return (int)second->severity - (int)first->severity;
+    int order = (int)sign_of(fmax(second->share, 0) - fmax(first->share, 0));
+    return order ? order : (int)first->fault - (int)second->fault;
+}
+
+void diagnose(Arena *arena, AxisAnalysis *axis) {
+    Examiner examiner = {arena, axis, axis->unit};
+    check_fatal_error(&examiner);
+    bool saturated = check_saturation(&examiner) > NONLINEAR_SHARE;
+    // Under excitation the error is what was asked for.
+    if (!saturated && !axis->trace.excited)
+        check_tracking(&examiner, check_backlash(&examiner));
+    if (!axis->trace.excited) {
+        check_swings(&examiner);
+        check_peaks(&examiner);
+        check_aliases(&examiner);
+    }
+    if (axis->diagnoses.count)
+        qsort(axis->diagnoses.items, axis->diagnoses.count, sizeof(Diagnosis), by_weight);
+}

@@ -1,0 +1,57 @@
+// What a configuration adds to a capture, and which of its keys answers each fault.
+#pragma once
+
+#include "base/capture.h"
+#include "engine/stage.h"
+
+typedef enum {
+    LOOP_UNKNOWN, // taken to be an XPS
+    LOOP_ACCELERATION,
+    LOOP_VELOCITY,
+    LOOP_VOLTAGE,
+    LOOP_POSITION,
+    LOOP_XCD,
+    LOOP_AGITO,
+    LOOP_KINDS
+} LoopKind;
+
+// A number that is not known is NaN.
+typedef struct {
+    LoopKind kind;
+    bool known_closed, known_open;
+    double encoder_step, window, fatal_error, output_limit, servo_period_s;
+    double scale_pitch, magnet_period;
+    double kp, integral_per_s; // of a PID corrector
+    double feedforward[3];     // for acceleration, velocity and direction, where the law has one
+} Facts;
+
+// `stage` may be empty, or NULL. The capture's column names can show the make of the controller.
+Facts facts_of(Stage *stage, const Capture *capture);
+
+typedef enum {
+    FAULT_ACCELERATION, // the first three in the order of Term
+    FAULT_VELOCITY,
+    FAULT_DIRECTION,
+    FAULT_RINGING,
+    FAULT_HUNTING,
+    FAULT_SATURATION,
+    FAULT_BACKLASH,
+    FAULT_FATAL,
+    FAULT_MAINS,
+    FAULT_COGGING,
+    FAULT_INTERPOLATION,
+    FAULT_RIPPLE,
+    FAULT_ALIAS,
+    FAULT_KINDS
+} Fault;
+
+typedef struct {
+    const char *keys;   // the first is the one to try first; NULL when no setting helps
+    const char *advice; // a sentence
+} Remedy;
+
+// The id of a fault's finding.
+const char *fault_id(Fault fault);
+// A few words, to follow a colon.
+const char *fault_name(Fault fault);
+Remedy fault_remedy(Fault fault, LoopKind kind);

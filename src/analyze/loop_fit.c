@@ -1,0 +1,141 @@
+#include "analyze/loop_fit.h"
+
+#include <gsl/gsl_linalg.h>
+#include <gsl/gsl_multimin.h>
+
+enum { FREQUENCY_STARTS = 5, INTEGRAL_STARTS = 4, MAX_ITERATIONS = 70 };
+static const double LEAST_DAMPING = 0.25; // so that the fit does not swallow ringing
+static const double MOST_DAMPING = 5;
+static const double SIMPLEX_TOLERANCE = 0.02; // in the logarithms
+static const double RIDGE = 1e-9;
+
+LoopFilter loop_filter(LoopShape loop, double spacing_s) {
+    if (spacing_s == 0)
+        return (LoopFilter){.b = {1}};
+    double k = 2 / spacing_s, w = loop.natural_rad_s;
+    double c0 = loop.integral_per_s, c1 = k, c2 = 2 * loop.damping / w * k * k;
+    double c3 = k * square(k / w), a0 = c0 + c1 + c2 + c3;
+    return (LoopFilter){.b = {k / a0, k / a0, -k / a0, -k / a0},
+                        .a = {1, (3 * c0 + c1 - c2 - 3 * c3) / a0, (3 * c0 - c1 - c2 + 3 * c3) / a0,
+                              (c0 - c1 + c2 - c3) / a0}};
+}
+
+// Normal equations with unit columns. Returns the residual squares.
+static double solve(const LoopFit *fit, unsigned dropped, double *value) {
+    double matrix[COLUMN_COUNT][COLUMN_COUNT], scale[COLUMN_COUNT];
+    for (size_t i = 0; i < COLUMN_COUNT; i++) {
+        bool used = !(dropped >> i & 1) && isnormal(fit->products[i][i]);
+        scale[i] = used ? 1 / sqrt(fit->products[i][i]) : 0;
+        for (size_t j = 0; j < i; j++)
+            matrix[i][j] = matrix[j][i] = fit->products[i][j] * scale[i] * scale[j];
+        matrix[i][i] = 1 + RIDGE;
+        value[i] = fit->with_error[i] * scale[i];
+    }
+    gsl_matrix_view factor = gsl_matrix_view_array(matrix[0], COLUMN_COUNT, COLUMN_COUNT);
+    gsl_vector_view answer = gsl_vector_view_array(value, COLUMN_COUNT);
+    bool solved = gsl_linalg_cholesky_decomp1(&factor.matrix) == 0 &&
+                  gsl_linalg_cholesky_svx(&factor.matrix, &answer.vector) == 0;
+    double squares = fit->error_squares;
+    for (size_t i = 0; i < COLUMN_COUNT; i++) {
+        value[i] = solved && scale[i] > 0 ? value[i] * scale[i] : 0;
+        squares -= value[i] * fit->with_error[i];
+    }
+    return isfinite(squares) ? fmax(squares, RIDGE * fit->error_squares) : fit->error_squares;
+}
+
+double loop_fit_without(const LoopFit *fit, unsigned dropped) {
+    double value[COLUMN_COUNT];
+    return solve(fit, dropped, value);
+}
+
+// The terms are taken to have stood at their first values for ever.
+static LoopFit fit_shape(const LoopRecord *record, LoopShape loop) {
+    LoopFit fit = {.loop = loop};
+    LoopFilter filter = loop_filter(loop, record->spacing_s);
+    bool integrates = loop.integral_per_s > 0;
+    double state[TERM_COUNT][3] = {0}, decay = exp(-loop.integral_per_s * record->spacing_s);
+    double row[COLUMN_COUNT] = {[COLUMN_OFFSET] = 1, [COLUMN_START] = integrates};
+    for (size_t k = 0; k < record->count; k++) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < TERM_COUNT; i++) {
+            double first = record->terms[0][i];
+            row[i] = loop_filter_step(&filter, state[i], record->terms[k][i] - first) +
+                     (integrates ? 0 : first);
+        }
+#pragma GCC unroll 6
+        for (size_t i = 0; i < COLUMN_COUNT; i++) {
+#pragma GCC unroll 6
+            for (size_t j = 0; j <= i; j++)
+                fit.products[i][j] += row[i] * row[j];
+            fit.with_error[i] += row[i] * record->error[k];
+        }
+        fit.error_squares += square(record->error[k]);
+        row[COLUMN_START] = row[COLUMN_START] > RIDGE ? row[COLUMN_START] * decay : 0;
+    }
+    fit.residual_squares = solve(&fit, 0, fit.value);
+    return fit;
+}
+
+typedef struct {
+    const LoopRecord *record;
+    double integral_per_s;   // NaN when it is searched for
+    double slowest, fastest; // rates that the record can show
+    double most_lag_s;
+    LoopFit best;
+} Search;
+
+// Brings a shape within bounds, well inside the stable ones (2 z w > r), and keeps the best.
+static double try_shape(Search *search, LoopShape loop) {
+    loop.damping = clamp(loop.damping, LEAST_DAMPING, MOST_DAMPING);
+    loop.natural_rad_s = clamp(loop.natural_rad_s, search->slowest, search->fastest);
+    loop.integral_per_s = isnan(search->integral_per_s) ? fmin(loop.integral_per_s, search->fastest)
+                                                        : search->integral_per_s;
+    loop.natural_rad_s = fmax(loop.natural_rad_s, loop.integral_per_s / loop.damping);
+    loop.natural_rad_s = fmax(loop.natural_rad_s, 2 * loop.damping / search->most_lag_s);
+    LoopFit fit = fit_shape(search->record, loop);
+    if (!(search->best.residual_squares <= fit.residual_squares))
+        search->best = fit;
+    return fit.residual_squares;
+}
+
+static double simplex_cost(const gsl_vector *at, void *search) {
+    LoopShape loop = {.natural_rad_s = exp(gsl_vector_get(at, 0)),
+                      .damping = exp(gsl_vector_get(at, 1)),
+                      .integral_per_s = at->size > 2 ? exp(gsl_vector_get(at, 2)) : 0};
+    return try_shape(search, loop);
+}
+
+static void refine(Search *search) {
+    LoopShape from = search->best.loop;
+    size_t size = isnan(search->integral_per_s) ? 3 : 2;
+    double start[] = {log(from.natural_rad_s), log(from.damping), log(from.integral_per_s)};
+    double steps[] = {-0.7, 0.4, 0.7};
+    gsl_vector_view start_view = gsl_vector_view_array(start, size);
+    gsl_vector_view steps_view = gsl_vector_view_array(steps, size);
+    gsl_multimin_function cost = {simplex_cost, size, search};
+    gsl_multimin_fminimizer *simplex =
+        gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, size);
+    int status =
+        gsl_multimin_fminimizer_set(simplex, &cost, &start_view.vector, &steps_view.vector);
+    for (int i = 0; i < MAX_ITERATIONS && status == 0; i++) {
+        status = gsl_multimin_fminimizer_iterate(simplex);
+        if (gsl_multimin_fminimizer_size(simplex) < SIMPLEX_TOLERANCE)
+            break;
+    }
+    gsl_multimin_fminimizer_free(simplex);
+}
+
+LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double most_lag_s) {
+    if (record->spacing_s == 0)
+        return fit_shape(record, (LoopShape){0, NAN, NAN});
+    double fastest = 8 / record->spacing_s, slowest = fmin(10, fastest / 10);
+    Search search = {record,  integral_per_s, slowest,
+                     fastest, most_lag_s,     {.residual_squares = NAN}};
+    for (int i = 0; i < FREQUENCY_STARTS; i++) {
+        double natural = fastest * pow(slowest / fastest, (i + 0.5) / FREQUENCY_STARTS);
+        for (int j = 0; j < (isnan(integral_per_s) ? INTEGRAL_STARTS : 1); j++)
+            try_shape(&search, (LoopShape){0.4 * natural * pow(0.2, j), natural, 0.7});
+    }
+    refine(&search);
+    return search.best;
+}

@@ -1,0 +1,42 @@
+// Fits the model of tracking.h to a short record: the coefficients by least squares, inside a
+// simplex search over the shape of the loop.
+#pragma once
+
+#include "analyze/tracking.h"
+
+// Beside the terms: a constant, and what the integrator had left to do at the first point.
+enum { COLUMN_OFFSET = TERM_COUNT, COLUMN_START, COLUMN_COUNT };
+
+typedef struct {
+    size_t count;
+    double spacing_s; // 0 without a time base: the loop is then taken to follow at once
+    double (*terms)[TERM_COUNT];
+    double *error;
+} LoopRecord;
+
+// The loop's shape by Tustin's rule.
+typedef struct {
+    double b[4], a[4];
+} LoopFilter;
+
+LoopFilter loop_filter(LoopShape loop, double spacing_s);
+
+static inline double loop_filter_step(const LoopFilter *filter, double state[3], double input) {
+    double output = filter->b[0] * input + state[0];
+    state[0] = filter->b[1] * input + state[1] - filter->a[1] * output;
+    state[1] = filter->b[2] * input + state[2] - filter->a[2] * output;
+    state[2] = filter->b[3] * input - filter->a[3] * output;
+    return output;
+}
+
+typedef struct {
+    LoopShape loop;
+    double products[COLUMN_COUNT][COLUMN_COUNT], with_error[COLUMN_COUNT], error_squares;
+    double value[COLUMN_COUNT];
+    double residual_squares;
+} LoopFit;
+
+// The best loop with this integral rate (NaN for any) whose lag, 2 z / w, is at most `most_lag_s`.
+LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double most_lag_s);
+// The residual squares when the columns in the bit mask `dropped` are left out.
+double loop_fit_without(const LoopFit *fit, unsigned dropped);

@@ -1,0 +1,31 @@
+// stagelab analyze: what an ordinary gathering tells about its positioners.
+#include "cli/study.h"
+
+static bool run(Call *call) {
+    Stage **stages = NULL;
+    const Capture *capture = call_axes(call, call->inputs.items[0], &stages);
+    if (!capture)
+        return false;
+    call->document->title = "Analysis";
+    call->document->subject = capture->name;
+    return call_analyze(call, capture, stages);
+}
+
+const Command COMMAND_ANALYZE = {
+    .name = "analyze",
+    .rank = 30,
+    .summary = "Measure the moves in a gathering and say what causes their error",
+    .inputs = "CAPTURE",
+    .least_inputs = 1,
+    .most_inputs = 1,
+    .description =
+        "For every positioner in a gathering or a table: the moves with their error, overshoot and "
+        "settling time; jitter and drift at rest; spectra over time and position with named peaks; "
+        "and diagnoses, each with its evidence and the key to change. It needs no excitation and "
+        "no "
+        "configuration; with --config it also checks the limits and proposes feedforward values.",
+    .options = (const Option[]){ANALYSIS_OPTIONS, {0}},
+    .examples =
+        (const char *const[]){"stagelab analyze datasets/moves/before.dat --window 0.0001", NULL},
+    .run = run,
+};
