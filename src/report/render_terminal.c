@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { INDENT = 2, GAP = 2, NARROWEST_COLUMN = 16, LONGEST_PROSE = 600 };
+enum { INDENT = 2, GAP = 2, NARROWEST_COLUMN = 16, LONGEST_PROSE = 600, LONGEST_PLACE = 40 };
 
 typedef struct {
     size_t rows, findings;
@@ -125,11 +125,24 @@ static void put_table(Text *out, const Table *table, size_t cap) {
                     hidden, hidden == 1 ? "" : "s");
 }
 
+// A finding about a line of a file reads as a compiler's does, so that editors can jump to it.
+static void put_finding(Text *out, const Finding *finding) {
+    const char *message = display_clean(out->arena, finding->message);
+    size_t name = strcspn(message, ": \n");
+    size_t digits = message[name] == ':' ? strspn(message + name + 1, "0123456789") : 0;
+    size_t place = name + 1 + digits;
+    place =
+        digits && place <= LONGEST_PLACE && strncmp(message + place, ": ", 2) == 0 ? place + 2 : 0;
+    put_prose(
+        out,
+        text_format(out->arena, "%.*s%s: ", (int)place, message, severity_name(finding->severity)),
+        message + place);
+}
+
 static void put_findings(Text *out, const Findings *findings, size_t cap) {
     size_t shown = min_size(findings->count, cap);
     for (size_t i = 0; i < shown; i++)
-        put_prose(out, text_format(out->arena, "%s: ", severity_name(findings->items[i].severity)),
-                  findings->items[i].message);
+        put_finding(out, &findings->items[i]);
     if (shown == findings->count)
         return;
     Findings rest = {.items = findings->items + shown, .count = findings->count - shown};

@@ -20,6 +20,7 @@ enum {
     NARROWEST = 14,    // a column, in characters
     WIDEST = 66,
     LINE_POINTS = 15,
+    MOST_DECIMALS = 20,
     CHART_VERTICES = 6000, // in all charts together; each takes two cells
     SERIES_VERTICES = 800,
 };
@@ -28,7 +29,8 @@ typedef struct {
     Arena *arena;
     lxw_workbook *file;
     lxw_format *title, *bold, *prose, *header[2], *verdict;
-    lxw_format *cell[2][2]; // by flush right, then by emphasis
+    lxw_format *cell[2][2];                      // by flush right, then by emphasis
+    lxw_format *number[2][2][MOST_DECIMALS + 1]; // by exponent, emphasis and decimals
     size_t long_tables;
 } Book;
 
@@ -45,12 +47,12 @@ static lxw_format *new_format(Book *book, bool bold, bool right) {
         format_set_bold(format);
     if (right)
         format_set_align(format, LXW_ALIGN_RIGHT);
+    format_set_align(format, LXW_ALIGN_VERTICAL_TOP);
     return format;
 }
 
 static lxw_format *wrapping(lxw_format *format) {
     format_set_text_wrap(format);
-    format_set_align(format, LXW_ALIGN_VERTICAL_TOP);
     return format;
 }
 
@@ -114,24 +116,42 @@ static void put_code(Book *book, Sheet *sheet, const char *code) {
     }
 }
 
+// Shows a number with the digits that the page gives it. The cell holds them all.
+static lxw_format *number_format(Book *book, const char *shown, bool emphasis) {
+    bool exponent = strchr(shown, 'e');
+    const char *point = strchr(shown, '.');
+    int decimals = point ? (int)min_size(strcspn(point + 1, "e"), MOST_DECIMALS) : 0;
+    lxw_format **format = &book->number[exponent][emphasis][decimals];
+    if (!*format) {
+        *format = new_format(book, emphasis, true);
+        // "_0" leaves a digit's width free, between the number and its unit.
+        format_set_num_format(*format, text_format(book->arena, "%s%s_0",
+                                                   workbook_decimals(book->arena, decimals),
+                                                   exponent ? "E+0" : ""));
+    }
+    return *format;
+}
+
 static void widen(Sheet *sheet, size_t column, const char *text) {
     sheet->widths[column] = max_size(sheet->widths[column], display_width(text));
 }
 
 static void put_cell(Book *book, Sheet *sheet, size_t column, const Cell *cell, bool right) {
-    lxw_format *format = book->cell[right][cell->emphasis];
+    if (cell->kind == CELL_NULL)
+        return;
+    const char *text = display_cell(book->arena, cell);
+    widen(sheet, column, text);
     if (cell_is_numeric(cell) && isfinite(cell->number)) {
-        worksheet_write_number(sheet->cells, sheet->row, column, cell->number, format);
-    } else if (cell->kind == CELL_TEXT || cell->kind == CELL_FLAG) {
-        const char *text = display_cell(book->arena, cell);
-        if (cell->link)
-            worksheet_write_url(
-                sheet->cells, sheet->row, column,
-                text_format(book->arena, "external:%s", display_address(book->arena, cell->link)),
-                NULL);
+        worksheet_write_number(sheet->cells, sheet->row, column, cell->number,
+                               number_format(book, text, cell->emphasis));
+    } else if (cell->link) {
+        const char *address = display_address(book->arena, cell->link);
+        worksheet_write_url(sheet->cells, sheet->row, column,
+                            text_format(book->arena, "external:%s", address), NULL);
+        put_text(book, sheet, column, text, workbook_get_default_url_format(book->file));
+    } else {
         put_text(book, sheet, column, text,
-                 cell->link ? workbook_get_default_url_format(book->file) : format);
-        widen(sheet, column, text);
+                 display_width(text) > WIDEST ? book->prose : book->cell[right][cell->emphasis]);
     }
 }
 

@@ -19,6 +19,8 @@ enum {
     LIBRARY_HEIGHT = 288,
     FIRST_DATA_ROW = 3, // below the title, the series' name and the columns' labels
     GRID_RGB = 0xDCE1E7,
+    STEM_PIXELS = 7,
+    SHADE_CLASSES = 5,
 };
 
 // The chart of one panel, and the sheet that takes its figure's data.
@@ -30,7 +32,7 @@ typedef struct {
     const char *x_label, *y_label;
     lxw_chart *chart;
     View view;
-    size_t series;
+    size_t series, bar_series;
     int16_t unlisted[MOST_SERIES + 2]; // series to keep out of the legend, ending in -1
     size_t unlisted_count;
 } Drawing;
@@ -38,6 +40,10 @@ typedef struct {
 const char *workbook_text(Arena *arena, const char *text) {
     const char *clean = display_clean(arena, text);
     return text_slice(arena, clean, display_prefix(clean, LONGEST_TEXT));
+}
+
+const char *workbook_decimals(Arena *arena, int decimals) {
+    return decimals > 0 ? text_format(arena, "0.%0*d", decimals, 0) : "0";
 }
 
 // The library takes a name that starts with "=" for a formula.
@@ -102,37 +108,84 @@ static lxw_chart_series *add_series(Drawing *drawing, const char *label, lxw_col
     return series;
 }
 
-// A scatter chart has no bars, so each is a thick stem.
-static Trace stems_of(Arena *arena, const Trace *bars, Range y) {
+// A scatter chart has no bars, so each is a thick stem, set beside those of earlier series.
+static Trace stems_of(Drawing *drawing, const Trace *bars) {
+    Arena *arena = drawing->charts->arena;
+    Range x = drawing->view.x, y = drawing->view.y;
+    double shift = (double)drawing->bar_series++ * STEM_PIXELS / CHART_WIDTH;
     Trace stems = {0};
     for (size_t i = 0; i < bars->count; i++) {
+        Vertex tip = bars->items[i];
+        if (shift > 0)
+            tip.x = range_value(x, range_fraction(x, tip.x) + shift);
         trace_add(arena, &stems, (Vertex){NAN, NAN, NAN});
-        trace_add(arena, &stems, (Vertex){bars->items[i].x, clamp(0, y.low, y.high), 0});
-        trace_add(arena, &stems, bars->items[i]);
+        trace_add(arena, &stems, (Vertex){tip.x, clamp(0, y.low, y.high), 0});
+        trace_add(arena, &stems, tip);
     }
     return stems;
 }
 
-// A band is shown by its two edges. The values of a shaded series are on the sheet only.
-static void chart_series(Drawing *drawing, const Series *series, Look look) {
-    Arena *arena = drawing->charts->arena;
-    Trace trace = thin_series(arena, series, &drawing->view);
-    if (series->style == SERIES_BARS)
-        trace = stems_of(arena, &trace, drawing->view.y);
-    if (trace.count == 0 || drawing->series >= MOST_SERIES || drawing->column > LXW_COL_MAX - 4)
+// A band is shown by its two edges.
+static void chart_trace(Drawing *drawing, const Series *series, const Trace *trace, Look look) {
+    if (trace->count == 0 || drawing->series >= MOST_SERIES || drawing->column > LXW_COL_MAX - 4)
         return;
-    bool shaded = series_is_shaded(series), band = series->style == SERIES_BAND && series->extra;
-    const char *label = shaded ? NULL : series->label;
     worksheet_write_string(drawing->data, FIRST_DATA_ROW - 2, drawing->column,
-                           workbook_text(arena, label), drawing->charts->heading);
-    lxw_col_t x = write_column(drawing, &trace, PART_X, drawing->x_label);
-    lxw_col_t y = write_column(drawing, &trace, PART_Y, drawing->y_label);
-    style_series(add_series(drawing, label, x, y, trace.count), series->style, look, trace.count);
-    if (shaded || band)
-        y = write_column(drawing, &trace, PART_EXTRA, band ? "Upper edge" : series->label);
-    if (band)
-        style_series(add_series(drawing, NULL, x, y, trace.count), series->style, look,
-                     trace.count);
+                           workbook_text(drawing->charts->arena, series->label),
+                           drawing->charts->heading);
+    lxw_col_t x = write_column(drawing, trace, PART_X, drawing->x_label);
+    lxw_col_t y = write_column(drawing, trace, PART_Y, drawing->y_label);
+    style_series(add_series(drawing, series->label, x, y, trace->count), series->style, look,
+                 trace->count);
+    if (series_is_shaded(series))
+        write_column(drawing, trace, PART_EXTRA, "Value");
+    if (series->style == SERIES_BAND && series->extra) {
+        y = write_column(drawing, trace, PART_EXTRA, "Upper edge");
+        style_series(add_series(drawing, NULL, x, y, trace->count), series->style, look,
+                     trace->count);
+    }
+}
+
+// The points, or the segments, whose value falls in one class.
+static Trace class_of(const Drawing *drawing, const Trace *trace, int rank, bool line) {
+    Arena *arena = drawing->charts->arena;
+    Trace part = {0};
+    for (size_t i = 0, next = 0; i < trace->count; i++) {
+        double place = range_fraction(drawing->view.shades, trace->items[i].extra) * SHADE_CLASSES;
+        if (floor(clamp(place, 0, SHADE_CLASSES - 1)) != rank)
+            continue;
+        if (line && i != next) {
+            trace_add(arena, &part, (Vertex){NAN, NAN, NAN});
+            trace_add(arena, &part, trace->items[i - 1]);
+        }
+        trace_add(arena, &part, trace->items[i]);
+        next = i + 1;
+    }
+    return part;
+}
+
+// A chart has no colour bar, so a shaded series becomes one series for each class of its values.
+static void chart_classes(Drawing *drawing, const Series *series, const Trace *trace) {
+    Arena *arena = drawing->charts->arena;
+    for (int rank = 0; rank < SHADE_CLASSES; rank++) {
+        double low = range_value(drawing->view.shades, (double)rank / SHADE_CLASSES);
+        double high = range_value(drawing->view.shades, (rank + 1.0) / SHADE_CLASSES);
+        Series named = *series;
+        named.label = text_format(arena, "%s %s to %s", series->label ? series->label : "",
+                                  display_number(arena, low, 3), display_number(arena, high, 3));
+        Trace part = class_of(drawing, trace, rank, series->style == SERIES_SHADED);
+        Pen pen = {palette_shade((rank + 0.5) / SHADE_CLASSES), 3, DASH_NONE};
+        chart_trace(drawing, &named, &part, (Look){pen, SHAPE_SQUARE});
+    }
+}
+
+static void chart_series(Drawing *drawing, const Series *series, Look look) {
+    Trace trace = thin_series(drawing->charts->arena, series, &drawing->view);
+    if (series->style == SERIES_BARS)
+        trace = stems_of(drawing, &trace);
+    if (series_is_shaded(series))
+        chart_classes(drawing, series, &trace);
+    else
+        chart_trace(drawing, series, &trace, look);
 }
 
 // As a series of its own, named in the legend.
@@ -157,25 +210,39 @@ static void chart_mark(Drawing *drawing, const Mark *mark) {
     chart_series(drawing, &series, (Look){{INK_FRAME, 1, DASH_SHORT}, SHAPE_DIAMOND});
 }
 
+// Without a format, the tick at zero shows the rounding error of its sum.
+static const char *tick_format(Arena *arena, Range range, double step) {
+    enum { MOST_DECIMALS = 9 };
+    int decimals = -(int)floor(log10(step) + 1e-9);
+    if (decimals > MOST_DECIMALS && fmax(-range.low, range.high) < 100 * step)
+        return "0.0E+0";
+    return decimals > MOST_DECIMALS ? "General" : workbook_decimals(arena, decimals);
+}
+
 // A spreadsheet counts its ticks from the low end, so both ends are rounded outward.
 static Range set_axis(Arena *arena, lxw_chart_axis *axis, Range range, const char *label,
-                      double length) {
+                      bool level) {
+    double length = level ? 260 : 170; // gives about eight ticks
     if (range.logarithmic) {
         range.low = pow(10, floor(log10(range.low) + 1e-9));
         range.high = fmax(pow(10, ceil(log10(range.high) - 1e-9)), 10 * range.low);
         chart_axis_set_log_base(axis, 10);
+        if (range.low < 1e-4 || range.high > 1e6)
+            chart_axis_set_num_format(axis, "0E+0");
     } else {
         double step = ticks_of(arena, range, label, length, false).step;
         range.low = floor(range.low / step + 1e-6) * step;
         range.high = ceil(range.high / step - 1e-6) * step;
         chart_axis_set_major_unit(axis, step);
+        chart_axis_set_num_format(axis, tick_format(arena, range, step));
     }
     chart_axis_set_min(axis, range.low);
     chart_axis_set_max(axis, range.high);
     chart_axis_set_name(axis, chart_name(arena, label));
-    chart_axis_set_name_font(axis, &(lxw_chart_font){.size = 10,
-                                                     .bold = LXW_EXPLICIT_FALSE,
-                                                     .rotation = axis->is_horizontal ? 0 : -90});
+    chart_axis_set_name_font(
+        axis,
+        &(lxw_chart_font){.size = 10, .bold = LXW_EXPLICIT_FALSE, .rotation = level ? 0 : -90});
+    chart_axis_set_crossing_min(axis);
     chart_axis_set_label_position(axis, LXW_CHART_AXIS_LABEL_POSITION_LOW);
     chart_axis_major_gridlines_set_visible(axis, true);
     chart_axis_major_gridlines_set_line(axis, &(lxw_chart_line){.color = GRID_RGB, .width = 0.5F});
@@ -206,7 +273,6 @@ static void place_chart(Drawing *drawing, const Figure *figure) {
 }
 
 static void chart_panel(Drawing *drawing, const Figure *figure, const Panel *panel, Range x) {
-    enum { AXIS_LENGTH = 240 }; // in the pixels of ticks_of: about eight ticks
     Arena *arena = drawing->charts->arena;
     Range y = range_of_y(panel, x);
     if (figure->equal_scales && !x.logarithmic && !y.logarithmic) { // in a square chart
@@ -215,15 +281,14 @@ static void chart_panel(Drawing *drawing, const Figure *figure, const Panel *pan
         y = range_scaled(y, fmax(1, ratio));
     }
     drawing->chart = workbook_add_chart(drawing->charts->file, LXW_CHART_SCATTER_STRAIGHT);
-    drawing->series = drawing->unlisted_count = 0;
+    drawing->series = drawing->bar_series = drawing->unlisted_count = 0;
     drawing->y_label = panel->y.label;
-    drawing->view =
-        (View){.x = set_axis(arena, drawing->chart->x_axis, x, figure->x.label, 1.5 * AXIS_LENGTH),
-               .y = set_axis(arena, drawing->chart->y_axis, y, panel->y.label, AXIS_LENGTH),
-               .shades = range_of_shades(panel),
-               .width = figure->equal_scales ? CHART_WIDTH / 2 : CHART_WIDTH,
-               .height = CHART_ROWS * ROW_HEIGHT,
-               .most = drawing->charts->most_vertices};
+    drawing->view = (View){.x = set_axis(arena, drawing->chart->x_axis, x, figure->x.label, true),
+                           .y = set_axis(arena, drawing->chart->y_axis, y, panel->y.label, false),
+                           .shades = range_of_shades(panel),
+                           .width = figure->equal_scales ? CHART_WIDTH / 2 : CHART_WIDTH,
+                           .height = CHART_ROWS * ROW_HEIGHT,
+                           .most = drawing->charts->most_vertices};
     const Look *looks = palette_looks(arena, panel);
     for (size_t s = 0; s < panel->series.count; s++)
         chart_series(drawing, &panel->series.items[s], looks[s]);

@@ -19,3 +19,5 @@ typedef struct {
 void workbook_chart(Charts *charts, const Figure *figure);
 // Clean text that is short enough for a cell.
 const char *workbook_text(Arena *arena, const char *text);
+// The number format with so many decimals.
+const char *workbook_decimals(Arena *arena, int decimals);

@@ -6,18 +6,22 @@ static const double MARGIN = 0.05;          // of the span, between the data and
 static const double CONSTANT_BELOW = 1e-13; // a span, relative to the values, that is only rounding
 static const double WIDEST_RATIO = 1e18;    // on a log axis; less than that is a numerical zero
 
+static Range between(double low, double high, bool logarithmic) {
+    return (Range){.low = low, .high = high, .logarithmic = logarithmic};
+}
+
 double range_value(Range range, double fraction) {
     return range.logarithmic ? range.low * pow(range.high / range.low, fraction)
                              : range.low + fraction * (range.high - range.low);
 }
 
 Range range_scaled(Range range, double factor) {
-    return (Range){range_value(range, (1 - factor) / 2), range_value(range, (1 + factor) / 2),
-                   range.logarithmic};
+    return between(range_value(range, (1 - factor) / 2), range_value(range, (1 + factor) / 2),
+                   range.logarithmic);
 }
 
 static Range nothing(bool logarithmic) {
-    return (Range){INFINITY, -INFINITY, logarithmic};
+    return between(INFINITY, -INFINITY, logarithmic);
 }
 
 static inline void include(Range *range, double value) {
@@ -37,15 +41,15 @@ static bool has_span(Range range) {
 // Gives no data, or constant data, a span to be shown in.
 static Range opened(Range data) {
     if (data.low > data.high)
-        return (Range){data.logarithmic ? 1 : 0, data.logarithmic ? 10 : 1, data.logarithmic};
+        return between(data.logarithmic ? 1 : 0, data.logarithmic ? 10 : 1, data.logarithmic);
     if (data.logarithmic && has_span(data))
-        return (Range){fmax(data.low, data.high / WIDEST_RATIO), data.high, true};
+        return between(fmax(data.low, data.high / WIDEST_RATIO), data.high, true);
     if (data.logarithmic)
-        return (Range){data.low / 3, data.low * 3, true};
+        return between(data.low / 3, data.low * 3, true);
     if (has_span(data))
         return data;
     double half = fabs(data.low) > 1e-140 ? fabs(data.low) / 10 : 1;
-    return (Range){data.low - half, data.low + half, false};
+    return between(data.low - half, data.low + half, false);
 }
 
 static bool fixes(const Scale *scale, double end) {
@@ -54,16 +58,31 @@ static bool fixes(const Scale *scale, double end) {
 
 static Range settled(const Scale *scale, Range data, double margin) {
     Range fitted = range_scaled(opened(data), 1 + 2 * margin);
-    Range range = {fixes(scale, scale->low) ? scale->low : fitted.low,
-                   fixes(scale, scale->high) ? scale->high : fitted.high, scale->logarithmic};
+    Range range =
+        between(fixes(scale, scale->low) ? scale->low : fitted.low,
+                fixes(scale, scale->high) ? scale->high : fitted.high, scale->logarithmic);
     return opened(
-        (Range){fmin(range.low, range.high), fmax(range.low, range.high), range.logarithmic});
+        between(fmin(range.low, range.high), fmax(range.low, range.high), range.logarithmic));
+}
+
+// Half a tile, if the grid is square.
+static double cell_margin(const Series *series) {
+    return 0.5 / fmax(1, sqrt((double)series->count) - 1);
+}
+
+static bool counts_things(const Series *series) {
+    for (size_t i = 0; series->x && i < series->count; i++)
+        if (series->x[i] != floor(series->x[i]))
+            return false;
+    return series->style == SERIES_BARS;
 }
 
 // Lines over time or frequency run from edge to edge; anything else needs room at the sides.
 static double side_margin(const Figure *figure, const Series *series) {
-    if (series->style == SERIES_BARS || series->style == SERIES_CELLS)
+    if (series->style == SERIES_BARS)
         return fmax(MARGIN / 2, 0.6 / fmax(1, (double)series->count - 1));
+    if (series->style == SERIES_CELLS)
+        return cell_margin(series);
     if (figure->equal_scales || series->style == SERIES_SHADED)
         return MARGIN;
     return series->style == SERIES_POINTS ? MARGIN / 3 : 0;
@@ -72,6 +91,7 @@ static double side_margin(const Figure *figure, const Series *series) {
 Range range_of_x(const Figure *figure) {
     Range data = nothing(figure->x.logarithmic);
     double margin = 0;
+    bool whole = false;
     for (size_t p = 0; p < figure->panels.count; p++) {
         const Panel *panel = figure->panels.items[p];
         for (size_t s = 0; s < panel->series.count; s++) {
@@ -79,6 +99,7 @@ Range range_of_x(const Figure *figure) {
             for (size_t i = 0; series->x && i < series->count; i++)
                 include(&data, series->x[i]);
             margin = fmax(margin, series->count ? side_margin(figure, series) : 0);
+            whole |= series->count && counts_things(series);
         }
     }
     Range of_series = data;
@@ -89,7 +110,9 @@ Range range_of_x(const Figure *figure) {
                 include(&data, mark->x);
         }
     bool mark_at_edge = data.low < of_series.low || data.high > of_series.high;
-    return settled(&figure->x, data, fmax(margin, mark_at_edge ? MARGIN / 2 : 0));
+    Range range = settled(&figure->x, data, fmax(margin, mark_at_edge ? MARGIN / 2 : 0));
+    range.whole = whole;
+    return range;
 }
 
 static Range with_values(Range data, const Series *series, const double *values, Range x) {
@@ -104,12 +127,15 @@ static Range with_values(Range data, const Series *series, const double *values,
 Range range_of_y(const Panel *panel, Range x) {
     Range data = nothing(panel->y.logarithmic);
     bool bars = false;
+    double margin = MARGIN;
     for (size_t s = 0; s < panel->series.count; s++) {
         const Series *series = &panel->series.items[s];
         data = with_values(data, series, series->y, x);
         if (series->style == SERIES_BAND)
             data = with_values(data, series, series->extra, x);
         bars |= series->style == SERIES_BARS;
+        if (series->style == SERIES_CELLS)
+            margin = cell_margin(series);
     }
     for (size_t m = 0; m < panel->marks.count; m++)
         if (panel->marks.items[m].kind == MARK_HORIZONTAL ||
@@ -120,7 +146,7 @@ Range range_of_y(const Panel *panel, Range x) {
     Scale scale = panel->y;
     if (bars && scale.low == scale.high && data.low == 0) // bars stand on the axis
         scale = (Scale){.low = 0, .high = NAN};
-    return settled(&scale, data, MARGIN);
+    return settled(&scale, data, margin);
 }
 
 Range range_of_shades(const Panel *panel) {

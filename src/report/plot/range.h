@@ -8,6 +8,7 @@
 typedef struct {
     double low, high; // low < high, and both positive where logarithmic
     bool logarithmic;
+    bool whole; // it counts things, so it has no ticks between whole numbers
 } Range;
 
 // False for what leaves a gap: NaN, a size that would overflow, zero or less on a log axis.

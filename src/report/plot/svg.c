@@ -38,24 +38,32 @@ static void close_path(Rewriter *rewriter) {
     rewriter->style.size = 0;
 }
 
+static void put_style(Text *out, const char **attributes, bool filled) {
+    const char *fill = attribute(attributes, "fill");
+    if (!filled)
+        text_printf(out, "stroke=\"%s\" stroke-width=\"%ld\"", attribute(attributes, "stroke"),
+                    lround(PARTS * number_in(attributes, "stroke-width")));
+    else if (number_in(attributes, "fill-opacity") < 1)
+        text_printf(out, "fill=\"%s\" fill-opacity=\"%.4s\"", fill,
+                    attribute(attributes, "fill-opacity"));
+    else // the outline closes the seams between tiles
+        text_printf(out, "fill=\"%s\" stroke=\"%s\" stroke-width=\"%d\"", fill, fill, PARTS);
+}
+
 // Neighbours of one style share a path. Returns true when it starts a new one.
 static bool open_path(Rewriter *rewriter, const char **attributes, bool filled) {
     Text *style = &rewriter->next_style;
     style->size = 0;
-    if (!filled)
-        text_printf(style, "stroke=\"%s\" stroke-width=\"%ld\"", attribute(attributes, "stroke"),
-                    lround(PARTS * number_in(attributes, "stroke-width")));
-    else if (number_in(attributes, "fill-opacity") < 1)
-        text_printf(style, "fill=\"%s\" fill-opacity=\"%.4s\"", attribute(attributes, "fill"),
-                    attribute(attributes, "fill-opacity"));
-    else // the outline closes the seams between tiles
-        text_printf(style, "fill=\"%s\" stroke=\"%s\" stroke-width=\"%d\"",
-                    attribute(attributes, "fill"), attribute(attributes, "fill"), PARTS / 2);
-    if (rewriter->style.size && strcmp(style->bytes, rewriter->style.bytes) == 0)
+    for (const char **pair = attributes; *pair; pair += 2)
+        if (strcmp(pair[0], "points") != 0)
+            text_append(style, pair[1], strlen(pair[1]));
+    if (rewriter->style.size && strcmp(text_string(style), rewriter->style.bytes) == 0)
         return false;
     close_path(rewriter);
     text_append(&rewriter->style, style->bytes, style->size);
-    text_printf(rewriter->out, "<path %s d=\"", style->bytes);
+    text_printf(rewriter->out, "<path ");
+    put_style(rewriter->out, attributes, filled);
+    text_printf(rewriter->out, " d=\"");
     rewriter->x = rewriter->y = 0;
     return true;
 }

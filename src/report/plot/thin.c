@@ -6,7 +6,8 @@
 
 #include <stdint.h>
 
-enum { POINT_SPACING = 2, CELL_SPACING = 4 };
+enum { POINT_SPACING = 2, CELL_SPACING = 4 }; // pixels
+enum { SHORT_LINE = 100 };                    // vertices; such a line is kept as it is
 
 static bool rises(const Series *series) {
     double last = -INFINITY;
@@ -172,8 +173,11 @@ Trace thin_series(Arena *arena, const Series *series, const View *view) {
         return (Trace){0};
     if (series->style == SERIES_POINTS || series->style == SERIES_CELLS)
         return thin_scatter(arena, series, view);
-    if (series->style != SERIES_SHADED && rises(series))
-        return thin_by_columns(arena, series, view);
+    if (series->style != SERIES_SHADED && rises(series)) {
+        Trace trace = thin_by_columns(arena, series, view);
+        bool line = series->style == SERIES_LINE || series->style == SERIES_DASHED;
+        return line && trace.count > SHORT_LINE ? thin_straight(arena, &trace, view) : trace;
+    }
     if (series->style == SERIES_BAND)
         return thin_outline(arena, series, view);
     return series->style == SERIES_BARS ? thin_scatter(arena, series, view)

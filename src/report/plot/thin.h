@@ -19,7 +19,9 @@ typedef struct {
 // Every vertex but the gaps is drawable. Lines may run out of the view, but only by one vertex.
 Trace thin_series(Arena *arena, const Series *series, const View *view);
 
-// For a line that doubles back, as a path or a Nyquist curve does; serves thin_series.
+// These two serve thin_series. The first leaves out the vertices within straight stretches; the
+// second is for a line that doubles back, as a path or a Nyquist curve does.
+Trace thin_straight(Arena *arena, const Trace *trace, const View *view);
 Trace thin_path(Arena *arena, const Series *series, const View *view);
 
 // The vertex at `index`, or a gap where it cannot be drawn.

@@ -71,26 +71,34 @@ static Sleeve sleeve_from(const View *view, Vertex vertex) {
                     .shade = vertex.extra};
 }
 
-static Trace straightened(Arena *arena, const Series *series, const View *view) {
-    Trace trace = {0};
-    for (size_t i = 0; i < series->count; i++) {
-        Vertex vertex = series_vertex(series, i, view);
-        if (isnan(vertex.x))
-            continue;
-        trace_add(arena, &trace, (Vertex){NAN, NAN, NAN});
-        trace_add(arena, &trace, vertex);
-        Sleeve sleeve = sleeve_from(view, vertex);
-        size_t first = i;
-        while (++i < series->count && !isnan((vertex = series_vertex(series, i, view)).x))
-            if (!sleeve_takes(&sleeve, view, vertex)) {
-                trace_add(arena, &trace, sleeve.tip);
-                sleeve = sleeve_from(view, sleeve.tip);
-                sleeve_takes(&sleeve, view, vertex);
-            }
-        if (i > first + 1)
-            trace_add(arena, &trace, sleeve.tip);
+// Follows a line vertex by vertex, and keeps the ends of its straight stretches.
+typedef struct {
+    Arena *arena;
+    const View *view;
+    Trace trace;
+    Sleeve sleeve;
+    size_t followed; // vertices since the last gap
+} Follower;
+
+static void lift_pen(Follower *follower) {
+    if (follower->followed > 1)
+        trace_add(follower->arena, &follower->trace, follower->sleeve.tip);
+    follower->followed = 0;
+}
+
+static inline void follow(Follower *follower, Vertex vertex) {
+    Sleeve *sleeve = &follower->sleeve;
+    if (isnan(vertex.x)) {
+        lift_pen(follower);
+        trace_add(follower->arena, &follower->trace, vertex);
+    } else if (follower->followed++ == 0) {
+        trace_add(follower->arena, &follower->trace, vertex);
+        *sleeve = sleeve_from(follower->view, vertex);
+    } else if (!sleeve_takes(sleeve, follower->view, vertex)) {
+        trace_add(follower->arena, &follower->trace, sleeve->tip);
+        *sleeve = sleeve_from(follower->view, sleeve->tip);
+        sleeve_takes(sleeve, follower->view, vertex);
     }
-    return trace;
 }
 
 // The squares of the view that have ink on them.
@@ -181,9 +189,25 @@ static Trace without_overdraw(Arena *arena, const Trace *full, const View *view,
     return trace;
 }
 
+Trace thin_straight(Arena *arena, const Trace *trace, const View *view) {
+    Follower follower = {.arena = arena, .view = view};
+    Peaks peaks = peaks_of(trace);
+    for (size_t i = 0; i < trace->count; i++) {
+        if (is_peak(&peaks, i)) // starts a stretch, and so is kept exactly
+            lift_pen(&follower);
+        follow(&follower, trace->items[i]);
+    }
+    lift_pen(&follower);
+    return follower.trace;
+}
+
 Trace thin_path(Arena *arena, const Series *series, const View *view) {
     enum { FEWEST = 64 }; // the peaks alone take up to 18 vertices
-    Trace trace = straightened(arena, series, view);
+    Follower follower = {.arena = arena, .view = view};
+    for (size_t i = 0; i < series->count; i++)
+        follow(&follower, series_vertex(series, i, view));
+    lift_pen(&follower);
+    Trace trace = follower.trace;
     for (double side = 1; trace.count > max_size(view->most, FEWEST);) {
         Trace less = without_overdraw(arena, &trace, view, side);
         arena_release(arena, trace.items);

@@ -7,8 +7,8 @@
 #include <string.h>
 
 enum {
-    LEVEL_SPACING = 62, // pixels between labels, at least
-    UPRIGHT_SPACING = 27,
+    LEVEL_SPACING = 48, // pixels between labels, at least
+    UPRIGHT_SPACING = 25,
     LABEL_GAP = 16,
     MOST_DIGITS = 8, // in a label; beyond these an offset is taken out
     LEAST_PLAIN_EXPONENT = -3,
@@ -74,6 +74,8 @@ static Ticks fitted_linear_ticks(Arena *arena, Range range, const char *label, d
         (range.logarithmic ? range.high * log(range.high / range.low) : range.high - range.low) /
         length;
     double step = round_step(per_pixel * (level ? LEVEL_SPACING : UPRIGHT_SPACING), degrees);
+    if (range.whole)
+        step = fmax(step, 1);
     for (;;) {
         Ticks ticks = linear_ticks(arena, range, label, step);
         if (!level || ticks.ticks.count < 3 || ticks_width(&ticks) + LABEL_GAP <= step / per_pixel)
@@ -89,19 +91,21 @@ static const char *log_label(Arena *arena, int multiple, int exponent, bool plai
                     : text_format(arena, "%d", multiple);
 }
 
-// Labels at every few decades, at each, or at 1, 2 and 5, as room allows.
+// Labels at every few decades, at each, or between them too, as room allows.
 static Ticks log_ticks(Arena *arena, Range range, const char *label, double length, bool level) {
     Ticks ticks = {.title = label};
     double decade = length / log10(range.high / range.low);
-    double room = level ? LEVEL_SPACING * 0.75 : UPRIGHT_SPACING * 0.8;
+    double room = level ? LEVEL_SPACING : UPRIGHT_SPACING * 0.8;
     int every = (int)ceil(room / decade);
     bool between = decade * log10(2) >= room || range.high < 20 * range.low;
+    bool narrow = range.high < 12 * range.low;
     bool plain = range.low > 1e-5 && range.high < 1e6;
     for (int exponent = exponent_of(range.low); exponent <= exponent_of(range.high); exponent++)
         for (int multiple = 1; multiple <= (decade >= 2 * room ? 9 : 1); multiple++) {
             double value = multiple * pow(10, exponent);
-            bool labelled =
-                multiple == 1 ? exponent % every == 0 : between && (multiple == 2 || multiple == 5);
+            bool labelled = multiple == 1 ? exponent % every == 0
+                                          : (between && (multiple == 2 || multiple == 5)) ||
+                                                (narrow && (multiple == 3 || multiple == 7));
             if (value >= range.low * (1 - 1e-9) && value <= range.high * (1 + 1e-9))
                 LIST_PUSH(
                     arena, &ticks.ticks,
@@ -112,7 +116,7 @@ static Ticks log_ticks(Arena *arena, Range range, const char *label, double leng
 
 Ticks ticks_of(Arena *arena, Range range, const char *label, double length, bool level) {
     label = display_clean(arena, label);
-    return range.logarithmic && range.high >= 6 * range.low
+    return range.logarithmic && range.high >= 5 * range.low
                ? log_ticks(arena, range, label, length, level)
                : fitted_linear_ticks(arena, range, label, length, level);
 }
