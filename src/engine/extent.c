@@ -1,13 +1,11 @@
 #include "engine/extent.h"
 
 #include "base/numeric.h"
-
-#include <gsl/gsl_integration.h>
+#include "base/solve.h"
 
 // An arc is searched in steps of about this angle, far finer than its signals can turn.
 static const double ARC_STEP_RAD = 0.1;
-static const double LENGTH_TOLERANCE = 1e-12;
-enum { ARC_LEAST_STEPS = 16, ARC_MOST_STEPS = 10000000, BISECTIONS = 52, LENGTH_MAX_DEPTH = 20 };
+enum { ARC_LEAST_STEPS = 16, ARC_MOST_STEPS = 10000000, BISECTIONS = 52 };
 
 // One axis over one piece.
 typedef struct {
@@ -16,7 +14,7 @@ typedef struct {
 } Track;
 
 static double derivative_at(const Track *track, int order, double t) {
-    Kinematics state = piece_at(track->trajectory, track->piece, track->axis, t);
+    Kinematics state = piece_judged_at(track->trajectory, track->piece, track->axis, t);
     const double values[] = {state.position, state.velocity, state.acceleration, state.jerk};
     return values[order];
 }
@@ -141,19 +139,6 @@ static double speed_at(double t, void *context) {
     return piece_speed(track->trajectory, track->piece, t);
 }
 
-// Gauss-Kronrod, halving the stretch where the speed is not smooth enough for it.
-static double length_between(Track *track, double low, double high, double tolerance, int depth) {
-    gsl_function speed = {speed_at, track};
-    double length = 0, uncertainty = 0, absolute = 0, spread = 0;
-    gsl_integration_qk15(&speed, low, high, &length, &uncertainty, &absolute, &spread);
-    tolerance = fmax(tolerance, LENGTH_TOLERANCE * length);
-    if (!(uncertainty > tolerance) || depth == LENGTH_MAX_DEPTH)
-        return length;
-    double middle = (low + high) / 2;
-    return length_between(track, low, middle, tolerance, depth + 1) +
-           length_between(track, middle, high, tolerance, depth + 1);
-}
-
 // The speed can have a kink only where every axis that moves turns back, so the turning points of
 // any one of them split a piece into smooth stretches.
 double piece_length(const Trajectory *trajectory, size_t piece, double t) {
@@ -165,10 +150,9 @@ double piece_length(const Trajectory *trajectory, size_t piece, double t) {
         turns = quintic_crossings(&velocity, t, edges + 1);
     }
     edges[turns + 1] = t;
-    double tolerance = LENGTH_TOLERANCE * t * piece_speed(trajectory, piece, t / 2);
     double length = 0;
     for (size_t i = 0; i <= turns; i++)
-        length += length_between(&track, edges[i], edges[i + 1], tolerance, 0);
+        length += solve_integral(speed_at, &track, edges[i], edges[i + 1]);
     return length;
 }
 

@@ -1,6 +1,7 @@
 #include "engine/profile.h"
 
 #include "base/numeric.h"
+#include "engine/law.h"
 
 static const double ASSUMED_PERIOD_S = 100e-6;
 static const double ASSUMED_TICK_CYCLES = 4;
@@ -16,8 +17,26 @@ static bool positive(Stage *stage, const char *key, double last_resort, double *
            FAIL(error, "%s: %s must be above 0, not %g", stage_where(stage, key), key, *number);
 }
 
+// Looks without marking: the corrector matters here only as a sign of the controller.
+static const Law *law_of(const Stage *stage) {
+    const StageValue *type = stage_find(stage, "CorrectorType");
+    return type ? law_find(type->text) : NULL;
+}
+
+double fixed_servo_period(const Stage *stage) {
+    const Law *law = law_of(stage);
+    return law ? law->fixed_period_s : 0;
+}
+
+ProfileKind usual_profile(const Stage *stage) {
+    const Law *law = law_of(stage);
+    return law && law->trapezoid_moves ? PROFILE_TRAPEZOID : PROFILE_SGAMMA;
+}
+
 bool servo_period(Stage *stage, double *period_s, Error *error) {
-    return positive(stage, "CorrectorISRPeriod", ASSUMED_PERIOD_S, period_s, error);
+    double fixed_s = fixed_servo_period(stage);
+    return positive(stage, "CorrectorISRPeriod", fixed_s > 0 ? fixed_s : ASSUMED_PERIOD_S, period_s,
+                    error);
 }
 
 bool profiler_tick(Stage *stage, double *tick_s, Error *error) {
@@ -58,13 +77,61 @@ static bool given_or_maximum(Stage *stage, const char *key, const char *option, 
     return positive(stage, key, NAN, number, error);
 }
 
+// Another controller's own key, where it has one, unless only the XPS's was given.
+static const char *first_key(const Stage *stage, const char *own, const char *xps) {
+    return own && (stage_has(stage, own) || !stage_has(stage, xps)) ? own : xps;
+}
+
 bool profile_from_stage(Stage *stage, Profile *profile, Error *error) {
-    if (!given_or_maximum(stage, "MaximumVelocity", "velocity", &profile->velocity, error) ||
-        !given_or_maximum(stage, "MaximumAcceleration", "acceleration", &profile->acceleration,
-                          error))
+    const Law *law = law_of(stage);
+    const char *velocity = first_key(stage, law ? law->velocity_key : NULL, "MaximumVelocity");
+    const char *acceleration =
+        first_key(stage, law ? law->acceleration_key : NULL, "MaximumAcceleration");
+    if (!given_or_maximum(stage, velocity, "velocity", &profile->velocity, error) ||
+        !given_or_maximum(stage, acceleration, "acceleration", &profile->acceleration, error))
         return false;
     return profile->kind == PROFILE_TRAPEZOID || (read_jerk_times(stage, profile, error) &&
                                                   profiler_tick(stage, &profile->tick_s, error));
+}
+
+static double length_of(const Trajectory *trajectory, const double *distances) {
+    double squares = 0;
+    for (size_t axis = 0; axis < trajectory->axis_count; axis++)
+        squares += square(distances[axis]);
+    return sqrt(squares);
+}
+
+bool profile_for_axes(const Trajectory *trajectory, const double *distances, Profile *profile,
+                      Error *error) {
+    Profile joint = {.kind = profile->kind, .velocity = INFINITY, .acceleration = INFINITY};
+    double length = length_of(trajectory, distances);
+    for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
+        Profile own = *profile;
+        if (!profile_from_stage(trajectory->axes[axis].stage, &own, error))
+            return false;
+        joint.tick_s = own.tick_s;
+        if (distances[axis] == 0 && length > 0)
+            continue;
+        double stretch = length > 0 ? length / fabs(distances[axis]) : 1;
+        joint.velocity = fmin(joint.velocity, own.velocity * stretch);
+        joint.acceleration = fmin(joint.acceleration, own.acceleration * stretch);
+        joint.shortest_jerk_s = fmax(joint.shortest_jerk_s, own.shortest_jerk_s);
+        joint.longest_jerk_s = fmax(joint.longest_jerk_s, own.longest_jerk_s);
+    }
+    if (profile->velocity > 0)
+        joint.velocity = profile->velocity;
+    if (profile->acceleration > 0)
+        joint.acceleration = profile->acceleration;
+    *profile = joint;
+    return true;
+}
+
+double encoder_resolution(Stage *stage) {
+    double step = stage_number(stage, "EncoderResolution");
+    if (!(step > 0) && stage_has(stage, "EncoderInterpolationFactor"))
+        step = stage_number(stage, "EncoderScalePitch") /
+               stage_number(stage, "EncoderInterpolationFactor");
+    return step > 0 && isfinite(step) ? step : 0;
 }
 
 static MovePlan plan_trapezoid(const Profile *profile, double distance) {
@@ -141,9 +208,8 @@ static void lay_out_ramp(const MovePlan *plan, double sign, Phase *phases) {
 
 void trajectory_add_move(Trajectory *trajectory, Place place, const Profile *profile,
                          const double *distances) {
-    double origin[TRAJECTORY_MAX_AXES], direction[TRAJECTORY_MAX_AXES], length = 0;
-    for (size_t axis = 0; axis < trajectory->axis_count; axis++)
-        length = hypot(length, distances[axis]);
+    double origin[TRAJECTORY_MAX_AXES], direction[TRAJECTORY_MAX_AXES];
+    double length = length_of(trajectory, distances);
     if (length == 0)
         return;
     for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
@@ -165,7 +231,7 @@ void trajectory_add_move(Trajectory *trajectory, Place place, const Profile *pro
     }
     trajectory_end_move(trajectory);
     if (profile->kind == PROFILE_SGAMMA) {
-        trajectory->ticks = TICKS_SUMMED;
+        trajectory->ticks = TICKS_SMOOTH;
         trajectory->tick_s = profile->tick_s;
     }
 }

@@ -1,8 +1,6 @@
 #include "engine/quintic.h"
 
-#include <math.h>
-
-enum { ROOT_STEPS = 80 };
+#include "base/solve.h"
 
 double quintic_at(const Quintic *q, double t) {
     const double *c = q->c;
@@ -34,24 +32,14 @@ Quintic quintic_scaled(const Quintic *q, double scale, double offset) {
     return scaled;
 }
 
-// Newton's method, kept inside a bracket over which q is monotonic and changes sign.
-static double root_between(const Quintic *q, const Quintic *slope, double low, double high) {
-    double sign_at_low = copysign(1, quintic_at(q, low));
-    double t = (low + high) / 2;
-    for (int step = 0; step < ROOT_STEPS; step++) {
-        double value = quintic_at(q, t);
-        double next = t - value / quintic_at(slope, t);
-        if (value == 0 || next == t)
-            break;
-        if (value * sign_at_low > 0)
-            low = t;
-        else
-            high = t;
-        t = next > low && next < high ? next : (low + high) / 2;
-        if (t == low || t == high)
-            break;
-    }
-    return t;
+static Slope slope_at(double t, void *context) {
+    Kinematics state = quintic_kinematics(context, t);
+    return (Slope){state.position, state.velocity};
+}
+
+static double root_between(const Quintic *q, double low, double high) {
+    Quintic rising = quintic_scaled(q, quintic_at(q, low) < 0 ? 1 : -1, 0);
+    return solve_rising(slope_at, &rising, 0, low, high, (low + high) / 2);
 }
 
 // Between two crossings of its derivative a polynomial crosses zero at most once.
@@ -68,7 +56,7 @@ size_t quintic_crossings(const Quintic *q, double end, double *roots) {
     for (size_t i = 0; i < stretches; i++) {
         double before = quintic_at(q, edges[i]), after = quintic_at(q, edges[i + 1]);
         if ((before < 0 && after > 0) || (before > 0 && after < 0))
-            roots[count++] = root_between(q, &slope, edges[i], edges[i + 1]);
+            roots[count++] = root_between(q, edges[i], edges[i + 1]);
         else if (after == 0 && i + 1 < stretches)
             roots[count++] = edges[i + 1];
     }

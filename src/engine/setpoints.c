@@ -9,6 +9,10 @@ double whole_periods(double time_s, double period_s) {
     return fmax(0, ceil(time_s / period_s - TIME_SLACK));
 }
 
+double setpoints_duration(const Trajectory *trajectory) {
+    return trajectory->duration_s + (trajectory->ticks == TICKS_HELD ? trajectory->tick_s : 0);
+}
+
 Setpoints setpoints_new(Arena *arena, size_t cycles, double period_s) {
     return (Setpoints){.cycles = cycles,
                        .period_s = period_s,
@@ -39,15 +43,21 @@ static Kinematics cursor_at(Cursor *cursor, double time_s) {
                     fmax(0, time_s - pieces[cursor->piece].start_s));
 }
 
-// The SGamma profiler has a exact, v[k] = v[k-1] + T (a[k] + a[k-1]) / 2 and x[k] = x[k-1] + T
-// v[k]. With a constant snap between ticks the Euler-Maclaurin formula gives both sums exactly.
+// The profiler sums x[k] = x[k-1] + T v[k]. For SGamma v[k] = v[k-1] + T (a[k] + a[k-1]) / 2, and
+// as the snap is constant between ticks, the Euler-Maclaurin formula gives both sums exactly.
+// Otherwise v[k] = v[k-1] + T a[k], where a[k] is the acceleration that led up to the tick.
 static Kinematics at_tick(Cursor *cursor, double tick) {
     double tick_s = cursor->trajectory->tick_s;
+    bool held = cursor->trajectory->ticks == TICKS_HELD;
+    double leading = held && tick > 0 ? cursor_at(cursor, (tick - 0.5) * tick_s).acceleration : 0;
     Kinematics state = cursor_at(cursor, tick * tick_s);
-    if (cursor->trajectory->ticks == TICKS_SUMMED) {
+    if (held) {
+        state.acceleration = leading;
+    } else {
         state.velocity += square(tick_s) / 12 * state.jerk;
-        state.position += tick_s / 2 * state.velocity + square(tick_s) / 6 * state.acceleration;
+        state.position += square(tick_s) / 6 * state.acceleration;
     }
+    state.position += tick_s / 2 * state.velocity;
     return state;
 }
 
@@ -114,7 +124,7 @@ bool setpoints_sample(Arena *arena, const Trajectory *trajectory, size_t axis, S
     if (!(period_s > 0))
         return FAIL(error, "the servo period must be above 0, not %g s", period_s);
     double before = whole_periods(sampling.before_s, period_s);
-    double moving = whole_periods(trajectory->duration_s, period_s);
+    double moving = whole_periods(setpoints_duration(trajectory), period_s);
     double cycles = before + moving + 1 + whole_periods(sampling.after_s, period_s);
     if (!(cycles <= SETPOINTS_MAX_CYCLES))
         return FAIL(error, "%s: %.6g s are %.3g cycles of %g s; the limit is %d cycles",

@@ -21,6 +21,9 @@ typedef struct {
 // How many whole periods cover a time. A time a rounding error over a whole number takes no more.
 double whole_periods(double time_s, double period_s);
 
+// Until all the signals are at rest: a held acceleration takes a tick longer than the plan.
+double setpoints_duration(const Trajectory *trajectory);
+
 // At rest at 0.
 Setpoints setpoints_new(Arena *arena, size_t cycles, double period_s);
 // Samples one axis as its profiler would. The motion starts at the cycle

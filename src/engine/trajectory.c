@@ -95,6 +95,25 @@ Kinematics piece_at(const Trajectory *trajectory, size_t piece, size_t axis, dou
     return state;
 }
 
+static double frame_velocity(const Trajectory *trajectory, size_t frame, size_t axis) {
+    const Piece *pieces = trajectory->pieces.items;
+    double before =
+        frame > 0 ? piece_at(trajectory, frame - 1, axis, pieces[frame - 1].duration_s).position
+                  : trajectory->axes[axis].start;
+    double duration_s = pieces[frame].duration_s;
+    return (piece_at(trajectory, frame, axis, duration_s).position - before) / duration_s;
+}
+
+Kinematics piece_judged_at(const Trajectory *trajectory, size_t piece, size_t axis, double t) {
+    Kinematics state = piece_at(trajectory, piece, axis, t);
+    if (!trajectory->framed)
+        return state;
+    double velocity = frame_velocity(trajectory, piece, axis);
+    double gain = piece > 0 ? velocity - frame_velocity(trajectory, piece - 1, axis) : 0;
+    return (Kinematics){state.position, velocity, gain / trajectory->pieces.items[piece].duration_s,
+                        0};
+}
+
 double piece_speed(const Trajectory *trajectory, size_t piece, double t) {
     double squares = 0;
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
@@ -130,7 +149,7 @@ double trajectory_end(const Trajectory *trajectory, size_t axis) {
     return piece_at(trajectory, last, axis, trajectory->pieces.items[last].duration_s).position;
 }
 
-double trajectory_output_at(const TrajectoryOutput *output, double time_s) {
+Kinematics trajectory_output_at(const TrajectoryOutput *output, double time_s) {
     const OutputPoint *points = output->points.items;
     size_t passed = 0, high = output->points.count;
     while (passed < high) {
@@ -142,13 +161,13 @@ double trajectory_output_at(const TrajectoryOutput *output, double time_s) {
     }
     OutputPoint before = passed > 0 ? points[passed - 1] : (OutputPoint){0};
     if (output->digital || passed == output->points.count || time_s <= 0)
-        return before.value;
+        return (Kinematics){.position = before.value};
     OutputPoint after = points[passed];
     Quintic cubic =
         quintic_through_velocities((Kinematics){.position = before.value, .velocity = before.rate},
                                    (Kinematics){.position = after.value, .velocity = after.rate},
                                    after.time_s - before.time_s);
-    return quintic_at(&cubic, time_s - before.time_s);
+    return quintic_kinematics(&cubic, time_s - before.time_s);
 }
 
 const char *trajectory_where(const Trajectory *trajectory, Place place) {

@@ -28,7 +28,8 @@ typedef struct {
     size_t element, line;
 } Place;
 
-// Adds radius cos(angle) to one axis and radius sin(angle) to another.
+// Adds radius cos(angle) to one axis and radius sin(angle) to another; either may be no axis of
+// the trajectory.
 typedef struct {
     size_t cos_axis, sin_axis;
     double radius;
@@ -74,11 +75,12 @@ typedef struct {
     LIST(double) numbers;          // by rows
 } FactTable;
 
-// How the profiler of an XPS hands the plan to the servo loop.
+// How the profiler of an XPS hands the plan to the servo loop. With ticks, it sums velocity and
+// position from the acceleration at each, and the servo loop gets straight lines between them.
 typedef enum {
-    TICKS_NONE,         // the plan itself, at every cycle
-    TICKS_INTERPOLATED, // the plan at every tick, and straight lines between ticks
-    TICKS_SUMMED,       // likewise, but velocity and position are running sums of the acceleration
+    TICKS_NONE,   // the plan itself, at every cycle
+    TICKS_SMOOTH, // of an acceleration without steps: SGamma
+    TICKS_HELD,   // of an acceleration that is constant from tick to tick: jog and tracking
 } Ticks;
 
 typedef struct {
@@ -88,7 +90,8 @@ typedef struct {
     const char *unit; // of position; NULL when the source does not say
     bool absolute;    // the positions are the machine's own, not relative to where it starts
     bool geometric;   // the axes are orthogonal and share a unit, so the path has a speed
-    double period_s;  // of its controller's servo loop where the type fixes that; else 0
+    bool framed; // each piece is a frame of a stream, and is judged by differences between frames
+    double period_s; // of its controller's servo loop where the type fixes that; else 0
     Ticks ticks;
     double tick_s;
 
@@ -126,6 +129,9 @@ const Quintic *piece_curve(const Trajectory *trajectory, size_t piece, size_t ax
 bool piece_turns(const Piece *piece, size_t axis);
 // One axis at `t` seconds into a piece.
 Kinematics piece_at(const Trajectory *trajectory, size_t piece, size_t axis, double t);
+// The same as it is verified and plotted: in a framed trajectory the velocity and the acceleration
+// are the differences from the frame before.
+Kinematics piece_judged_at(const Trajectory *trajectory, size_t piece, size_t axis, double t);
 // The length of the velocity vector there.
 double piece_speed(const Trajectory *trajectory, size_t piece, double t);
 
@@ -135,6 +141,7 @@ size_t trajectory_piece_at(const Trajectory *trajectory, double time_s);
 Kinematics trajectory_at(const Trajectory *trajectory, size_t axis, double time_s);
 // Where the pieces so far leave an axis.
 double trajectory_end(const Trajectory *trajectory, size_t axis);
-double trajectory_output_at(const TrajectoryOutput *output, double time_s);
+// The value of an output as a position, and its rate as a velocity.
+Kinematics trajectory_output_at(const TrajectoryOutput *output, double time_s);
 // "scan.pvt:12: element 9", or as much of it as there is, to start a message.
 const char *trajectory_where(const Trajectory *trajectory, Place place);

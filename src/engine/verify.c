@@ -3,8 +3,8 @@
 #include "base/numeric.h"
 #include "base/text.h"
 
-// A motion planned right up to a limit passes it by rounding errors.
-static const double LIMIT_SLACK = 1e-6, TRAVEL_SLACK = 1e-11;
+// As LIMIT_SLACK, of the position farthest from 0.
+static const double TRAVEL_SLACK = 1e-11;
 
 static const struct {
     const char *key, *finding, *quantity, *side;
@@ -116,6 +116,18 @@ static void report(Trajectory *trajectory, const Breach *breach, const Verificat
                  LIMITS[worst->kind].side, limit_key(worst->kind), worst->limit, others);
 }
 
+// A relative trajectory is judged from 0, but may well fit from somewhere else.
+static void advise_start(Trajectory *trajectory, size_t index, Range travel) {
+    const TrajectoryAxis *axis = &trajectory->axes[index];
+    double lowest = axis->limits.low - (travel.low.value - axis->start);
+    double highest = axis->limits.high - (travel.high.value - axis->start);
+    if (lowest <= highest)
+        findings_add(&trajectory->findings, SEVERITY_NOTE, "start-assumed",
+                     "%s was taken to start at %g. It stays within its travel from any start "
+                     "between %.7g and %.7g; give yours with --start.",
+                     axis->name, axis->start, lowest, highest);
+}
+
 Verification trajectory_verify(Trajectory *trajectory) {
     Verification verification = {.length = trajectory_length(trajectory), .speed_factor = INFINITY};
     Breach breaches[TRAJECTORY_MAX_AXES * LIMIT_COUNT];
@@ -126,7 +138,10 @@ Verification trajectory_verify(Trajectory *trajectory) {
         double headroom = fmin(limits->velocity / extent.velocity.value,
                                sqrt(limits->acceleration / extent.acceleration.value));
         verification.speed_factor = fmin(verification.speed_factor, headroom);
-        count += find_breaches(trajectory, axis, &extent, breaches + count);
+        size_t found = find_breaches(trajectory, axis, &extent, breaches + count);
+        if (found > 0 && breaches[count].worst.kind <= LIMIT_HIGH && !trajectory->absolute)
+            advise_start(trajectory, axis, extent.position);
+        count += found;
     }
     for (size_t piece = 0; piece < trajectory->pieces.count; piece++)
         for (size_t i = 0; i < count; i++)

@@ -4,6 +4,9 @@
 
 #include "engine/extent.h"
 
+// A motion planned right up to a limit passes it by rounding errors: this share is let through.
+#define LIMIT_SLACK 1e-6
+
 typedef enum { LIMIT_LOW, LIMIT_HIGH, LIMIT_VELOCITY, LIMIT_ACCELERATION, LIMIT_COUNT } LimitKind;
 
 // The worst that one element does to one limit of one axis.

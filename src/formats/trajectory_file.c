@@ -73,6 +73,11 @@ static const TrajectoryFormat *detect(Arena *arena, const Source *source, const 
     const Formats *best = by_both.count ? &by_both : by_content.count ? &by_content : &by_extension;
     if (best->count == 1)
         return best->items[0];
+    // The name is that of a trajectory, but no format knows the text: the first says what is wrong.
+    if (by_content.count == 0 && best->count > 1 &&
+        !best->items[0]->read(source, lines, &(TrajectoryOptions){0},
+                              trajectory_new(arena, source->name, best->items[0]->name), error))
+        return NULL;
     if (best->count > 1)
         (void)FAIL(error, "%s: this could be a trajectory of type %s; say which with --type",
                    source->name, list_names(arena, best));
@@ -83,7 +88,7 @@ static const TrajectoryFormat *detect(Arena *arena, const Source *source, const 
     return NULL;
 }
 
-static bool all_finite(const Trajectory *trajectory, Error *error) {
+bool trajectory_is_finite(const Trajectory *trajectory, Error *error) {
     for (size_t i = 0; i < trajectory->pieces.count; i++) {
         const Piece *piece = &trajectory->pieces.items[i];
         double squares = piece->start_s + piece->duration_s;
@@ -110,7 +115,8 @@ Trajectory *trajectory_read(Arena *arena, const Source *source, const Trajectory
         return NULL;
     *error = (Error){0};
     Trajectory *trajectory = trajectory_new(arena, source->name, format->name);
-    if (!format->read(source, lines, options, trajectory, error) || !all_finite(trajectory, error))
+    if (!format->read(source, lines, options, trajectory, error) ||
+        !trajectory_is_finite(trajectory, error))
         return NULL;
     return trajectory;
 }

@@ -20,6 +20,9 @@ typedef struct {
     const char *interpolation;     // between the frames of a stream: "on" or "off"
     double time_limit_s;           // for a program that does not end
     const char *unit;              // of position, where the source does not say: "mm", "deg", ...
+    const char *export_type;       // what it is read for
+    const double *start; // where each axis stands before it, for a format of absolute positions
+    size_t start_count;
     StageFinder *find_stages;
     void *context; // for find_stages
 } TrajectoryOptions;
@@ -59,3 +62,5 @@ bool trajectory_export(Trajectory *trajectory, const char *type, const Trajector
 // For a reader, once it has added its axes: gives them their stages and those stages' limits.
 bool trajectory_bind(Trajectory *trajectory, const TrajectoryOptions *options, const char *kind,
                      Error *error);
+// Fails, naming the element, where a number of the plan has overflowed.
+bool trajectory_is_finite(const Trajectory *trajectory, Error *error);

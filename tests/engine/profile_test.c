@@ -2,10 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/random.h"
-#include "support/support.h"
-
-#include <stdlib.h>
-#include <string.h>
+#include "support/motion.h"
 
 static Profile sgamma(double velocity, double acceleration, double shortest_s, double longest_s) {
     return (Profile){PROFILE_SGAMMA, velocity, acceleration, shortest_s, longest_s, 400e-6};
@@ -19,25 +16,25 @@ static Setpoints sampled(const Profile *profile, double distance, Sampling sampl
     return setpoints;
 }
 
-// A field, from 0, of a row of numbers between semicolons.
-static double field_of(const char *row, int field) {
-    for (int i = 0; i < field; i++)
-        row = strchr(row, ';') + 1;
-    return strtod(row, NULL);
-}
-
-// The recorded moves go to and fro, 116 ms apart, and row i is at i ms - 0.2 ms.
+// The recorded moves go to and fro between 10 and 11 mm. Row i is at i ms - 0.2 ms, and each move
+// starts on a tick of the profiler, when the script that sent it happened to.
 Test(profile, reproduces_all_ten_recorded_sgamma_moves) {
-    const char *row = file_contents(shared_path("data/xps/gathering/alicpt_sgamma.txt"), NULL);
+    static const size_t START_TICKS[] = {0, 290, 580, 873, 1173, 1463, 1765, 2066, 2356, 2666};
+    const char *path = shared_path("data/xps/gathering/alicpt_sgamma.txt");
+    const Axis *axis = &table_from(path, 1e-3)->axes.items[0];
     Profile profile = sgamma(300, 2500, 0.0288, 0.0288);
-    Setpoints move = sampled(&profile, 1, (Sampling){100e-6, 200e-6, 0.001});
-    row = strchr(strchr(row, '\n') + 1, '\n') + 1;
-    for (size_t i = 0; i < 1160; i++, row = strchr(row, '\n') + 1) {
-        size_t cycle = 10 * (i % 116);
-        double sign = i / 116 % 2 ? -1 : 1;
-        CHECK_NEAR(field_of(row, 3), 10.5 + sign * (move.position[cycle] - 0.5), 1e-11);
-        CHECK_NEAR(field_of(row, 9), sign * move.velocity[cycle], 1e-10);
-        CHECK_NEAR(field_of(row, 15), sign * move.acceleration[cycle], 1e-9);
+    Setpoints move = sampled(&profile, 1, (Sampling){100e-6, 200e-6, 0.01});
+    size_t index = 0;
+    for (size_t row = 0; row < axis->rows; row++) {
+        if (index + 1 < COUNT_OF(START_TICKS) && 10 * row >= 4 * START_TICKS[index + 1])
+            index++;
+        size_t cycle = 10 * row - 4 * START_TICKS[index];
+        double sign = index % 2 ? -1 : 1;
+        CHECK_NEAR(axis->signal[ROLE_SETPOINT][row], 10.5 + sign * (move.position[cycle] - 0.5),
+                   1e-11);
+        CHECK_NEAR(axis->signal[ROLE_SETPOINT_VELOCITY][row], sign * move.velocity[cycle], 1e-10);
+        CHECK_NEAR(axis->signal[ROLE_SETPOINT_ACCELERATION][row], sign * move.acceleration[cycle],
+                   1e-9);
     }
 }
 

@@ -1,0 +1,66 @@
+// The options that describe a motion, and the one call that turns them into a trajectory. Both
+// `trajectory` and `simulate` use them.
+#pragma once
+
+#include "cli/call.h"
+#include "formats/trajectory_file.h"
+
+// Rows for a command's table of options.
+// clang-format off
+#define MOTION_OPTIONS \
+    {"move", OPTION_TEXT, "D[,D...]", .repeatable = true, \
+     .help = "A relative move, one distance an axis; repeat it for a series"}, \
+    {"profile", OPTION_TEXT, "NAME", .choices = "sgamma|trapezoid", \
+     .help = "Of a move (default: the controller's own, which on an XPS is sgamma)"}, \
+    {"jog", OPTION_TEXT, "SECONDS,V[,V...]", .repeatable = true, \
+     .help = "Jog for a time, one velocity an axis; repeat it for a series"}, \
+    {"track-position", OPTION_TEXT, "OFFSET,SCALE", \
+     .help = "The file is a voltage that the position follows"}, \
+    {"track-velocity", OPTION_TEXT, "OFFSET,SCALE[,DEADBAND[,ORDER]]", \
+     .help = "The file is a voltage that the velocity follows"}, \
+    {"type", OPTION_TEXT, "TYPE", .help = "The type of the file, where it does not show", \
+     .choices = "pvt|pt|linearc|spline|agito|mcs2|xms"}, \
+    {"velocity", OPTION_NUMBER, "UNITS/S", .low = 0, .high = 1e15, \
+     .help = "Of a move, or along a path (default: the stage's maximum)"}, \
+    {"acceleration", OPTION_NUMBER, "UNITS/S^2", .low = 0, .high = 1e15, \
+     .help = "Of a move, a jog, or along a path (default: the stage's maximum)"}, \
+    {"executions", OPTION_INTEGER, "N", .low = 1, .high = 1e6, \
+     .help = "Run an XPS file this many times without stopping"}, \
+    {"start", OPTION_TEXT, "P[,P...]", .help = "Where the axes stand at the start (default 0)"}, \
+    {"group", OPTION_TEXT, "NAME[,NAME...]", \
+     .help = "The group, or the positioners in order, where the configuration leaves a choice"}, \
+    {"slave", OPTION_NUMBER, "RATIO", .low = -1e6, .high = 1e6, \
+     .help = "Take the motion of a slave that is geared to this one"}, \
+    {"slave-positioner", OPTION_TEXT, "GROUP.NAME", \
+     .help = "The slave's positioner (default: a stage like the master's)"}, \
+    {"axis", OPTION_TEXT, "NAME", \
+     .help = "The master, or the axis that fires pulses, by name or number from 1"}, \
+    {"unit", OPTION_TEXT, "UNIT", .help = "Of position, where nothing else says: mm, deg, ..."}, \
+    {"rate", OPTION_NUMBER, "HZ", .low = 1e-3, .high = 1e6, \
+     .help = "Frames of a stream, or exported elements, a second"}
+// clang-format on
+
+// True when an option describes a motion that needs no file.
+bool call_has_motion(const Call *call);
+// Plans the file at `path`, or with NULL the moves or the jog of the options. Each axis has its
+// stage and that stage's limits. NULL with call->error set.
+Trajectory *call_trajectory(Call *call, const char *path);
+// What the options ask of a reader or an exporter.
+TrajectoryOptions call_trajectory_options(Call *call);
+// The period at which its controller runs it; a finding says so where that is assumed.
+bool call_servo_period(Call *call, Trajectory *trajectory, double *period_s);
+// The axis that --axis or --positioner names, else the first that moves.
+bool call_chosen_axis(Call *call, const Trajectory *trajectory, size_t *axis);
+
+// Reads from `least` to `most` numbers between commas, for the option of that name.
+bool call_numbers(Call *call, const char *name, const char *text, size_t least, size_t most,
+                  double *numbers, size_t *count);
+
+// The rest serves call_trajectory.
+
+// The moves or the jog of the options, or with a path the tracking of that file's voltage.
+Trajectory *call_described_motion(Call *call, const char *path, const TrajectoryOptions *options);
+// Moves a relative trajectory to where --start says.
+bool call_place_at_start(Call *call, Trajectory *trajectory, const TrajectoryOptions *options);
+// A StageFinder whose context is the call.
+bool call_find_stages(void *context, Trajectory *trajectory, const char *kind, Error *error);

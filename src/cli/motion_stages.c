@@ -1,0 +1,126 @@
+// Decides which positioners of a configuration run a trajectory.
+#include "cli/motion.h"
+
+#include <string.h>
+
+typedef LIST(const Positioner *) Members;
+
+static void add_members(Call *call, const char *name, Members *members) {
+    for (size_t i = 0; i < call->config->positioners.count; i++) {
+        const Positioner *positioner = &call->config->positioners.items[i];
+        if (text_same(positioner->group, name) || text_same(positioner->name, name))
+            LIST_PUSH(call->arena, members, positioner);
+    }
+}
+
+static Members members_of(Call *call, const char *name) {
+    Members members = {0};
+    add_members(call, name, &members);
+    return members;
+}
+
+static bool opens_group(const Config *config, size_t i) {
+    const Positioner *positioners = config->positioners.items;
+    return i == 0 || !text_same(positioners[i].group, positioners[i - 1].group);
+}
+
+static const char *list_groups(Call *call) {
+    Text groups = {.arena = call->arena};
+    for (size_t i = 0; i < call->config->positioners.count; i++) {
+        const Positioner *first = &call->config->positioners.items[i];
+        if (opens_group(call->config, i))
+            text_printf(&groups, "%s%s (%s, %zu)", i ? ", " : "", first->group, first->kind,
+                        members_of(call, first->group).count);
+    }
+    return groups.size ? groups.bytes : "none";
+}
+
+static bool named_members(Call *call, size_t axes, Members *members) {
+    const char *names = call_text(call, "group");
+    for (const char *at = names; *at; at += strspn(at, ", ")) {
+        size_t size = strcspn(at, ", "), before = members->count;
+        add_members(call, text_slice(call->arena, at, size), members);
+        if (members->count == before)
+            return FAIL(&call->error, "--group: there is no \"%.*s\"; the groups are %s", (int)size,
+                        at, list_groups(call));
+        at += size;
+    }
+    return members->count == axes ||
+           FAIL(&call->error, "the trajectory has %zu axes, but --group %s has %zu positioners",
+                axes, names, members->count);
+}
+
+// The groups with so many positioners, and of that kind unless it is NULL; `members` gets the last.
+static size_t fitting_groups(Call *call, size_t axes, const char *kind, Members *members) {
+    size_t fitting = 0;
+    for (size_t i = 0; i < call->config->positioners.count; i++) {
+        const Positioner *first = &call->config->positioners.items[i];
+        if (!opens_group(call->config, i) || (kind && !text_same(first->kind, kind)))
+            continue;
+        Members group = members_of(call, first->group);
+        if (group.count == axes) {
+            *members = group;
+            fitting++;
+        }
+    }
+    return fitting;
+}
+
+// Leaves `members` empty where one stage is to serve all axes.
+static bool choose_members(Call *call, size_t axes, const char *kind, Members *members) {
+    if (call_given(call, "group"))
+        return named_members(call, axes, members);
+    if (call_given(call, "stage") || call->config->positioners.count == 0)
+        return true;
+    if (call_given(call, "positioner")) {
+        Members named = members_of(call, call_text(call, "positioner"));
+        Members group = named.count ? members_of(call, named.items[0]->group) : named;
+        *members = group.count == axes ? group : (Members){0};
+        return true;
+    }
+    size_t fitting = fitting_groups(call, axes, kind, members);
+    if (fitting == 0)
+        fitting = fitting_groups(call, axes, NULL, members);
+    if (axes == 1 && call->config->positioners.count > 1 && (!kind || fitting != 1))
+        *members = (Members){0}; // the loader of stages lists the positioners
+    return fitting == 1 || axes == 1 || call->config->positioners.count == 1 ||
+           FAIL(&call->error,
+                "the trajectory has %zu axes; give --group with the group or the positioners that "
+                "run it, or --stage to hold all to one stage. The groups are %s",
+                axes, list_groups(call));
+}
+
+static bool share_one_stage(Call *call, Trajectory *trajectory) {
+    Stage *stage = call_stage(call, NULL);
+    if (!stage)
+        return false;
+    for (size_t axis = 0; axis < trajectory->axis_count; axis++)
+        trajectory->axes[axis].stage = stage;
+    if (trajectory->axis_count == 1 && stage->positioner)
+        trajectory->axes[0].name = stage->positioner;
+    if (trajectory->axis_count > 1 && stage->name && stage->name[0])
+        findings_add(&trajectory->findings, SEVERITY_NOTE, "one-stage-for-all",
+                     "All %zu axes are taken to be the stage %s.", trajectory->axis_count,
+                     stage->name);
+    return true;
+}
+
+bool call_find_stages(void *context, Trajectory *trajectory, const char *kind, Error *error) {
+    Call *call = context;
+    Members members = {0};
+    bool found = call_config(call) &&
+                 choose_members(call, trajectory->axis_count, kind, &members) &&
+                 (members.count > 0 || share_one_stage(call, trajectory));
+    for (size_t i = 0; found && i < members.count; i++) {
+        trajectory->axes[i].name = members.items[i]->name;
+        trajectory->axes[i].stage = call_stage(call, members.items[i]->name);
+        found = trajectory->axes[i].stage != NULL;
+    }
+    if (!found)
+        *error = call->error;
+    else if (members.count > 0 && kind && !text_same(members.items[0]->kind, kind))
+        findings_add(&trajectory->findings, SEVERITY_WARNING, "group-kind",
+                     "The controller runs this file only on a group of the kind %s; %s is %s.",
+                     kind, members.items[0]->group, members.items[0]->kind);
+    return found;
+}
