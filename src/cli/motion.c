@@ -32,12 +32,28 @@ static double number_or_zero(Call *call, const char *name) {
     return call_given(call, name) ? call_number(call, name) : 0;
 }
 
+// The values of a repeatable option with commas between them; NULL when there are none.
+static const char *joined(Call *call, const char *name) {
+    Text all = {.arena = call->arena};
+    const char *text = NULL;
+    for (size_t i = 0; (text = call_nth(call, name, i)); i++)
+        text_printf(&all, "%s%s", i ? "," : "", text);
+    if (all.size)
+        document_setting(call->document, (Setting){name, cell_text(all.bytes), NULL, "option"});
+    return all.bytes;
+}
+
 TrajectoryOptions call_trajectory_options(Call *call) {
     return (TrajectoryOptions){.type = call_text(call, "type"),
                                .velocity = number_or_zero(call, "velocity"),
                                .acceleration = number_or_zero(call, "acceleration"),
                                .executions = (size_t)number_or_zero(call, "executions"),
                                .rate_hz = number_or_zero(call, "rate"),
+                               .clock_hz = number_or_zero(call, "clock"),
+                               .interpolation = call_text(call, "interpolation"),
+                               .time_limit_s = number_or_zero(call, "time-limit"),
+                               .assume = joined(call, "assume"),
+                               .channels = call_text(call, "channels"),
                                .unit = call_text(call, "unit"),
                                .export_type = call_text(call, "export"),
                                .find_stages = call_find_stages,
@@ -51,9 +67,8 @@ bool call_has_motion(const Call *call) {
 bool call_place_at_start(Call *call, Trajectory *trajectory, const TrajectoryOptions *options) {
     if (options->start_count == 0 || trajectory->absolute)
         return true;
-    if (options->start_count != trajectory->axis_count)
-        return FAIL(&call->error, "--start needs one position for each of the %zu axes, not %zu",
-                    trajectory->axis_count, options->start_count);
+    if (!trajectory_start_fits(trajectory, options, &call->error))
+        return false;
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
         trajectory_shift(trajectory, axis, options->start[axis]);
     trajectory->absolute = true;

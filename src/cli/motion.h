@@ -37,7 +37,15 @@
      .help = "The master, or the axis that fires pulses, by name or number from 1"}, \
     {"unit", OPTION_TEXT, "UNIT", .help = "Of position, where nothing else says: mm, deg, ..."}, \
     {"rate", OPTION_NUMBER, "HZ", .low = 1e-3, .high = 1e6, \
-     .help = "Frames of a stream, or exported elements, a second"}
+     .help = "Frames of a stream, or exported elements, a second"}, \
+    {"interpolation", OPTION_TEXT, "on|off", .choices = "on|off", \
+     .help = "Between the frames of an MCS2 stream (default on)"}, \
+    {"clock", OPTION_NUMBER, "HZ", .low = 1e-3, .high = 1e6, \
+     .help = "The external clock that an MCS2 stream keeps in step with"}, \
+    {"time-limit", OPTION_NUMBER, "SECONDS", .low = 1e-3, .high = 900, \
+     .help = "Stop an XMS script that has not ended by then (default 120)"}, \
+    {"assume", OPTION_TEXT, "NAME=VALUE", .repeatable = true, \
+     .help = "For an XMS script: a variable or input, NegativeStop, PositiveStop or Index"}
 // clang-format on
 
 // True when an option describes a motion that needs no file.

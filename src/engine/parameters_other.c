@@ -44,6 +44,8 @@ static const Parameter ROWS[] = {
     {NUMBER("VelocityKP", "CurrRef/(units/s)"), FROM(0)},
     {NUMBER("VelocityKI", "1/s"), FROM(0)},
     {NUMBER("VelTrackFact", "/1024"), FROM(0), DEFAULT("1024")},
+    {COUNT("CNCAPercents"), FROM(1)},
+    {COUNT("CNCAEndSegMod"), BETWEEN(0, 1)},
 };
 
 const ParameterRows OTHER_PARAMETERS = {HOME_ELSEWHERE, ROWS, COUNT_OF(ROWS)};

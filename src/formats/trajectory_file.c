@@ -128,6 +128,13 @@ bool trajectory_export(Trajectory *trajectory, const char *type, const Trajector
     return format && format->write(trajectory, options, files, error);
 }
 
+bool trajectory_start_fits(const Trajectory *trajectory, const TrajectoryOptions *options,
+                           Error *error) {
+    return options->start_count == 0 || options->start_count == trajectory->axis_count ||
+           FAIL(error, "--start needs one position for each of the %zu axes, not %zu",
+                trajectory->axis_count, options->start_count);
+}
+
 bool trajectory_bind(Trajectory *trajectory, const TrajectoryOptions *options, const char *kind,
                      Error *error) {
     if (options->find_stages && !options->find_stages(options->context, trajectory, kind, error))

@@ -20,6 +20,8 @@ typedef struct {
     const char *interpolation;     // between the frames of a stream: "on" or "off"
     double time_limit_s;           // for a program that does not end
     const char *unit;              // of position, where the source does not say: "mm", "deg", ...
+    const char *assume;            // "NAME=VALUE,...": what a script finds at its start
+    const char *channels;          // "2,0": the channel of each axis in an exported stream
     const char *export_type;       // what it is read for
     const double *start; // where each axis stands before it, for a format of absolute positions
     size_t start_count;
@@ -59,6 +61,9 @@ Trajectory *trajectory_read(Arena *arena, const Source *source, const Trajectory
 bool trajectory_export(Trajectory *trajectory, const char *type, const TrajectoryOptions *options,
                        ExportedFiles *files, Error *error);
 
+// Fails where a start is given, but not for each axis.
+bool trajectory_start_fits(const Trajectory *trajectory, const TrajectoryOptions *options,
+                           Error *error);
 // For a reader, once it has added its axes: gives them their stages and those stages' limits.
 bool trajectory_bind(Trajectory *trajectory, const TrajectoryOptions *options, const char *kind,
                      Error *error);

@@ -1,6 +1,9 @@
 // The table of trajectory formats.
 #include "formats/trajectory_file.h"
 
+#include "formats/agito_file.h"
+#include "formats/mcs2_file.h"
+#include "formats/xms_file.h"
 #include "formats/xps_trajectory.h"
 
 const TrajectoryFormat *const TRAJECTORY_FORMATS[] = {
@@ -8,5 +11,8 @@ const TrajectoryFormat *const TRAJECTORY_FORMATS[] = {
     &FORMAT_PT,       // Newport XPS
     &FORMAT_LINE_ARC, // Newport XPS
     &FORMAT_SPLINE,   // Newport XPS
+    &FORMAT_AGITO,    // Agito CNC mode
+    &FORMAT_MCS2,     // SmarAct MCS2
+    &FORMAT_XMS,      // Nanomotion XCD
     NULL,
 };

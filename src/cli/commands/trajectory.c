@@ -99,6 +99,8 @@ static const Option OPTIONS[] = {
     MOTION_OPTIONS,
     {"export", OPTION_TEXT, "TYPE", .help = "Also write the motion as a file of this type",
      .choices = "pvt|pt|mcs2"},
+    {"channels", OPTION_TEXT, "N[,N...]",
+     .help = "The MCS2 channel of each exported axis (default from 0 up)"},
     {"divisor", OPTION_INTEGER, "N", .help = "Keep every Nth servo cycle in setpoints.dat",
      .fallback = "1", .low = 1, .high = 1e9},
     {"position-compare", OPTION_TEXT, "MIN,MAX,STEP",
