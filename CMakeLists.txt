@@ -18,8 +18,12 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # No fused multiply-add: the same input must give the same bits on every processor.
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow
-                    -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wno-format-nonliteral -Wvla
-                    $<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)
+                    -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wno-format-nonliteral -Wvla)
+# Complex products and quotients by their plain formulas. The option goes in through a specs file
+# because clang-tidy, which reads these same command lines, stops at -fcx-limited-range.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  add_compile_options(-specs=${PROJECT_SOURCE_DIR}/cmake/limited-range.specs)
+endif()
 add_compile_definitions(_GNU_SOURCE STAGELAB_VERSION="${PROJECT_VERSION}")
 if(STAGELAB_WERROR)
   add_compile_options(-Werror)

@@ -12,8 +12,7 @@ const char HELP_TAGLINE[] = "offline analysis and tuning for precision motion co
 
 const char *const HELP_EXIT_CODES[] = {
     "Done.",
-    "Done, and the verdict is negative: errors in a configuration, a limit exceeded, a replay "
-    "that does not match, or a regression.",
+    "Done, and the verdict is negative, as for errors in a configuration or a limit exceeded.",
     "A wrong call or an unreadable input.",
     "The data cannot support an answer. The message says what to capture instead.",
     NULL,
