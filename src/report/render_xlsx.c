@@ -20,6 +20,7 @@ enum {
     NARROWEST = 14,    // a column, in characters
     WIDEST = 66,
     LINE_POINTS = 15,
+    PAPER_A4 = 9,
     MOST_DECIMALS = 20,
     CHART_VERTICES = 6000, // in all charts together; each takes two cells
     SERIES_VERTICES = 800,
@@ -77,7 +78,7 @@ static void make_formats(Book *book, Verdict verdict) {
 static Sheet *new_sheet(Book *book, const char *name) {
     Sheet *sheet = NEW(book->arena, Sheet, 1);
     sheet->cells = workbook_add_worksheet(book->file, name);
-    worksheet_set_landscape(sheet->cells);
+    worksheet_set_paper(sheet->cells, PAPER_A4);
     worksheet_fit_to_pages(sheet->cells, 1, 0);
     return sheet;
 }
@@ -232,6 +233,8 @@ static void put_charts(Book *book, const Blocks *blocks, lxw_worksheet *sheet) {
     for (size_t i = 0; i < blocks->count; i++)
         if (blocks->items[i].kind == BLOCK_FIGURE)
             workbook_chart(&charts, blocks->items[i].figure);
+    LIST_PUSH(book->arena, &charts.page_breaks, 0);
+    worksheet_set_h_pagebreaks(sheet, charts.page_breaks.items);
 }
 
 static bool has_figure(const Blocks *blocks) {

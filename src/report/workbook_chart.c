@@ -14,12 +14,14 @@ enum {
     MOST_SERIES = 64,  // in a chart
     CHART_WIDTH = 900, // pixels
     CHART_ROWS = 17,
+    PAGE_ROWS = 54, // on upright paper, at the scale that fits a chart's width
     ROW_HEIGHT = 20,
     LIBRARY_WIDTH = 480, // of a chart at scale 1
     LIBRARY_HEIGHT = 288,
     FIRST_DATA_ROW = 3, // below the title, the series' name and the columns' labels
     GRID_RGB = 0xDCE1E7,
     STEM_PIXELS = 7,
+    FEW_POINTS = 50,
     SHADE_CLASSES = 5,
 };
 
@@ -88,7 +90,7 @@ static void style_series(lxw_chart_series *series, SeriesStyle style, Look look,
     if (!points)
         return;
     chart_series_set_marker_type(series, shapes[look.shape]);
-    chart_series_set_marker_size(series, count > 50 ? 3 : 6);
+    chart_series_set_marker_size(series, style == SERIES_CELLS || count <= FEW_POINTS ? 6 : 2);
     chart_series_set_marker_line(series, &(lxw_chart_line){.color = look.pen.rgb});
     chart_series_set_marker_fill(series, &(lxw_chart_fill){.color = look.pen.rgb});
 }
@@ -264,10 +266,15 @@ static void place_chart(Drawing *drawing, const Figure *figure) {
                                               figure->title ? figure->title : "")));
     chart_title_set_name_font(drawing->chart, &(lxw_chart_font){.size = 12});
     lxw_row_t rows = figure->equal_scales ? 3 * CHART_ROWS / 2 : CHART_ROWS;
-    double height = rows * ROW_HEIGHT;
-    lxw_chart_options options = {.x_scale =
-                                     (figure->equal_scales ? height : CHART_WIDTH) / LIBRARY_WIDTH,
+    double height =
+        rows * ROW_HEIGHT; // the titles and the legend take more of it than of the width
+    lxw_chart_options options = {.x_scale = (figure->equal_scales ? 0.88 * height : CHART_WIDTH) /
+                                            LIBRARY_WIDTH,
                                  .y_scale = height / LIBRARY_HEIGHT};
+    if (charts->row + rows > charts->page_row + PAGE_ROWS) {
+        charts->page_row = charts->row;
+        LIST_PUSH(charts->arena, &charts->page_breaks, charts->row);
+    }
     worksheet_insert_chart_opt(charts->sheet, charts->row, 0, drawing->chart, &options);
     charts->row += rows + 1;
 }

@@ -13,7 +13,9 @@ typedef struct {
     lxw_format *heading;
     size_t most_vertices; // of a series
     size_t figures;
-    lxw_row_t row; // the first free one of `sheet`
+    lxw_row_t row;               // the first free one of `sheet`
+    lxw_row_t page_row;          // where the last printed page starts
+    LIST(lxw_row_t) page_breaks; // so that no chart is cut in two
 } Charts;
 
 void workbook_chart(Charts *charts, const Figure *figure);
