@@ -15,6 +15,10 @@ size_t evidence_divisor(const Axis *axis, double servo_period_s) {
     return fits ? (size_t)whole : 0;
 }
 
+size_t evidence_rows(const Axis *axis, size_t divisor) {
+    return divisor > 1 ? min_size(axis->rows, MOST_INTERPOLATED_CYCLES / divisor) : axis->rows;
+}
+
 // Through four rows, written in differences so that a constant stays exactly constant.
 static double cubic_between(double before, double from, double to, double after, double t) {
     double step = to - from, bend_from = step - (from - before), bend_to = after - to - step;
@@ -53,8 +57,7 @@ static const double *without_residues(Arena *arena, const double *velocity, size
 }
 
 Evidence evidence_of(Arena *arena, const Axis *axis, size_t divisor) {
-    size_t rows =
-        divisor > 1 ? min_size(axis->rows, MOST_INTERPOLATED_CYCLES / divisor) : axis->rows;
+    size_t rows = evidence_rows(axis, divisor);
     const double *velocity = without_residues(arena, axis->signal[ROLE_SETPOINT_VELOCITY], rows);
     const double *acceleration = axis->signal[ROLE_SETPOINT_ACCELERATION];
     Recording inputs = {

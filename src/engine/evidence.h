@@ -23,11 +23,12 @@ typedef enum {
 
 // Servo cycles to a row; 0 when the rows are not a whole number of cycles apart.
 size_t evidence_divisor(const Axis *axis, double servo_period_s);
+// All of them, unless the axis is thinned and too long to interpolate.
+size_t evidence_rows(const Axis *axis, size_t divisor);
 // The signal at every cycle, by cubic interpolation. NULL stays NULL.
 const double *evidence_upsample(Arena *arena, const double *signal, size_t rows, size_t divisor);
 
-// The axis needs an output and a following error, or what gives one. A very long thinned capture
-// is cut short. The inferred inputs are left NULL.
+// The axis needs an output and a following error, or what gives one. Inferred inputs are left NULL.
 Evidence evidence_of(Arena *arena, const Axis *axis, size_t divisor);
 bool evidence_setpoint_moves(const Evidence *evidence);
 // Each fills in inputs that are NULL.

@@ -16,6 +16,7 @@ Mechanics mechanics_start(Arena *arena, const Plant *plant, double origin, doubl
                        .linear = linear,
                        .random = random_new(arena, seed),
                        .origin = origin,
+                       .beyond_play = origin,
                        .output_datum = output_datum,
                        .state = NEW(arena, double, linear.order),
                        .next = NEW(arena, double, linear.order),
@@ -53,6 +54,9 @@ void mechanics_preload(Mechanics *mechanics, double output) {
 double mechanics_measure(Mechanics *mechanics) {
     const Plant *plant = mechanics->plant;
     double position = true_position(mechanics);
+    if (plant->backlash > 0)
+        position = mechanics->beyond_play = clamp(
+            mechanics->beyond_play, position - plant->backlash / 2, position + plant->backlash / 2);
     if (plant->sensor_noise_rms > 0)
         position += random_normal(mechanics->random, plant->sensor_noise_rms);
     // Adding 0 turns the -0 of a small negative position into 0.

@@ -14,6 +14,7 @@ typedef struct {
     double *state, *next;
     double *outputs; // a ring of those still on their way through the delay
     size_t ring_size, newest;
+    double beyond_play; // where the load stands, on the far side of any backlash
     bool stuck;
 } Mechanics;
 
@@ -24,7 +25,7 @@ Mechanics mechanics_start(Arena *arena, const Plant *plant, double origin, doubl
 double mechanics_load(const Mechanics *mechanics);
 // Makes `output` the value of all cycles before the first.
 void mechanics_preload(Mechanics *mechanics, double output);
-// The encoder's reading, with its noise and in its steps.
+// The encoder's reading, with its noise and in its steps. Call it once a cycle.
 double mechanics_measure(Mechanics *mechanics);
 // Moves on by one cycle in which the corrector puts out `output`.
 void mechanics_advance(Mechanics *mechanics, double output);

@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "engine/mechanics.h"
+#include "engine/playback.h"
 
 #include <string.h>
 
@@ -54,33 +55,52 @@ static Cycle cycle_at(const Simulation *simulation, size_t k) {
                    .excitation = simulation->excitation ? simulation->excitation[k] : 0};
 }
 
+static double to_encoder(const Compensation *compensation, double position) {
+    return compensation ? compensation_to_encoder(compensation, position) : position;
+}
+
+static double from_encoder(const Compensation *compensation, double reading) {
+    return compensation ? compensation_from_encoder(compensation, reading) : reading;
+}
+
+static void stop(Simulation *simulation, size_t cycles, bool fatal) {
+    simulation->fatal = fatal;
+    simulation->diverged = !fatal;
+    simulation->cycles = simulation->setpoints.cycles = cycles;
+}
+
 static void close_loop(Arena *arena, const Scenario *scenario, Simulation *simulation) {
     const Corrector *corrector = scenario->corrector;
+    const Compensation *encoder = scenario->compensation;
+    if (encoder && !compensation_moves_encoder(encoder))
+        encoder = NULL;
+    // A position output is in the encoder's terms by the time that it reaches the driver.
+    bool positions = corrector->law->drive == DRIVE_POSITION;
+    const Compensation *driver = positions ? encoder : NULL;
     Plant plant = *scenario->plant;
     plant.period_s = corrector->period_s;
     Cycle first = cycle_at(simulation, 0);
-    double datum = corrector->law->drive == DRIVE_POSITION ? first.setpoint : 0;
-    Mechanics mechanics =
-        mechanics_start(arena, &plant, first.setpoint, datum, scenario->seed + PLANT_SEED_OFFSET);
+    double origin = to_encoder(encoder, first.setpoint);
+    Mechanics mechanics = mechanics_start(arena, &plant, origin, positions ? origin : 0,
+                                          scenario->seed + PLANT_SEED_OFFSET);
     Servo servo = servo_start(corrector);
-    mechanics_preload(&mechanics,
-                      corrector->law->hold(&servo, &first, datum + mechanics_load(&mechanics)));
+    double load = (positions ? first.setpoint : 0) + mechanics_load(&mechanics);
+    mechanics_preload(&mechanics, to_encoder(driver, corrector->law->hold(&servo, &first, load)));
+    simulation->first_servo = servo;
 
     double worst = scenario->fatal_error > 0 ? scenario->fatal_error : RUNAWAY_ERROR;
     for (size_t k = 0; k < simulation->cycles; k++) {
         Cycle cycle = cycle_at(simulation, k);
-        simulation->position[k] = mechanics_measure(&mechanics);
+        simulation->position[k] = from_encoder(encoder, mechanics_measure(&mechanics));
         simulation->error[k] = cycle.error = cycle.setpoint - simulation->position[k];
         double output = simulation->output[k] = servo_step(&servo, &cycle);
         simulation->saturated_cycles += fabs(output) >= corrector->limit;
-        bool finite = isfinite(cycle.error) && isfinite(output);
-        if (!finite || fabs(cycle.error) > worst) {
-            simulation->fatal = finite && scenario->fatal_error > 0;
-            simulation->diverged = !simulation->fatal;
-            simulation->cycles = simulation->setpoints.cycles = k + finite;
-            return;
-        }
-        mechanics_advance(&mechanics, output);
+        if (!isfinite(cycle.error) || !isfinite(output))
+            stop(simulation, k, false);
+        else if (fabs(cycle.error) > worst)
+            stop(simulation, k + 1, scenario->fatal_error > 0);
+        else
+            mechanics_advance(&mechanics, to_encoder(driver, output));
     }
 }
 
@@ -122,4 +142,29 @@ bool simulate(Arena *arena, const Scenario *scenario, Simulation *simulation, Er
     if (!simulation->fatal && !simulation->diverged)
         simulation->motion_done_s = motion_done_time(&scenario->motion_done, &arrival);
     return true;
+}
+
+void simulation_cut(Simulation *simulation, size_t cycles) {
+    if (cycles >= simulation->cycles)
+        return;
+    for (size_t k = cycles; k < simulation->cycles; k++)
+        simulation->saturated_cycles -=
+            fabs(simulation->output[k]) >= simulation->first_servo.corrector.limit;
+    simulation->cycles = simulation->setpoints.cycles = cycles;
+    simulation->fatal = simulation->diverged = false;
+    if (simulation->motion_done_s >= (double)cycles * simulation->period_s)
+        simulation->motion_done_s = NAN;
+}
+
+const double *simulation_gathered_output(Arena *arena, const Simulation *simulation) {
+    Servo servo = simulation->first_servo;
+    if (!(servo.corrector.conventions & CONVENTIONS_OF_GATHERING))
+        return simulation->output;
+    const Setpoints *setpoints = &simulation->setpoints;
+    Recording recording = {simulation->cycles,  simulation->error,       setpoints->position,
+                           setpoints->velocity, setpoints->acceleration, setpoints->jerk,
+                           setpoints->target,   simulation->excitation};
+    double *output = NEW(arena, double, simulation->cycles);
+    playback(&servo, &recording, output, NULL);
+    return output;
 }

@@ -1,6 +1,7 @@
 // The closed loop: a corrector drives a plant along setpoints, cycle by cycle.
 #pragma once
 
+#include "engine/compensation.h"
 #include "engine/excitation.h"
 #include "engine/law.h"
 #include "engine/motion_done.h"
@@ -13,11 +14,12 @@ enum { SIMULATION_MAX_CYCLES = 20000000 };
 // All but the corrector and the plant may be left 0.
 typedef struct {
     const Corrector *corrector;
-    const Plant *plant;           // sampled anew at the corrector's period
-    const Setpoints *setpoints;   // at the corrector's period; NULL to stand at 0
-    const Excitation *excitation; // starts with the first cycle
-    double settle_s;              // at rest, after the setpoints and the excitation have ended
-    double fatal_error;           // FatalFollowingError; 0 for none
+    const Plant *plant;               // sampled anew at the corrector's period
+    const Setpoints *setpoints;       // at the corrector's period; NULL to stand at 0
+    const Excitation *excitation;     // starts with the first cycle
+    double settle_s;                  // at rest, after the setpoints and the excitation have ended
+    double fatal_error;               // FatalFollowingError; 0 for none
+    const Compensation *compensation; // of the encoder: its linear correction and its mapping
     MotionDone motion_done;
     unsigned long seed;
 } Scenario;
@@ -29,6 +31,7 @@ typedef struct {
     double *position, *error;
     double *output;     // all that went to the driver
     double *excitation; // NULL without one
+    Servo first_servo;  // as it was before the first cycle
     size_t saturated_cycles;
     bool fatal;           // the last cycle passed the fatal following error
     bool diverged;        // with no such limit, the error grew beyond all sense
@@ -39,3 +42,8 @@ typedef struct {
 // The stage starts at rest on the first setpoint, with the integrator holding any steady load.
 // Fails only for a run that is too long.
 bool simulate(Arena *arena, const Scenario *scenario, Simulation *simulation, Error *error);
+// Ends a run after `cycles`, unless it ends by then anyway.
+void simulation_cut(Simulation *simulation, size_t cycles);
+// CorrectorOutput as the controller would gather it, which its conventions may set apart from what
+// went to the driver.
+const double *simulation_gathered_output(Arena *arena, const Simulation *simulation);

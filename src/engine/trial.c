@@ -12,8 +12,8 @@ enum { MOST_UNKNOWNS = SERVO_MEMORY + CORRECTOR_MAX_VALUES, MOST_STEPS = 40, PRO
 // A probe moves the output by this part of its size: clear of rounding, yet rarely across a limit.
 static const double PROBE = 1e-7;
 static const double LEAST_DAMPING = 1e-13, MOST_DAMPING = 1e3, DAMPING_FACTOR = 30;
-// A step that leaves more of the residual than this, undamped, is the last.
-static const double STALLED = 0.99;
+// A step that leaves more of the residual than this is the last; a damped one may be smaller.
+static const double STALLED = 0.99, STALLED_DAMPED = 0.9995;
 // An unknown whose effect others can mimic but for this part is not determined.
 static const double LEAST_DISTINCT = 1e-5;
 
@@ -145,8 +145,9 @@ static bool improve(Fit *fit, double *damping) {
         if (next.residual_rms < before) {
             fit->trial = next;
             memcpy(fit->output, fit->attempt, fit->evidence->rows * sizeof(double));
+            double stalled = *damping > LEAST_DAMPING ? STALLED_DAMPED : STALLED;
             *damping = fmax(*damping / square(DAMPING_FACTOR), LEAST_DAMPING);
-            return next.residual_rms < STALLED * before;
+            return next.residual_rms < stalled * before;
         }
         *damping *= DAMPING_FACTOR;
     }
@@ -168,7 +169,7 @@ static void state_uncertainties(Fit *fit) {
     }
 }
 
-// As if the first output had been held at rest.
+// Half of what would hold the first output at rest: an integral at its limit could not be probed.
 static Trial first_guess(const Evidence *evidence, const Corrector *corrector) {
     Trial trial = {.corrector = *corrector};
     Servo servo = servo_start(corrector);
@@ -176,6 +177,8 @@ static Trial first_guess(const Evidence *evidence, const Corrector *corrector) {
     bool bare = corrector->conventions & CONVENTION_OUTPUT_WITHOUT_EXCITATION;
     corrector->law->hold(&servo, &first, evidence->output[0] - (bare ? 0 : first.excitation));
     memcpy(trial.memory, servo.memory, sizeof trial.memory);
+    for (size_t i = 0; i < corrector->law->memory_count; i++)
+        trial.memory[i] /= 2;
     for (size_t i = 0; i < CORRECTOR_MAX_VALUES; i++)
         trial.uncertainty[i] = NAN;
     return trial;

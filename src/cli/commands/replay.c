@@ -1,0 +1,155 @@
+// stagelab replay: recomputes what a controller gathered, and says whether it agrees.
+#include "base/numeric.h"
+#include "cli/call.h"
+#include "formats/table.h"
+#include "report/present_replay.h"
+
+static void assume(Stage *stage, const char *key, const char *text) {
+    stage_put(stage, (StageValue){.key = key, .text = text, .origin = ORIGIN_ASSUMED});
+}
+
+// An XPS runs at one of two rates. Rows that fit neither are taken to be servo cycles.
+static double likely_period_s(const Axis *axis) {
+    static const double USUAL_S[] = {100e-6, 125e-6};
+    for (size_t i = 0; i < COUNT_OF(USUAL_S); i++)
+        if (evidence_divisor(axis, USUAL_S[i]))
+            return USUAL_S[i];
+    return axis->period_s;
+}
+
+static bool find_divisor(Call *call, const Capture *capture, ReplayResult *result) {
+    const Axis *axis = result->axis;
+    Stage *stage = result->stage;
+    if (!(axis->period_s > 0))
+        return true;
+    const Law *law = law_find(stage_text(stage, "CorrectorType"));
+    bool fixed = law && law->fixed_period_s > 0;
+    if (!fixed && !stage_find(stage, "CorrectorISRPeriod"))
+        findings_add(call->findings, SEVERITY_NOTE, "period-assumed",
+                     "No servo period was given, so %g s is assumed. If it is another, give --set "
+                     "CorrectorISRPeriod=SECONDS.",
+                     likely_period_s(axis));
+    double period_s = stage_number_or(stage, "CorrectorISRPeriod",
+                                      fixed ? law->fixed_period_s : likely_period_s(axis));
+    result->divisor = evidence_divisor(axis, period_s);
+    return result->divisor > 0 ||
+           FAIL(&call->error,
+                "%s: rows %g s apart are not a whole number of servo cycles of %g s (%s): give "
+                "--set CorrectorISRPeriod=SECONDS or --period",
+                capture->name, axis->period_s, period_s, stage_where(stage, "CorrectorISRPeriod"));
+}
+
+// Without a type the voltage corrector stands in, since it has every term that the others have.
+static bool judge(Call *call, ReplayResult *result) {
+    Corrector corrector;
+    Judgement *judgement = NEW(call->arena, Judgement, 1);
+    if (!stage_find(result->stage, "CorrectorType"))
+        assume(result->stage, "CorrectorType", "PIDDualFFVoltage");
+    if (!corrector_from_partial_stage(result->stage, &corrector, &result->gains_given,
+                                      &call->error) ||
+        !(result->gains_given ? judge_output : judge_unknown_output)(
+            call->arena, &corrector, result->axis, judgement, &call->error))
+        return false;
+    const Replay *replay = &judgement->replay;
+    for (Share share = 0; share < SHARE_COUNT; share++)
+        result->shares[share] = NEW(call->arena, double, replay->evidence.rows);
+    trial_play(&replay->evidence, &replay->trial, replay->output, result->shares);
+    result->judgement = judgement;
+    call->negative = result->gains_given && judgement_is_negative(judgement);
+    return true;
+}
+
+static void add_column(Arena *arena, Capture *table, const Axis *axis, const char *prefix,
+                       const char *name, const double *values) {
+    LIST_PUSH(arena, &table->columns,
+              (Column){.name = text_format(arena, "%s.%s%s", axis->name, prefix, name),
+                       .values = values});
+}
+
+static void write_signals(Call *call, const ReplayResult *result) {
+    Arena *arena = call->arena;
+    const Axis *axis = result->axis;
+    Capture table = {.rows = evidence_rows(axis, result->divisor), .period_s = axis->period_s};
+    if (result->judgement) {
+        add_column(arena, &table, axis, "", "CorrectorOutput", axis->signal[ROLE_OUTPUT]);
+        add_column(arena, &table, axis, "Replayed", "CorrectorOutput",
+                   result->judgement->replay.output);
+        for (Share share = 0; share < SHARE_COUNT; share++)
+            add_column(arena, &table, axis, share_name(share), "Share", result->shares[share]);
+    }
+    for (const SignalReplay *signal = result->signals;
+         signal < result->signals + result->signal_count; signal++) {
+        add_column(arena, &table, axis, "", signal->name, signal->recorded);
+        add_column(arena, &table, axis, "Replayed", signal->name, signal->replayed);
+    }
+    Text text = {.arena = arena};
+    gathering_write(&text, &table);
+    call_file(call, "replay.dat", &text);
+}
+
+static bool refuse_if_hidden(Call *call, const ReplayResult *result) {
+    const Judgement *judgement = result->judgement;
+    bool hidden =
+        judgement &&
+        (result->gains_given ? judgement->outcome == OUTCOME_EXCITED && judgement->quiet_rows == 0
+                             : !judgement->gains_known && result->divisor == 1);
+    if (!hidden || call->negative)
+        return true;
+    return REFUSE(
+        &call->error, "output-hidden",
+        "the output holds a signal that the error does not explain, most likely an excitation that "
+        "was not gathered, so the capture cannot test the gains: gather a move, or go on gathering "
+        "for half a second after the excitation ends");
+}
+
+static bool run(Call *call) {
+    const Capture *capture = call_capture(call, call->inputs.items[0]);
+    bool has_output = false;
+    for (size_t i = 0; capture && i < capture->axes.count; i++)
+        has_output |= capture->axes.items[i].signal[ROLE_OUTPUT] != NULL;
+    const Axis *axis =
+        capture ? call_axis(call, capture, has_output ? ROLE_OUTPUT : ROLE_SETPOINT) : NULL;
+    ReplayResult result = {.axis = axis, .stage = axis ? call_stage(call, axis->name) : NULL};
+    if (!result.stage)
+        return false;
+    if (table_controller(capture) && !stage_find(result.stage, "CorrectorType"))
+        assume(result.stage, "CorrectorType", table_controller(capture));
+    if (!find_divisor(call, capture, &result))
+        return false;
+    if (axis->signal[ROLE_OUTPUT] && result.divisor > 0 && axis_error(call->arena, axis) &&
+        !judge(call, &result))
+        return false;
+    result.signal_count =
+        replay_derived_signals(call->arena, axis, result.stage, result.divisor, result.signals);
+    if (!result.judgement && result.signal_count == 0)
+        return REFUSE(
+            &call->error, "nothing-to-replay",
+            "%s holds no signal that can be recomputed from the others: gather CorrectorOutput, "
+            "FollowingError and the three Setpoint types at every servo cycle%s",
+            capture->name, result.divisor ? "" : ", and give --period if the file states none");
+    for (size_t i = 0; i < result.signal_count; i++)
+        call->negative |= signal_contradicts(&result.signals[i]);
+    present_replay(call->document, &result);
+    write_signals(call, &result);
+    return refuse_if_hidden(call, &result);
+}
+
+const Command COMMAND_REPLAY = {
+    .name = "replay",
+    .rank = 50,
+    .summary = "Recompute a capture cycle by cycle, to test the gains and the equations",
+    .inputs = "CAPTURE",
+    .least_inputs = 1,
+    .most_inputs = 1,
+    .description =
+        "Recomputes every signal that the capture allows: CorrectorOutput, FollowingError, "
+        "CurrentVelocity and CurrentAcceleration. Where the output does not match, it tries other "
+        "gains, filters and forms of the equations, and says which the controller really ran. "
+        "Without a configuration it fits the gains. Exits 1 on a mismatch.",
+    .options = (const Option[]){{0}},
+    .examples =
+        (const char *const[]){
+            "stagelab replay datasets/moves/Gathering.dat --config configs/example",
+            "stagelab replay datasets/excitation/Gathering.dat", NULL},
+    .run = run,
+};

@@ -1,0 +1,264 @@
+#include "cli/simulation_setup.h"
+
+#include "base/numeric.h"
+#include "cli/motion.h"
+#include "engine/group_motion.h"
+#include "engine/verify.h"
+#include "formats/compensation_files.h"
+#include "formats/plant_file.h"
+
+#include <string.h>
+
+static const double USUAL_SETTLE_S = 0.5;
+
+static bool read_plant(Call *call, const char *path, Plant *plant) {
+    PlantSet set;
+    const Source *source = source_open(&call->sources, path, &call->error);
+    if (!source || !plant_file_read(call->arena, source, &set, &call->error))
+        return false;
+    if (set.count > 1 && !findings_find(call->findings, "first-plant"))
+        findings_add(call->findings, SEVERITY_NOTE, "first-plant",
+                     "%s holds %zu plants; the first is simulated.", source->name, set.count);
+    *plant = set.items[0].plant;
+    return true;
+}
+
+static bool read_plants(Call *call, const SimulationSetup *setup) {
+    size_t given = 0;
+    while (call_nth(call, "plant", given))
+        given++;
+    if (given != 1 && given != setup->count)
+        return FAIL(&call->error, "give --plant once, or once for each axis: the motion has %zu",
+                    setup->count);
+    for (size_t i = 0; i < setup->count; i++)
+        if (!read_plant(call, call_nth(call, "plant", i % given), &setup->axes[i].plant))
+            return false;
+    return true;
+}
+
+static bool find_axes(Call *call, SimulationSetup *setup) {
+    if (call_given(call, "trajectory") || call_has_motion(call)) {
+        if (!(setup->trajectory = call_trajectory(call, call_nth(call, "trajectory", 0))))
+            return false;
+    } else if (!call_given(call, "excite")) {
+        return FAIL(&call->error, "give something to simulate: --move D, --trajectory FILE, --jog "
+                                  "SECONDS,V or --excite MODE,HZ,AMPLITUDE,SECONDS");
+    }
+    const Trajectory *trajectory = setup->trajectory;
+    setup->count = trajectory ? trajectory->axis_count : 1;
+    setup->axes = NEW(call->arena, SimulatedAxis, setup->count);
+    for (size_t i = 0; i < setup->count; i++) {
+        SimulatedAxis *axis = &setup->axes[i];
+        if (!(axis->stage = trajectory ? trajectory->axes[i].stage : call_stage(call, NULL)))
+            return false;
+        const char *name = trajectory ? trajectory->axes[i].name : axis->stage->positioner;
+        axis->name = name && strchr(name, '.') ? name
+                     : setup->count == 1       ? "Group1.Pos"
+                                               : text_format(call->arena, "Group1.%s", name);
+    }
+    return setup->count > 0 || FAIL(&call->error, "%s moves no axis", trajectory->name);
+}
+
+// A plant keeps its delay in seconds at another servo rate. An encoder can be asked about too.
+static void fit_plant_to_stage(Call *call, SimulatedAxis *axis) {
+    double period_s = axis->corrector.period_s;
+    if (fabs(axis->plant.period_s / period_s - 1) > 1e-6)
+        findings_add(call->findings, SEVERITY_NOTE, "plant-resampled",
+                     "The plant was described at a servo period of %g s, and %s runs at %g s. Its "
+                     "delay is taken to stay the same in seconds.",
+                     axis->plant.period_s, axis->name, period_s);
+    axis->plant.period_s = period_s;
+    const StageValue *step = stage_find(axis->stage, "EncoderResolution");
+    if (step && step->origin == ORIGIN_OPTION)
+        axis->plant.encoder_step = fmax(0, stage_number(axis->stage, "EncoderResolution"));
+}
+
+static bool load_axis(Call *call, SimulatedAxis *axis, size_t index) {
+    Stage *stage = axis->stage;
+    const Law *law = law_find(stage_text(stage, "CorrectorType"));
+    if (law && !stage_has(stage, "CorrectorISRPeriod")) {
+        double period_s = law->fixed_period_s > 0 ? law->fixed_period_s : axis->plant.period_s;
+        stage_put(stage,
+                  (StageValue){"CorrectorISRPeriod", text_format(call->arena, "%.15g", period_s),
+                               .origin = ORIGIN_ASSUMED});
+    }
+    axis->scenario = (Scenario){&axis->corrector, &axis->plant, .compensation = &axis->compensation,
+                                .seed = (unsigned long)call_number(call, "seed") + 1000003 * index};
+    if (!corrector_from_stage(stage, &axis->corrector, &call->error) ||
+        !motion_done_from_stage(stage, &axis->scenario.motion_done, &call->error) ||
+        !compensation_load(&call->sources, call->config, stage, &axis->compensation, NULL,
+                           &call->error))
+        return false;
+    const char *fatal_key = axis->corrector.law->fatal_error_key;
+    axis->scenario.fatal_error =
+        fmax(0, stage_number(stage, fatal_key ? fatal_key : "FatalFollowingError"));
+    fit_plant_to_stage(call, axis);
+    return true;
+}
+
+static bool read_excitation(Call *call, Excitation *excitation) {
+    static const char *const MODES[] = {"sine", "step", "noise", "binary"};
+    const char *text = call_text(call, "excite");
+    size_t length = strcspn(text, ","), count = 0;
+    const char *mode = text_slice(call->arena, text, length);
+    double numbers[3];
+    for (size_t i = 0; i < COUNT_OF(MODES) && text[length]; i++) {
+        bool named =
+            text_same(mode, MODES[i]) || text_same(mode, text_format(call->arena, "%zu", i));
+        if (named && call_numbers(call, "excite", text + length + 1, 3, 3, numbers, &count)) {
+            *excitation = (Excitation){(ExcitationMode)i, numbers[0], numbers[1], numbers[2]};
+            return true;
+        }
+    }
+    return FAIL(&call->error,
+                "--excite takes MODE,HZ,AMPLITUDE,SECONDS, not \"%s\"; the modes are 0 or sine, "
+                "1 or step, 2 or noise, 3 or binary",
+                text);
+}
+
+static bool add_excitation(Call *call, const SimulationSetup *setup) {
+    Excitation *excitation = NEW(call->arena, Excitation, 1);
+    size_t chosen = 0;
+    if (!read_excitation(call, excitation) ||
+        (setup->trajectory && !call_chosen_axis(call, setup->trajectory, &chosen)))
+        return false;
+    SimulatedAxis *axis = &setup->axes[chosen];
+    const Law *law = axis->corrector.law;
+    if (setup->trajectory || law->drive == DRIVE_POSITION || law->fixed_period_s > 0)
+        findings_add(call->findings, SEVERITY_NOTE, "excitation-not-available",
+                     "PositionerExcitationSignalSet excites only an XPS's PID correctors, and only "
+                     "at rest. On a real "
+                     "stage this signal would need another source.");
+    axis->scenario.excitation = excitation;
+    return excitation_check(excitation, axis->corrector.limit, axis->corrector.period_s,
+                            &call->error);
+}
+
+// The controller compensates for play in plain moves, and takes no other motion while it does.
+static bool compensate_play(Call *call, SimulationSetup *setup) {
+    Compensation compensations[TRAJECTORY_MAX_AXES];
+    bool any = false;
+    for (size_t i = 0; i < setup->count; i++) {
+        compensations[i] = setup->axes[i].compensation;
+        any |= compensations[i].backlash > 0 || compensations[i].hysteresis > 0;
+    }
+    if (!any)
+        return true;
+    if (!call_given(call, "move") || call_given(call, "slave")) {
+        findings_add(
+            call->findings, SEVERITY_NOTE, "backlash-off",
+            "Backlash and Hysteresis apply to plain moves only, so they are taken to be disabled.");
+        return true;
+    }
+    findings_add(
+        call->findings, SEVERITY_NOTE, "backlash-on",
+        "Backlash or hysteresis compensation is taken to be enabled. The gathered setpoints "
+        "include it, so a move in reverse goes further than commanded.");
+    TrajectoryOptions options = call_trajectory_options(call);
+    Profile profile = {.kind = text_same(setup->trajectory->type, "trapezoid") ? PROFILE_TRAPEZOID
+                                                                               : PROFILE_SGAMMA,
+                       .velocity = options.velocity,
+                       .acceleration = options.acceleration};
+    setup->trajectory =
+        group_compensated_moves(setup->trajectory, profile, compensations, &call->error);
+    return setup->trajectory != NULL;
+}
+
+// A group's mapping applies only when all of its positioners run, in their order.
+static bool load_group(Call *call, const SimulationSetup *setup, GroupCompensation *group) {
+    const Config *config = call->config;
+    *group = (GroupCompensation){0};
+    for (size_t first = 0; first + setup->count <= config->positioners.count; first++) {
+        const Positioner *members = &config->positioners.items[first];
+        size_t same = 0;
+        while (same < setup->count && text_same(members[same].name, setup->axes[same].name) &&
+               text_same(members[same].group, members->group))
+            same++;
+        if (same == setup->count && same > 1)
+            return group_compensation_load(&call->sources, config, members->group, group, NULL,
+                                           &call->error);
+    }
+    return true;
+}
+
+static bool add_motion(Call *call, SimulationSetup *setup) {
+    GroupCompensation group;
+    Setpoints *setpoints = NEW(call->arena, Setpoints, setup->count);
+    Sampling sampling = {.period_s = setup->axes[0].corrector.period_s};
+    if (!load_group(call, setup, &group) ||
+        !group_setpoints(call->arena, setup->trajectory, &group, sampling, setpoints, &call->error))
+        return false;
+    if (group.axes == setup->count && group_compensation_is_active(&group))
+        findings_add(call->findings, SEVERITY_NOTE, "group-mapping",
+                     "The gathered setpoints include the group's mapping.");
+    trajectory_verify(setup->trajectory);
+    for (size_t i = 0; i < setup->count; i++)
+        setup->axes[i].scenario.setpoints = &setpoints[i];
+    return true;
+}
+
+static bool stand_at_start(Call *call, SimulatedAxis *axis) {
+    Setpoints *rest = NEW(call->arena, Setpoints, 1);
+    *rest = setpoints_new(call->arena, 1, axis->corrector.period_s);
+    size_t count = 0;
+    if (call_given(call, "start") &&
+        !call_numbers(call, "start", call_text(call, "start"), 1, 1, rest->position, &count))
+        return false;
+    rest->target[0] = rest->position[0];
+    axis->scenario.setpoints = rest;
+    axis->scenario.motion_done = (MotionDone){0};
+    return true;
+}
+
+// Long enough after a motion for every axis to reach its MotionDone or its timeout.
+static double settle_time_s(Call *call, const SimulationSetup *setup) {
+    if (call_given(call, "settle"))
+        return call_number(call, "settle");
+    double settle_s = setup->trajectory ? USUAL_SETTLE_S : 0;
+    for (size_t i = 0; setup->trajectory && i < setup->count; i++)
+        settle_s = fmax(settle_s, setup->axes[i].scenario.motion_done.timeout_s);
+    document_setting(call->document, (Setting){"settle", cell_number(settle_s), "s", "default"});
+    return settle_s;
+}
+
+// All axes run for the same time, and together they must fit in memory.
+static bool set_duration(Call *call, const SimulationSetup *setup) {
+    double period_s = setup->axes[0].corrector.period_s, settle_s = settle_time_s(call, setup);
+    double moving_s =
+               setup->trajectory
+                   ? (whole_periods(setpoints_duration(setup->trajectory), period_s) + 1) * period_s
+                   : 0,
+           busy_s = moving_s;
+    for (size_t i = 0; i < setup->count; i++) {
+        if (setup->axes[i].corrector.period_s != period_s)
+            return FAIL(&call->error, "%s and %s have different servo periods", setup->axes[0].name,
+                        setup->axes[i].name);
+        if (setup->axes[i].scenario.excitation)
+            busy_s = fmax(busy_s, setup->axes[i].scenario.excitation->duration_s);
+    }
+    for (size_t i = 0; i < setup->count; i++)
+        setup->axes[i].scenario.settle_s =
+            settle_s + (setup->axes[i].scenario.excitation ? 0 : busy_s - moving_s);
+    double longest_s = SIMULATION_MAX_CYCLES * period_s / (double)setup->count;
+    return busy_s + settle_s <= longest_s ||
+           FAIL(&call->error,
+                "%g s is too long to simulate: the limit is %g s, or %d servo cycles over all axes",
+                busy_s + settle_s, longest_s, SIMULATION_MAX_CYCLES);
+}
+
+bool call_simulation_setup(Call *call, SimulationSetup *setup) {
+    *setup = (SimulationSetup){0};
+    if (!call_given(call, "plant"))
+        return FAIL(&call->error,
+                    "give --plant plant.json; identify and tune write one from a capture");
+    if (!call_config(call) || !find_axes(call, setup) || !read_plants(call, setup))
+        return false;
+    for (size_t i = 0; i < setup->count; i++)
+        if (!load_axis(call, &setup->axes[i], i))
+            return false;
+    if (call_given(call, "excite") && !add_excitation(call, setup))
+        return false;
+    if (!setup->trajectory)
+        return set_duration(call, setup) && stand_at_start(call, &setup->axes[0]);
+    return compensate_play(call, setup) && set_duration(call, setup) && add_motion(call, setup);
+}
