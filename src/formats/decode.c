@@ -126,10 +126,13 @@ bool decode_text(Arena *arena, const Source *source, Decoded *decoded, Error *er
 
 void decode_restore(Text *bytes, const Source *source, const Decoded *decoded, const Text *text) {
     text_append(bytes, source->bytes, decoded->mark_size);
-    if (decoded->wide)
-        convert(bytes, decoded->wide, "UTF-8", text_string(text), text->size);
-    else
+    if (!decoded->wide) {
         text_append(bytes, text->bytes, text->size);
+        return;
+    }
+    convert(bytes, decoded->wide, "UTF-8", text_string(text), text->size);
+    size_t left_over = source->size % 2;
+    text_append(bytes, source->bytes + source->size - left_over, left_over);
 }
 
 // The length of the well-formed UTF-8 character at `at`, or 0.
@@ -273,7 +276,6 @@ static size_t count_line_ends(const char *at, const char *to) {
     size_t count = 0;
     for (; to - at >= BLOCK; at += BLOCK) {
         unsigned char in_block = 0;
-#pragma omp simd reduction(+ : in_block)
         for (size_t i = 0; i < BLOCK; i++)
             in_block += ends_line(at + i);
         count += in_block;

@@ -70,7 +70,9 @@ void cells_split(Cells *cells, const char *from, const char *to, char separator)
     text_append(&cells->text, "", 0);
     decode_append(&cells->text, from, to);
     char *at = skip_blanks(cells->text.bytes, separator);
-    size_t mark = comment_mark_size(at, separator);
+    size_t mark = comment_mark_size(at + (*at == '"'), separator);
+    if (mark > 0 && *at == '"') // a spreadsheet has quoted the comment: keep the quote
+        at[mark] = '"';
     cells->comment = mark > 0;
     at = mark ? skip_blanks(at + mark, ' ') : at;
     while (at && (separator != ' ' || *skip_blanks(at, ' '))) {

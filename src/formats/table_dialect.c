@@ -1,12 +1,17 @@
 // Tells a table's separator and decimal mark. The right separator is the one that leaves the most
-// digits inside well-formed numbers, in rows of one width.
+// digits inside well-formed numbers, in rows of one width; they count more under a header of that
+// width.
 #include "formats/table_layout.h"
+
+#include "base/numeric.h"
 
 #include <ctype.h>
 #include <string.h>
 
 // Where two fit equally well, the earlier is taken.
 static const char SEPARATORS[] = "\t;| ,";
+
+enum { HEADER_WEIGHT = 4 };
 
 typedef struct {
     size_t width, digits, words;
@@ -19,43 +24,64 @@ static size_t count_digits(const char *text) {
     return count;
 }
 
-// Returns the number of digits that stand in numbers.
-static size_t split_line(SampleLine *line, char separator) {
+static void split_line(SampleLine *line, char separator) {
     cells_split(&line->cells, line->from, line->to, separator);
-    size_t digits = 0;
-    line->numbers = line->words = 0;
+    line->numbers = line->words = line->digits = 0;
     for (size_t i = 0; i < line->cells.filled; i++) {
         double value = 0;
         CellContent content = cell_read(line->cells.items[i], '\0', &value);
         line->numbers += content == CELL_NUMBER;
         line->words += content == CELL_WORDS;
-        digits += content == CELL_NUMBER ? count_digits(line->cells.items[i]) : 0;
+        line->digits += content == CELL_NUMBER ? count_digits(line->cells.items[i]) : 0;
     }
-    return digits;
+}
+
+static bool has_names_for(const Sample *sample, size_t width) {
+    for (size_t i = 0; i < sample->count && width > 1; i++)
+        if (sample->items[i].cells.filled == width && sample->items[i].numbers == 0 &&
+            !sample->items[i].cells.comment)
+            return true;
+    return false;
+}
+
+// Counting numbers, not lines, keeps a long preamble of "key, value" from passing for the table.
+static size_t usual_width(const Sample *sample) {
+    size_t numbers[COLUMN_LIMIT + 2] = {0}, usual = 0;
+    for (size_t i = 0; i < sample->count; i++) {
+        const SampleLine *line = &sample->items[i];
+        size_t width = min_size(line->cells.filled, COLUMN_LIMIT + 1);
+        if (line->cells.comment || line->numbers == 0)
+            continue;
+        numbers[width] += line->numbers;
+        usual = numbers[width] >= numbers[usual] ? width : usual;
+    }
+    return usual;
 }
 
 static Fit try_separator(Sample *sample, char separator) {
-    Arena scratch = {0};
-    Fit *by_width = NEW(&scratch, Fit, COLUMN_LIMIT + 2), best = {0};
-    size_t *rows = NEW(&scratch, size_t, COLUMN_LIMIT + 2), most_rows = 0, usual = 0;
+    for (size_t i = 0; i < sample->count; i++)
+        split_line(&sample->items[i], separator);
+    Fit fit = {.width = usual_width(sample)};
     for (size_t i = 0; i < sample->count; i++) {
-        SampleLine *line = &sample->items[i];
-        size_t digits = split_line(line, separator);
-        if (line->cells.comment || line->numbers == 0)
-            continue;
-        size_t width = line->cells.filled > COLUMN_LIMIT ? COLUMN_LIMIT + 1 : line->cells.filled;
-        by_width[width] =
-            (Fit){width, by_width[width].digits + digits, by_width[width].words + line->words};
-        // Weighting by cells keeps a long preamble of "key, value" from passing for the table.
-        rows[width] += line->numbers;
-        if (rows[width] >= most_rows) {
-            most_rows = rows[width];
-            usual = width;
+        const SampleLine *line = &sample->items[i];
+        if (!line->cells.comment && line->numbers > 0 && line->cells.filled >= fit.width) {
+            fit.digits += line->digits;
+            fit.words += line->words;
         }
     }
-    best = by_width[usual];
-    arena_free(&scratch);
-    return best;
+    fit.digits *= has_names_for(sample, fit.width) ? HEADER_WEIGHT : 1;
+    return fit;
+}
+
+// Tabs are always tried, which covers a table of one column.
+static bool is_worth_trying(const Sample *sample, char separator) {
+    for (size_t i = 0; i < sample->count; i++) {
+        const SampleLine *line = &sample->items[i];
+        for (const char *at = line->from; at < line->to; at++)
+            if (*at == separator || (separator == ' ' && (*at == '\t' || (*at & 0x80))))
+                return true;
+    }
+    return separator == '\t';
 }
 
 static bool fits_better(Fit fit, Fit best) {
@@ -84,7 +110,7 @@ size_t layout_find_separator(Sample *sample, Dialect *dialect) {
     Fit best = {0};
     dialect->separator = SEPARATORS[0];
     for (const char *separator = SEPARATORS; *separator; separator++) {
-        Fit fit = try_separator(sample, *separator);
+        Fit fit = is_worth_trying(sample, *separator) ? try_separator(sample, *separator) : best;
         if (fits_better(fit, best)) {
             best = fit;
             dialect->separator = *separator;

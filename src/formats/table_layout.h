@@ -14,6 +14,7 @@ typedef struct {
     size_t line;
     Cells cells;
     size_t numbers, words; // cells of each sort
+    size_t digits;         // in its numbers
 } SampleLine;
 
 typedef LIST(SampleLine) Sample;

@@ -6,9 +6,11 @@
 #include "formats/number.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { PIECE_SIZE = 1 << 20 };
+enum { PIECE_SIZE = 1 << 20, HUGE_PAGE = 2 << 20 };
 
 typedef struct {
     const char *from, *to;
@@ -156,6 +158,15 @@ static void close_up(Rows *rows, size_t fields) {
     }
 }
 
+// Asks for huge pages, since faulting in small ones costs a fifth of the whole reading.
+static double *new_column(Arena *arena, size_t count) {
+    char *bytes = arena_alloc(arena, count, sizeof(double));
+    size_t size = count * sizeof(double), lead = -(uintptr_t)bytes % HUGE_PAGE;
+    if (size >= lead + HUGE_PAGE)
+        madvise(bytes + lead, (size - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    return (double *)bytes;
+}
+
 static size_t number_lines(const Layout *layout, Pieces pieces) {
 #pragma omp parallel for schedule(dynamic) if (pieces.count > 2)
     for (size_t i = 0; i < pieces.count; i++)
@@ -177,7 +188,7 @@ bool rows_read(Arena *arena, const Layout *layout, Rows *rows, Error *error) {
                     TABLE_VALUE_LIMIT / 1000000);
     *rows = (Rows){lines, NEW(arena, double *, fields), false, lines, NEW(arena, bool, lines)};
     for (size_t field = 0; field < fields; field++)
-        rows->values[field] = NEW(arena, double, lines);
+        rows->values[field] = new_column(arena, lines);
 #pragma omp parallel if (pieces.count > 1)
     {
 #pragma omp single nowait

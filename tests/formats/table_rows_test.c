@@ -1,0 +1,56 @@
+// Tables large enough to be mapped and read in several pieces.
+#include "base/numeric.h"
+#include "base/random.h"
+#include "formats/reading.h"
+#include "formats/samples.h"
+
+#include <omp.h>
+#include <string.h>
+
+enum { ROWS = 70000 };
+
+static Capture random_capture(void) {
+    static const char *const names[] = {"G.P.CurrentPosition", "G.P.FollowingError", "GPIO2.ADC1"};
+    Random *random = random_new(test_arena(), 4);
+    Capture capture = {.rows = ROWS, .period_s = 1e-4};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        double *values = NEW(test_arena(), double, ROWS);
+        for (size_t row = 0; row < ROWS; row++)
+            values[row] = random_normal(random, i == 1 ? 1e-14 : 100);
+        LIST_PUSH(test_arena(), &capture.columns, (Column){names[i], NULL, values});
+    }
+    return capture;
+}
+
+static const char *written(const Capture *capture, int threads) {
+    omp_set_num_threads(threads);
+    Text text = {.arena = test_arena()};
+    gathering_write(&text, capture);
+    return text.bytes;
+}
+
+Test(table_rows, every_thread_count_gives_the_same_values) {
+    Capture original = random_capture();
+    const char *text = written(&original, 1);
+    CHECK(strcmp(text, written(&original, 5)) == 0);
+    // Blank lines and comments in every piece, and mixed line ends.
+    const char *untidy = sample_replaced(test_arena(), text, "77\t\n", "77\t\r\n\r# note\n");
+    for (int threads = 1; threads <= 5; threads += 4) {
+        omp_set_num_threads(threads);
+        Capture capture = table_of_file(scratch_write("large.dat", untidy)).capture;
+        CHECK(capture.columns.items[1].values[ROWS - 1] ==
+              round_to_digits(original.columns.items[1].values[ROWS - 1], 13));
+        CHECK(strcmp(text, written(&capture, threads)) == 0);
+    }
+}
+
+Test(table_rows, the_first_fault_is_named_with_its_line) {
+    Capture capture = random_capture();
+    double *errors = (double *)capture.columns.items[1].values;
+    errors[40000] = errors[65000] = NAN;
+    const char *text = written(&capture, 3);
+    CHECK_CONTAINS(refusal_of(text, NULL),
+                   "t.csv:40003: column 2 (G.P.FollowingError) holds \"nan\"");
+    CHECK_CONTAINS(refusal_of(sample_replaced(test_arena(), text, "nan", "1\t2"), NULL),
+                   "t.csv:40003: the row has 4 values");
+}
