@@ -27,6 +27,11 @@ static float setting(XmsMachine *machine, int id) {
     return xms_machine_axis(machine)->value[id];
 }
 
+static void remark_on_step(XmsMachine *machine, double velocity) {
+    if (velocity != xms_machine_axis(machine)->reference.velocity)
+        remark(machine, XMS_STEPPED_VELOCITY);
+}
+
 static void wait_for_rest(XmsMachine *machine) {
     while (machine->outcome == XMS_RUNNING && xms_machine_axis(machine)->moving)
         xms_machine_tick(machine);
@@ -137,12 +142,14 @@ void xms_command(XmsMachine *machine, const XmsStatement *statement, const float
     case XMS_DISABLE:
         if (arguments[0] != 0)
             remark(machine, XMS_OPENED_LOOP);
+        remark_on_step(machine, 0);
         xms_axis_disable(axis, machine->line);
         break;
     case XMS_HOME:
         home(machine, arguments, statement->argument_count);
         break;
     case XMS_VELOCITYLOOP:
+        remark_on_step(machine, arguments[0]);
         xms_axis_run(axis, arguments[0], machine->line);
         break;
     case XMS_DELAY:

@@ -25,6 +25,9 @@ static const struct {
     [XMS_OPENED_LOOP] = {"open-loop", SEVERITY_WARNING,
                          "where the stage goes in open loop cannot be planned. It is taken to "
                          "stand still"},
+    [XMS_STEPPED_VELOCITY] = {"velocity-jump", SEVERITY_WARNING,
+                              "the velocity changes at once here, without a ramp. No stage can "
+                              "follow that, and the peak acceleration does not show it"},
     [XMS_PAUSED] = {"pause-assumed", SEVERITY_NOTE, "the host is taken to end the pause at once"},
     [XMS_BAD_PULSE_WIDTH] = {"pulse-width", SEVERITY_ERROR,
                              "PPW is outside the 0.000067 to 0.2736 ms that the hardware can make"},

@@ -61,7 +61,7 @@ static Playing playing_of(Trajectory *trajectory, const TrajectoryOptions *optio
                        .interpolated = !text_same(options->interpolation, "off")};
     if (!check)
         return playing;
-    add_setting(trajectory, (TrajectoryFact){"rate", .unit = "Hz", .number = playing.rate_hz},
+    add_setting(trajectory, (TrajectoryFact){"mcs2_rate", .unit = "Hz", .number = playing.rate_hz},
                 options->rate_hz > 0);
     add_setting(trajectory,
                 (TrajectoryFact){"interpolation", .text = playing.interpolated ? "on" : "off"},

@@ -37,7 +37,9 @@ static bool put_target(const char *name, Stream *stream, size_t place, double ch
                     "frame needs the same channels",
                     name, frame, channel, stream->channels[slot]);
     if (isnan(ticks))
-        return FAIL(error, "%s: frame %zu: channel %g has no position", name, frame, channel);
+        return FAIL(error,
+                    "%s: frame %zu: the position of channel %g is missing or not a plain number",
+                    name, frame, channel);
     if (!(fabs(ticks) < STREAM_MAX_TICKS) || ticks != floor(ticks))
         return FAIL(error,
                     "%s: frame %zu: the position %.15g of channel %g is not a whole number "
@@ -76,28 +78,61 @@ static bool read_binary(Arena *arena, const Source *source, Stream *stream, Find
     return true;
 }
 
+// The columns ChannelA, PositionA, ChannelB and so on, wherever they stand. Where the names do not
+// say, all columns in their order.
+static const Column **pair_columns(Arena *arena, const Capture *table, size_t *count) {
+    const Column **columns = NEW(arena, const Column *, table->columns.count);
+    size_t named = 0;
+    for (size_t i = 0; i < table->columns.count; i++)
+        named += strcasestr(table->columns.items[i].name, "Channel") ||
+                 strcasestr(table->columns.items[i].name, "Position");
+    *count = 0;
+    for (int letter = 'A'; letter <= 'Z'; letter++) {
+        const Column *channel = capture_column(table, text_format(arena, "Channel%c", letter));
+        const Column *position = capture_column(table, text_format(arena, "Position%c", letter));
+        if (channel && position) {
+            columns[(*count)++] = channel;
+            columns[(*count)++] = position;
+        }
+    }
+    if (*count == 0 || *count < named)
+        for (*count = 0; *count < table->columns.count; ++*count)
+            columns[*count] = &table->columns.items[*count];
+    return columns;
+}
+
+static bool in_ticks(const char *name, const Column *position, Error *error) {
+    const char *unit = position->unit;
+    return !unit || text_same(unit, "pm") || text_same(unit, "ndeg") ||
+           FAIL(error, "%s: the column %s is in %s, but a stream holds picometres or nanodegrees",
+                name, position->name, unit);
+}
+
 static bool read_table(Arena *arena, const Source *source, Stream *stream, Findings *findings,
                        Error *error) {
     Capture table;
     Findings remarks = {.arena = arena};
     if (!table_read(arena, source, &(TableOptions){0}, &table, &remarks, error))
         return false;
-    for (size_t i = 0; i < remarks.count; i++) // its notes are about roles, which a stream has not
-        if (remarks.items[i].severity > SEVERITY_NOTE)
+    for (size_t i = 0; i < remarks.count; i++) // roles do not matter here
+        if (strcmp(remarks.items[i].id, "column-ambiguous") != 0)
             findings_add(findings, remarks.items[i].severity, remarks.items[i].id, "%s",
                          remarks.items[i].message);
-    if (table.columns.count == 0 || table.columns.count % 2)
+    size_t count = 0;
+    const Column **columns = pair_columns(arena, &table, &count);
+    if (count == 0 || count % 2)
         return FAIL(error,
                     "%s: %zu columns; a stream has two for each channel, as in "
                     "ChannelA,PositionA",
-                    source->name, table.columns.count);
-    *stream = (Stream){.channel_count = table.columns.count / 2, .frame_count = table.rows};
+                    source->name, count);
+    *stream = (Stream){.channel_count = count / 2, .frame_count = table.rows};
     if (!make_room(arena, source->name, stream, error))
         return false;
     for (size_t i = 0; i < table.rows * stream->channel_count; i++) {
-        const Column *pair = &table.columns.items[i % stream->channel_count * 2];
+        const Column **pair = &columns[i % stream->channel_count * 2];
         size_t row = i / stream->channel_count;
-        if (!put_target(source->name, stream, i, pair[0].values[row], pair[1].values[row], error))
+        if ((row == 0 && !in_ticks(source->name, pair[1], error)) ||
+            !put_target(source->name, stream, i, pair[0]->values[row], pair[1]->values[row], error))
             return false;
     }
     return true;

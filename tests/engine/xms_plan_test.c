@@ -130,7 +130,9 @@ Test(xms_plan, a_queued_move_follows_and_kill_brakes) {
     Trajectory *killed = run("KDEC=50\nnmove 100\ndelay 1000\nkill");
     CHECK_NEAR(trajectory_end(killed, 0), 9.5 + 1, 1e-9);
     CHECK_NEAR(killed->duration_s, 1.2, 1e-9);
-    CHECK_NEAR(trajectory_end(run("velocityloop -2\ndelay 500\ndisable"), 0), -1, 1e-9);
+    Trajectory *jogged = run("velocityloop -2\ndelay 500\ndisable");
+    CHECK_NEAR(trajectory_end(jogged, 0), -1, 1e-9);
+    CHECK_CONTAINS(remark(jogged, "velocity-jump"), "program:1:");
 }
 
 Test(xms_plan, homing_goes_to_the_stop_and_the_index_and_renumbers) {

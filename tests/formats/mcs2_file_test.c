@@ -158,12 +158,21 @@ Test(mcs2_file, the_vendors_circle_reads_and_starts_abruptly) {
     CHECK_CONTAINS(remark(circle, "abrupt-start"), "Channel0 goes from rest to 12.5663 mm/s");
 }
 
+Test(mcs2_file, named_columns_may_stand_anywhere) {
+    Trajectory *stream =
+        planned("program", "PositionB;n;ChannelA;PositionA;ChannelB\n0;1;0;0;3\n9;2;0;-4;3\n",
+                (TrajectoryOptions){.type = "mcs2", .unit = "pm"});
+    CHECK_NEAR(trajectory_end(stream, 0), -4, 1e-9);
+    CHECK_NEAR(trajectory_end(stream, 1), 9, 1e-9);
+}
+
 Test(mcs2_file, a_broken_stream_is_refused_with_its_frame) {
     static const char *const CASES[][2] = {
         {HEADER "0,0,1,0\n0,1,2,1\n0,2,1,2\n", "frame 2: channel 2 stands where"},
         {HEADER "1,0,0,0\n1,0,0,0\n", "channels must rise"},
         {HEADER "0,0,1,0\n0,0.5,1,0\n", "not a whole number of picometres"},
         {HEADER "300,0,301,0\n300,0,301,0\n", "no channel index"},
+        {"channel,x_mm\n0,1\n0,2\n", "is in mm"},
         {"a,b,c\n0,0,0\n0,1,1\n", "3 columns"},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++)
