@@ -3,6 +3,7 @@
 
 #include "engine/jog.h"
 #include "engine/moves.h"
+#include "engine/verify.h"
 
 #include <math.h>
 #include <string.h>
@@ -156,5 +157,7 @@ Trajectory *call_described_motion(Call *call, const char *path, const Trajectory
     bool planned = path                      ? plan_tracking(call, trajectory, path, options)
                    : call_given(call, "jog") ? plan_jog(call, trajectory, options)
                                              : plan_moves(call, trajectory, options);
+    if (planned && trajectory->ticks == TICKS_HELD)
+        trajectory_check_backlash(trajectory);
     return planned && trajectory_is_finite(trajectory, &call->error) ? trajectory : NULL;
 }

@@ -81,7 +81,8 @@ static double time_at_length(Walker *walker, double length) {
     while (length > walker->before + walker->length &&
            walker->piece + 1 < trajectory->pieces.count) {
         walker->before += walker->length;
-        walker->length = piece_length(trajectory, ++walker->piece, (++piece)->duration_s);
+        piece = &trajectory->pieces.items[++walker->piece];
+        walker->length = piece_length(trajectory, walker->piece, piece->duration_s);
         walker->t = 0;
     }
     walker->t = solve_rising(length_at, walker, length - walker->before, walker->t,

@@ -135,9 +135,9 @@ static void note_turning_back(Trajectory *trajectory, size_t rows) {
     if (elements > 0)
         findings_add(&trajectory->findings, SEVERITY_NOTE, "element-turns-back",
                      "%s: %s turns back, %.4g beyond the element's ends, because its velocities "
-                     "do not suit its displacement. Elements that do so: %zu.",
+                     "do not suit its displacement (%zu of %zu elements do).",
                      trajectory_where(trajectory, trajectory->pieces.items[worst_piece].place),
-                     trajectory->axes[worst_axis].name, worst, elements);
+                     trajectory->axes[worst_axis].name, worst, elements, rows);
 }
 
 bool pvt_plan(Trajectory *trajectory, const PvtTable *table, size_t executions, Error *error) {

@@ -29,6 +29,17 @@ void limits_from_stage(Stage *stage, AxisLimits *limits) {
         fmin(limits->acceleration, stage_number(stage, limit_key(LIMIT_ACCELERATION)));
 }
 
+void trajectory_check_backlash(Trajectory *trajectory) {
+    for (size_t i = 0; i < trajectory->axis_count; i++) {
+        const TrajectoryAxis *axis = &trajectory->axes[i];
+        if (stage_has(axis->stage, "Backlash") && stage_number(axis->stage, "Backlash") > 0)
+            findings_add(&trajectory->findings, SEVERITY_WARNING, "backlash-on",
+                         "%s: %s has a Backlash. While that compensation is enabled, the "
+                         "controller runs no trajectory, jog or tracking.",
+                         stage_where(axis->stage, "Backlash"), axis->name);
+    }
+}
+
 static double excess(const Violation *violation) {
     double over = violation->value - violation->limit;
     return violation->kind == LIMIT_LOW ? -over : over;

@@ -30,5 +30,7 @@ typedef struct {
 const char *limit_key(LimitKind kind);
 // Tightens `limits` by those that the stage has.
 void limits_from_stage(Stage *stage, AxisLimits *limits);
+// Warns of an axis with backlash compensation, under which an XPS makes only plain moves.
+void trajectory_check_backlash(Trajectory *trajectory);
 // Adds one error to the trajectory's findings for each limit of each axis that is broken.
 Verification trajectory_verify(Trajectory *trajectory);

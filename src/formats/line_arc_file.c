@@ -161,4 +161,10 @@ static bool read_line_arc(const Source *source, const Lines *lines,
            line_arc_plan(trajectory, shape, path_run_of(options), error);
 }
 
-const TrajectoryFormat FORMAT_LINE_ARC = {"linearc", "trj", false, recognise, read_line_arc, NULL};
+const TrajectoryFormat FORMAT_LINE_ARC = {
+    .name = "linearc",
+    .extensions = "trj",
+    .recognise = recognise,
+    .read = read_line_arc,
+    .repeats = true,
+};

@@ -84,10 +84,11 @@ static bool has_inner_comma(const char *text) {
     return false;
 }
 
-static bool is_all_numbers(const char *text, Spelling spelling) {
+static bool reads_as(const char *text, Spelling spelling) {
     Row row;
     row_split(text, spelling, &row);
-    return row.count >= 2 && row.numbers == row.count && !row.trouble;
+    return row.count >= 2 && !isnan(row.fields[0].number) && !isnan(row.fields[1].number) &&
+           !row.trouble;
 }
 
 // A row of whole numbers between blanks reads the same in two spellings and has no vote.
@@ -97,10 +98,9 @@ Spelling rows_spelling(const char *const *texts, size_t count) {
         const char *text = texts[i];
         if (!starts_a_number(text))
             continue;
-        if (strchr(text, ';') && is_all_numbers(text, SPELLING_SEMICOLONS))
+        if (strchr(text, ';') && reads_as(text, SPELLING_SEMICOLONS))
             semicolons++;
-        else if (!strchr(text, '.') && has_inner_comma(text) &&
-                 is_all_numbers(text, SPELLING_BLANKS))
+        else if (!strchr(text, '.') && has_inner_comma(text) && reads_as(text, SPELLING_BLANKS))
             blanks++;
         else if (strpbrk(text, ".,"))
             controller++;

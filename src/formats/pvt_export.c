@@ -125,9 +125,9 @@ static void write_rows(Text *text, const Trajectory *trajectory, const Times *en
     for (size_t i = 0; i < trajectory->outputs.count; i++)
         text_printf(text, "%s%s", trajectory->outputs.items[i].name,
                     i + 1 < trajectory->outputs.count ? ", " : "\n");
-    Odometer odometers[TRAJECTORY_MAX_AXES], unused = odometer_for(largest_travel(trajectory));
+    Odometer odometers[TRAJECTORY_MAX_AXES], at_start = odometer_for(largest_travel(trajectory));
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
-        odometers[axis] = unused;
+        odometers[axis] = at_start;
     for (size_t i = 0; i < ends->count; i++) {
         double from_s = i > 0 ? ends->items[i - 1] : 0, to_s = ends->items[i];
         text_printf(text, "%.10g", to_s - from_s);
@@ -170,14 +170,15 @@ static bool check_file(Trajectory *trajectory, const char *type, const ExportedF
         copy->axes[axis] = trajectory->axes[axis];
     }
     trajectory_verify(copy);
-    for (const Finding *finding = copy->findings.items;
-         finding && finding < copy->findings.items + copy->findings.count; finding++)
+    for (size_t i = 0; i < copy->findings.count; i++) {
+        const Finding *finding = &copy->findings.items[i];
         if (finding->severity == SEVERITY_ERROR &&
             !findings_find(&trajectory->findings, finding->id))
             findings_add(&trajectory->findings, SEVERITY_WARNING, "export-exceeds-limit",
                          "The exported file breaks a limit that the original keeps, as its cubics "
                          "overshoot; plan with more margin. %s",
                          finding->message);
+    }
     trajectory_add_fact(trajectory, (TrajectoryFact){"export.elements", "Elements exported",
                                                      .number = (double)copy->pieces.count});
     trajectory_add_fact(trajectory,

@@ -113,6 +113,10 @@ Trajectory *trajectory_read(Arena *arena, const Source *source, const Trajectory
                                                    : detect(arena, source, lines, error);
     if (!format || (!lines && !format->binary))
         return NULL;
+    if (options->executions > 1 && !format->repeats) {
+        (void)FAIL(error, "%s: --executions is only for the XPS's files", source->name);
+        return NULL;
+    }
     *error = (Error){0};
     Trajectory *trajectory = trajectory_new(arena, source->name, format->name);
     if (!format->read(source, lines, options, trajectory, error) ||
@@ -141,5 +145,7 @@ bool trajectory_bind(Trajectory *trajectory, const TrajectoryOptions *options, c
         return false;
     for (size_t i = 0; i < trajectory->axis_count; i++)
         limits_from_stage(trajectory->axes[i].stage, &trajectory->axes[i].limits);
+    if (kind)
+        trajectory_check_backlash(trajectory);
     return true;
 }

@@ -49,6 +49,7 @@ typedef struct {
     // Adds files, and its own facts and findings to the trajectory. NULL for a format only read.
     bool (*write)(Trajectory *trajectory, const TrajectoryOptions *options, ExportedFiles *files,
                   Error *error);
+    bool repeats; // `read` honours the number of executions
 } TrajectoryFormat;
 
 // All formats, ending in NULL.

@@ -157,7 +157,28 @@ static bool read_spline(const Source *source, const Lines *lines, const Trajecto
                        path_run_of(options), error);
 }
 
-const TrajectoryFormat FORMAT_PVT = {"pvt", "pvt|trj", false, recognise_pvt, read_timed, pvt_write};
-const TrajectoryFormat FORMAT_PT = {"pt", "pt|trj", false, recognise_pt, read_timed, pt_write};
-const TrajectoryFormat FORMAT_SPLINE = {"spline",         "spl|trj",   false,
-                                        recognise_spline, read_spline, NULL};
+const TrajectoryFormat FORMAT_PVT = {
+    .name = "pvt",
+    .extensions = "pvt|trj",
+    .recognise = recognise_pvt,
+    .read = read_timed,
+    .write = pvt_write,
+    .repeats = true,
+};
+
+const TrajectoryFormat FORMAT_PT = {
+    .name = "pt",
+    .extensions = "pt|trj",
+    .recognise = recognise_pt,
+    .read = read_timed,
+    .write = pt_write,
+    .repeats = true,
+};
+
+const TrajectoryFormat FORMAT_SPLINE = {
+    .name = "spline",
+    .extensions = "spl|trj",
+    .recognise = recognise_spline,
+    .read = read_spline,
+    .repeats = true,
+};

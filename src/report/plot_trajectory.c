@@ -5,8 +5,8 @@
 #include "base/numeric.h"
 
 enum { PLOTTED_POINTS = 20000, MOST_MARKED = 400, SIGNALS = 3 };
-// A limit farther away than this many times the motion's own range would flatten the curves.
-static const double LIMIT_REACH = 1.5;
+// A limit farther away than this share of the motion's own range would flatten the curves.
+static const double LIMIT_REACH = 0.3;
 
 // Both ends of every piece are among the points, so steps and corners show as they are.
 typedef struct {

@@ -215,8 +215,8 @@ static void present_first_pulses(Document *document, const Trajectory *trajector
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
         fields[2 + axis] =
             (Field){NULL, trajectory->axes[axis].name, trajectory_unit(trajectory, "units")};
-    Table *table = document_grid(document, SHOW_REPORT, "The first pulses; pulses.csv has the list",
-                                 fields, 2 + trajectory->axis_count);
+    Table *table = document_grid(document, SHOW_REPORT, "The start of pulses.csv", fields,
+                                 2 + trajectory->axis_count);
     for (size_t i = 0; i < min_size(pulses->times_s.count, SHOWN_PULSES); i++) {
         double time_s = pulses->times_s.items[i];
         table_cell(table, count_cell(i + 1));
@@ -230,8 +230,8 @@ static void present_first_pulses(Document *document, const Trajectory *trajector
 static void present_pulses(Document *document, const Trajectory *trajectory, const Pulses *pulses) {
     size_t listed = pulses->times_s.count;
     bool complete = listed > 0 && (double)listed == pulses->count;
-    Table *table = document_values(
-        document, SHOW_SUMMARY, text_format(document->arena, "Pulses: %s", pulses->kind), "pulses");
+    Table *table = document_values(document, SHOW_SUMMARY,
+                                   text_format(document->arena, "The %s", pulses->kind), "pulses");
     table_value(table, (Field){"count", "Count", NULL}, cell_integer(pulses->count));
     table_value(table, (Field){"first_s", "First at", "s"},
                 cell_precise(listed ? pulses->times_s.items[0] : NAN, DIGITS));
@@ -256,7 +256,7 @@ void present_trajectory(Document *document, const Trajectory *trajectory,
     present_axes(document, trajectory, verification);
     for (size_t i = 0; i < trajectory->tables.count; i++)
         present_table(document, trajectory, &trajectory->tables.items[i]);
+    present_violations(document, trajectory, verification);
     if (pulses)
         present_pulses(document, trajectory, pulses);
-    present_violations(document, trajectory, verification);
 }

@@ -68,6 +68,10 @@ static bool write_setpoints(Call *call, Trajectory *trajectory, double period_s)
 static bool export_files(Call *call, Trajectory *trajectory) {
     TrajectoryOptions options = call_trajectory_options(call);
     ExportedFiles files = {0};
+    if (options.rate_hz > 0 && !options.export_type && !trajectory->framed)
+        findings_add(
+            &trajectory->findings, SEVERITY_WARNING, "option-ignored",
+            "--rate is for --export and for streams. To thin setpoints.dat, give --divisor.");
     if (options.export_type &&
         !trajectory_export(trajectory, options.export_type, &options, &files, &call->error))
         return false;
