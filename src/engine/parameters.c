@@ -92,3 +92,17 @@ bool parameter_is_choice(const Parameter *parameter, const char *text) {
     }
     return false;
 }
+
+const char *parameter_range_in_words(Arena *arena, const Parameter *parameter) {
+    Text text = {.arena = arena};
+    if (parameter->whole)
+        text_printf(&text, "a whole number, ");
+    if (isfinite(parameter->low))
+        text_printf(&text, "%s %g", parameter->low_open ? "above" : "at least", parameter->low);
+    if (isfinite(parameter->high))
+        text_printf(&text, " and %s %g", parameter->high_open ? "below" : "at most",
+                    parameter->high);
+    if (parameter->unit[0])
+        text_printf(&text, " %s", parameter->unit);
+    return text_string(&text);
+}

@@ -2,6 +2,8 @@
 // Reading, `--set`, `check` and writing all use it.
 #pragma once
 
+#include "base/arena.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -40,6 +42,8 @@ ParameterHome parameter_home(const Parameter *parameter);
 
 // True when the number is within the range and, for a count, whole.
 bool parameter_in_range(const Parameter *parameter, double number);
+// "above 0 and at most 48 V".
+const char *parameter_range_in_words(Arena *arena, const Parameter *parameter);
 // True when the text is one of the choices, whatever its letter case or its spelling as a number,
 // and for a key that has no choices.
 bool parameter_is_choice(const Parameter *parameter, const char *text);

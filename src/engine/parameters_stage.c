@@ -9,7 +9,7 @@
 static const Parameter ROWS[] = {
     // Chapter 3: the position loop.
     {WORD("CorrectorType", "PIDFFVelocity|PIDDualFFVoltage|PIDFFAcceleration|SR1Acceleration|"
-                           "PIPosition|NoEncoderPosition|NO_CORRECTOR")},
+                           "PIPosition|NoEncoderPosition|NO_CORRECTOR|XCD|Agito")},
     {WORD("ClosedLoopStatus", "Closed|Opened"), DEFAULT("Closed")},
     {NUMBER("KP", ""), FROM(0)},
     {NUMBER("KI", ""), FROM(0)},

@@ -16,7 +16,8 @@ static const Parameter SYSTEM_ROWS[] = {
     // [Group]
     {TEXT("PositionerInUse")},
     {COUNT("PositionerNumber"), FROM(1)},
-    {TEXT("InitializationAndHomeSearchSequence")},
+    {WORD("InitializationAndHomeSearchSequence",
+          "Together|OneAfterAnother|OneAfterAnotherInReverseOrder|XThenY|YThenX")},
     {TEXT("GeometryFileName")},
     {TEXT("WorkCoordinates")},
     {TEXT("BaseCoordinates")},

@@ -1,0 +1,72 @@
+// stagelab size: a section of stages.ini and a nominal plant from a motor's data sheet.
+#include "cli/call.h"
+#include "formats/sizing_files.h"
+#include "report/present_check.h"
+#include "report/present_size.h"
+
+#include <string.h>
+
+// Here --set takes the data sheet's quantities as well as the keys of stages.ini.
+static bool read_options(Call *call, DataSheet *data) {
+    const char *pair;
+    for (size_t i = 0; (pair = call_nth(call, "set", i)); i++) {
+        const char *equals = strchr(pair, '=');
+        if (!equals || equals == pair || !equals[1])
+            return FAIL(&call->error, "--set takes NAME=VALUE, not \"%s\"", pair);
+        StageValue value = {.key = text_slice(call->arena, pair, (size_t)(equals - pair)),
+                            .text = equals + 1,
+                            .origin = ORIGIN_OPTION};
+        LIST_PUSH(call->arena, &data->entries, value);
+    }
+    return true;
+}
+
+static bool run(Call *call) {
+    Arena *arena = call->arena;
+    DataSheet data = {0};
+    SizedStage *sized = NEW(arena, SizedStage, 1);
+    const Source *source = source_open(&call->sources, call->inputs.items[0], &call->error);
+    if (!source || !read_options(call, &data) ||
+        !data_sheet_read(arena, source, &data, &call->error) ||
+        !size_stage(arena, &data, sized, call->findings, &call->error))
+        return false;
+
+    SizedFiles files = sized_files_write(arena, sized);
+    CheckedConfig checked;
+    if (!sized_files_check(arena, &files, &checked, &call->error))
+        return false;
+    present_problems(call->document, &checked.result, SEVERITY_WARNING);
+    NominalLoop loop = sized_loop(sized, checked.result.stages.items[0].loop, call->findings);
+
+    present_size(call->document, sized, &loop, files.stages.bytes);
+    call_file(call, "stages.ini", &files.stages);
+    call_file(call, "system.ini", &files.system);
+    call_file(call, "system.ref", &files.reference);
+    call_file(call, "plant.json", &files.plant);
+    call->negative = findings_count(call->findings, SEVERITY_ERROR) > 0;
+    return true;
+}
+
+const Command COMMAND_SIZE = {
+    .name = "size",
+    .rank = 110,
+    .summary = "Turn a motor's data sheet into a stages.ini section and a nominal plant",
+    .inputs = "MOTOR.ini",
+    .least_inputs = 1,
+    .most_inputs = 1,
+    .description =
+        "Works out the current, voltage and thermal limits, the scalings and the starting gains of "
+        "a new stage by the formulas of the XPS Configuration Wizard manual, and shows each with "
+        "its "
+        "numbers. MOTOR.ini names the driver and gives motor, load and wanted motion; "
+        "configs/size/ "
+        "has an example of each kind, and a file with just Driver and Control is answered with the "
+        "list of what it lacks. --set overrides any of its values. Exits 1 when the motor cannot "
+        "do "
+        "what is wanted.",
+    .options = (const Option[]){{0}},
+    .examples =
+        (const char *const[]){"stagelab size configs/size/drv02_linear.ini",
+                              "stagelab size configs/size/drv02_linear.ini --set Load=8", NULL},
+    .run = run,
+};
