@@ -121,14 +121,15 @@ static double end_of_plan_s(const XmsMachine *machine) {
 }
 
 // A piece ends wherever a stroke of any axis does.
-static void add_pieces(const XmsAxis *const *axes, double end_s, Trajectory *trajectory) {
+static void add_pieces(const XmsAxis *const *axes, size_t count, double end_s,
+                       Trajectory *trajectory) {
     size_t at[XMS_AXES] = {0};
     for (double time_s = 0; time_s < end_s;) {
         Quintic curves[XMS_AXES];
         const XmsStroke *newest = NULL;
         double next_s = end_s;
         bool resting = true;
-        for (size_t i = 0; i < trajectory->axis_count; i++) {
+        for (size_t i = 0; i < count; i++) {
             const XmsStroke *strokes = axes[i]->strokes.items;
             while (at[i] + 1 < axes[i]->strokes.count && strokes[at[i] + 1].start_s <= time_s)
                 at[i]++;
@@ -161,8 +162,9 @@ static void add_motion(const XmsMachine *machine, Trajectory *trajectory) {
     } else if (has_moved(axes[1])) {
         axes[0] = axes[1];
     }
-    add_pieces(axes, end_of_plan_s(machine), trajectory);
-    for (size_t i = 0; i < trajectory->axis_count && i < XMS_AXES; i++) {
+    size_t count = min_size(trajectory->axis_count, XMS_AXES);
+    add_pieces(axes, count, end_of_plan_s(machine), trajectory);
+    for (size_t i = 0; i < count; i++) {
         trajectory_shift(trajectory, i, -axes[i]->origin);
         for (size_t pulse = 0; pulse < axes[i]->pulse_times_s.count; pulse++)
             LIST_PUSH(trajectory->arena, &trajectory->pulse_times_s,

@@ -95,11 +95,11 @@ static float of_one(XmsOperator does, float x) {
     case XMS_SQRT:
         return sqrtf(x);
     case XMS_SIN:
-        return (float)sin(x);
+        return (float)sin((double)x);
     case XMS_COS:
-        return (float)cos(x);
+        return (float)cos((double)x);
     default:
-        return (float)tan(x);
+        return (float)tan((double)x);
     }
 }
 

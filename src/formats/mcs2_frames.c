@@ -2,6 +2,7 @@
 
 #include "formats/table.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -103,7 +104,9 @@ static const Column **pair_columns(Arena *arena, const Capture *table, size_t *c
 
 static bool in_ticks(const char *name, const Column *position, Error *error) {
     const char *unit = position->unit;
-    return !unit || text_same(unit, "pm") || text_same(unit, "ndeg") ||
+    bool letter =
+        unit && isupper((unsigned char)unit[0]) && !unit[1]; // PositionA is not in amperes
+    return !unit || letter || text_same(unit, "pm") || text_same(unit, "ndeg") ||
            FAIL(error, "%s: the column %s is in %s, but a stream holds picometres or nanodegrees",
                 name, position->name, unit);
 }
