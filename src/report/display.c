@@ -140,6 +140,17 @@ const char *display_cell(Arena *arena, const Cell *cell) {
     }
 }
 
+const char *display_powers(Arena *arena, const char *text) {
+    Text raised = {.arena = arena};
+    for (const char *at = display_clean(arena, text); *at; at++)
+        if (at[0] == '^' && (at[1] == '2' || at[1] == '3') && !isdigit((unsigned char)at[2]) &&
+            at[2] != '.')
+            text_printf(&raised, "%s", *++at == '2' ? "\u00B2" : "\u00B3");
+        else
+            text_append(&raised, at, 1);
+    return text_string(&raised);
+}
+
 const char *display_field(Arena *arena, const Field *field) {
     const char *label = display_clean(arena, field->label);
     if (!field->unit || !field->unit[0])

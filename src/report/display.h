@@ -16,6 +16,8 @@ size_t display_prefix(const char *text, size_t width);
 const char *display_number(Arena *arena, double number, int digits);
 // Clean text; a dash for a value that does not exist.
 const char *display_cell(Arena *arena, const Cell *cell);
+// Clean text with "^2" and "^3" raised, for the units on a page.
+const char *display_powers(Arena *arena, const char *text);
 // "Label (unit)".
 const char *display_field(Arena *arena, const Field *field);
 

@@ -31,12 +31,13 @@ static size_t fraction_size(const char *number) {
 }
 
 typedef struct {
-    bool numeric;
+    bool numeric, units;
     size_t fraction; // the longest, where the column is aligned on the decimal point
 } ColumnStyle;
 
 static ColumnStyle column_style(Arena *arena, const Table *table, size_t column, size_t rows) {
-    ColumnStyle style = {.numeric = table_column_is_numeric(table, column)};
+    ColumnStyle style = {.numeric = table_column_is_numeric(table, column),
+                         .units = text_same(table->fields[column].label, "Unit")};
     for (size_t row = 0; table->kind == TABLE_RECORDS && row < rows; row++) {
         const Cell *cell = table_at(table, row, column);
         const char *text = cell_is_numeric(cell) ? display_cell(arena, cell) : "";
@@ -49,6 +50,8 @@ static ColumnStyle column_style(Arena *arena, const Table *table, size_t column,
 
 static void put_cell(Text *out, Arena *arena, const Cell *cell, ColumnStyle style) {
     const char *text = display_cell(arena, cell);
+    if (style.units)
+        text = display_powers(arena, text);
     const char *classes =
         text_format(arena, "%s%s%s%s", style.numeric ? " n" : "",
                     style.numeric && cell->kind == CELL_TEXT ? " t" : "",
@@ -67,7 +70,7 @@ static void put_cell(Text *out, Arena *arena, const Cell *cell, ColumnStyle styl
     text_printf(out, "</td>");
 }
 
-static void put_header(Text *out, const Table *table, const ColumnStyle *styles) {
+static void put_header(Text *out, Arena *arena, const Table *table, const ColumnStyle *styles) {
     text_printf(out, "<thead><tr>");
     for (size_t column = 0; column < table->width; column++) {
         const Field *field = &table->fields[column];
@@ -75,12 +78,19 @@ static void put_header(Text *out, const Table *table, const ColumnStyle *styles)
         display_markup(out, field->label);
         if (field->unit && field->unit[0]) {
             text_printf(out, " <small>(");
-            display_markup(out, field->unit);
+            display_markup(out, display_powers(arena, field->unit));
             text_printf(out, ")</small>");
         }
         text_printf(out, "</th>");
     }
     text_printf(out, "</tr></thead>\n");
+}
+
+static bool is_in_json(const Table *table) {
+    for (size_t column = 0; column < table->width; column++)
+        if (table_at(table, table_rows(table) - 1, column)->path)
+            return true;
+    return false;
 }
 
 static void put_table(Text *out, const Table *table) {
@@ -94,7 +104,7 @@ static void put_table(Text *out, const Table *table) {
     if (table->title)
         put_element(out, "caption", table->title);
     if (table_has_header(table))
-        put_header(out, table, styles);
+        put_header(out, &scratch, table, styles);
     text_printf(out, "<tbody>\n");
     for (size_t row = 0; row < rows; row++) {
         text_printf(out, "<tr>");
@@ -106,8 +116,8 @@ static void put_table(Text *out, const Table *table) {
     if (rows < all)
         text_printf(out,
                     "<p class=\"more\">The first %zu of %zu rows. The rest are in "
-                    "report.xlsx and result.json.</p>",
-                    rows, all);
+                    "report.xlsx%s.</p>",
+                    rows, all, is_in_json(table) ? " and result.json" : "");
     text_printf(out, "</div>\n");
     arena_free(&scratch);
 }

@@ -4,6 +4,7 @@
 #include "report/display.h"
 #include "report/render.h"
 #include "report/workbook_chart.h"
+#include "report/workbook_check.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -300,10 +301,14 @@ bool render_xlsx(Text *out, const Document *document, Error *error) {
     Arena scratch = {0};
     const char *path = text_format(&scratch, "/proc/self/fd/%d", fileno(file));
     bool done = write_book(&scratch, path, document, error);
+    size_t start = out->size;
     char block[BUFSIZ];
     for (size_t size; done && (size = fread(block, 1, sizeof block, file)) > 0;)
         text_append(out, block, size);
     fclose(file);
+    if (done && !workbook_is_whole(text_string(out) + start, out->size - start))
+        done =
+            FAIL(error, "report.xlsx: cannot write its temporary files whole; is the disk full?");
     arena_free(&scratch);
     return done;
 }

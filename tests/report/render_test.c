@@ -4,7 +4,9 @@
 
 #include <expat.h>
 #include <math.h>
+#include <signal.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <zip.h>
 
 static const char HOSTILE[] = "=1+1 <script>\"&#u\x1b[2J\xff";
@@ -209,4 +211,18 @@ Test(render, gives_the_same_bytes_again_and_in_threads) {
         arena_free(&arena);
     }
     CHECK(!memchr(same, false, sizeof same));
+}
+
+Test(render, a_workbook_cut_short_is_an_error) {
+    Document *document = long_document(1000, 4);
+    struct rlimit limit, small = {.rlim_cur = 100000};
+    getrlimit(RLIMIT_FSIZE, &limit);
+    small.rlim_max = limit.rlim_max;
+    signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &small); // room for the zip file, but not for a sheet's XML
+    Error error = {0};
+    bool done = render_xlsx(&(Text){.arena = test_arena()}, document, &error);
+    setrlimit(RLIMIT_FSIZE, &limit);
+    CHECK(!done);
+    CHECK_CONTAINS(error.message, "report.xlsx: cannot write");
 }

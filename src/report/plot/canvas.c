@@ -34,10 +34,18 @@ static bool has_svg_device(void) {
     return false;
 }
 
+// With its fonts missing, PLplot says so and ends the process. Its own exit code, 1,
+// would pass for a negative verdict.
+static int on_plplot_exit(const char *message) {
+    (void)message;
+    return 2;
+}
+
 Canvas *canvas_open(Arena *arena, int width, int height, Error *error) {
     Canvas *canvas = NEW(arena, Canvas, 1);
     canvas->arena = arena;
     pthread_mutex_lock(&plplot_lock);
+    plsexit(on_plplot_exit);
     FILE *stream = has_svg_device() ? open_memstream(&canvas->drawing, &canvas->size) : NULL;
     if (!stream) {
         pthread_mutex_unlock(&plplot_lock);

@@ -115,7 +115,7 @@ static Ticks log_ticks(Arena *arena, Range range, const char *label, double leng
 }
 
 Ticks ticks_of(Arena *arena, Range range, const char *label, double length, bool level) {
-    label = display_clean(arena, label);
+    label = display_powers(arena, label);
     return range.logarithmic && range.high >= 5 * range.low
                ? log_ticks(arena, range, label, length, level)
                : fitted_linear_ticks(arena, range, label, length, level);

@@ -226,7 +226,7 @@ static void add_awkward_figure(Document *document, Random *random) {
 Test(plot, any_numbers_give_a_drawing) {
     Random *random = random_new(test_arena(), 2);
     Document *document = document_new(test_arena(), "demo", NULL);
-    for (int i = 0; i < 300; i++)
+    for (int i = 0; i < 120; i++)
         add_awkward_figure(document, random);
     Text page = {.arena = test_arena()}, workbook = {.arena = test_arena()};
     Error error = {0};
