@@ -18,6 +18,12 @@ size_t agito_axis_place(unsigned axes, int axis) {
     return (size_t)__builtin_popcount(axes & ((1U << axis) - 1));
 }
 
+double agito_given_start(const AgitoController *controller, int axis) {
+    const AgitoSettings *settings = &controller->settings;
+    return round(settings->start[agito_axis_place(controller->plan_axes, axis)] /
+                 settings->count_size);
+}
+
 static AgitoFifo empty_fifo(Arena *arena, const AgitoController *controller) {
     const AgitoSettings *settings = &controller->settings;
     AgitoFifo fifo = agito_fifo_empty(arena, settings->acceleration > 0 ? settings->acceleration
@@ -25,8 +31,7 @@ static AgitoFifo empty_fifo(Arena *arena, const AgitoController *controller) {
     fifo.force_zero_speed = settings->end_segment_mode == 1;
     for (int axis = 0; axis < AGITO_AXES && settings->start; axis++)
         if (controller->plan_axes >> axis & 1)
-            fifo.start[axis] = fifo.position[axis] =
-                settings->start[agito_axis_place(controller->plan_axes, axis)];
+            fifo.start[axis] = fifo.position[axis] = agito_given_start(controller, axis);
     return fifo;
 }
 

@@ -8,7 +8,9 @@
 typedef struct {
     double percents, end_segment_mode;
     double acceleration; // for motion before the first vector parameters
-    const double *start; // where each axis of the trajectory stands; NULL when that is not known
+    double count_size;   // in the unit of the trajectory: 1 unless that is a real one
+    const double
+        *start; // where each axis of the trajectory stands, in its unit; NULL when not known
 } AgitoSettings;
 
 // The controller after the last message that it took.
@@ -44,6 +46,8 @@ bool agito_plan(const AgitoProgram *program, AgitoSettings settings, Trajectory 
 // The steps of agito_plan.
 AgitoController agito_execute(const AgitoProgram *program, AgitoSettings settings,
                               Findings *findings);
+// Where the settings say that an axis stands, in counts.
+double agito_given_start(const AgitoController *controller, int axis);
 // Adds the pieces, and returns a timing for each segment.
 const AgitoTiming *agito_run(const AgitoController *controller, Trajectory *trajectory);
 void agito_review(const AgitoController *controller, const AgitoTiming *timings,

@@ -204,12 +204,13 @@ static void review_start(const AgitoController *controller, Trajectory *trajecto
     for (int axis = 0; axis < AGITO_AXES && controller->settings.start; axis++) {
         if (!(controller->fifo.initial_axes >> axis & 1))
             continue;
-        double stands = controller->settings.start[agito_axis_place(controller->plan_axes, axis)];
+        double stands = agito_given_start(controller, axis);
         if (stands != controller->fifo.start[axis])
-            findings_add(&trajectory->findings, SEVERITY_ERROR, "start-jump",
-                         "%s: %c stands at %.10g, but Set Initial Positions expects it at %.0f. "
-                         "Move it there before Begin.",
-                         trajectory->name, 'A' + axis, stands, controller->fifo.start[axis]);
+            findings_add(
+                &trajectory->findings, SEVERITY_ERROR, "start-jump",
+                "%s: %c stands at %.0f counts, but Set Initial Positions expects it at %.0f. "
+                "Move it there before Begin.",
+                trajectory->name, 'A' + axis, stands, controller->fifo.start[axis]);
     }
 }
 
@@ -252,6 +253,7 @@ static void review_jumps(const AgitoController *controller, Trajectory *trajecto
             }
         }
     }
+    worst.value /= controller->settings.count_size;
     // The vector acceleration itself changes the speed by this much from one sample to the next.
     if (worst.value <= controller->fifo.dynamics.acceleration * AGITO_PERIOD_S)
         return;

@@ -11,11 +11,21 @@ enum { CLOTHOID_PIECES = 16 };
 typedef struct {
     Trajectory *trajectory;
     unsigned axes;
+    double count_size;
     Place place;
 } Player;
 
 static size_t place_of(const Player *player, int axis) {
     return agito_axis_place(player->axes, axis);
+}
+
+// Takes the polynomials and the arc in counts.
+static void add_piece(const Player *player, double duration_s, Quintic *curves, Arc *arc) {
+    for (size_t i = 0; i < player->trajectory->axis_count; i++)
+        curves[i] = quintic_scaled(&curves[i], player->count_size, 0);
+    if (arc)
+        arc->radius *= player->count_size;
+    trajectory_add(player->trajectory, player->place, duration_s, curves, arc);
 }
 
 // The polynomials of all axes along a line; for other curves, of rest at their start.
@@ -30,7 +40,7 @@ static void along(const Player *player, const AgitoCurve *curve, const Quintic *
 static void add_line(const Player *player, const AgitoCurve *line, const AgitoPhase *phase) {
     Quintic curves[AGITO_AXES];
     along(player, line, &phase->distance, curves);
-    trajectory_add(player->trajectory, player->place, phase->duration_s, curves, NULL);
+    add_piece(player, phase->duration_s, curves, NULL);
 }
 
 // Where the two radii differ, the centre drifts by the difference, so the arc ends on its target.
@@ -46,7 +56,7 @@ static void add_arc(const Player *player, const AgitoCurve *curve, const AgitoPh
     along(player, curve, &phase->distance, curves);
     curves[arc.cos_axis] = quintic_scaled(&phase->distance, creal(drift), creal(curve->centre));
     curves[arc.sin_axis] = quintic_scaled(&phase->distance, cimag(drift), cimag(curve->centre));
-    trajectory_add(player->trajectory, player->place, phase->duration_s, curves, &arc);
+    add_piece(player, phase->duration_s, curves, &arc);
 }
 
 // The motion of the plane's two axes from the start of a corner.
@@ -74,7 +84,7 @@ static void add_clothoids(const Player *player, const AgitoCurve *corner, const 
             curves[place_of(player, corner->plane[i])] =
                 quintic_scaled(&offset, 1, corner->from[corner->plane[i]]);
         }
-        trajectory_add(player->trajectory, player->place, step_s, curves, NULL);
+        add_piece(player, step_s, curves, NULL);
     }
 }
 
@@ -126,10 +136,11 @@ static AgitoTiming play(const AgitoController *controller, const Player *player,
 
 const AgitoTiming *agito_run(const AgitoController *controller, Trajectory *trajectory) {
     const AgitoFifo *fifo = &controller->fifo;
-    Player player = {trajectory, controller->plan_axes, {0}};
+    double size = controller->settings.count_size;
+    Player player = {trajectory, controller->plan_axes, size, {0}};
     for (int axis = 0; axis < AGITO_AXES; axis++)
         if (player.axes >> axis & 1)
-            trajectory->axes[place_of(&player, axis)].start = fifo->start[axis];
+            trajectory->axes[place_of(&player, axis)].start = size * fifo->start[axis];
 
     AgitoTiming *timings = NEW(trajectory->arena, AgitoTiming, fifo->segments.count);
     for (size_t i = 0; i < fifo->segments.count; i++) {
@@ -141,10 +152,10 @@ const AgitoTiming *agito_run(const AgitoController *controller, Trajectory *traj
     for (int axis = 0; axis < AGITO_AXES; axis++) {
         if (!(player.axes >> axis & 1))
             continue;
-        trajectory_shift(trajectory, place_of(&player, axis), -fifo->origin[axis]);
+        trajectory_shift(trajectory, place_of(&player, axis), -size * fifo->origin[axis]);
         AxisLimits *limits = &trajectory->axes[place_of(&player, axis)].limits;
-        limits->low = fmax(limits->low, controller->reverse_limit[axis]);
-        limits->high = fmin(limits->high, controller->forward_limit[axis]);
+        limits->low = fmax(limits->low, size * controller->reverse_limit[axis]);
+        limits->high = fmin(limits->high, size * controller->forward_limit[axis]);
     }
     return timings;
 }

@@ -299,7 +299,7 @@ static bool read_program(const Source *source, const Lines *lines, const Traject
     Stage *stage = trajectory->axes[0].stage;
     AgitoSettings settings = {stage_number(stage, "CNCAPercents"),
                               stage_number(stage, "CNCAEndSegMod"),
-                              options->acceleration > 0 ? options->acceleration : NAN,
+                              options->acceleration > 0 ? options->acceleration : NAN, 1,
                               options->start_count ? options->start : NULL};
     if (settings.percents < 1 || settings.percents > INT32_MAX)
         return FAIL(error, "CNCAPercents must be 1 or more and fit 32 bits, not %g",
@@ -307,6 +307,15 @@ static bool read_program(const Source *source, const Lines *lines, const Traject
     double mode = settings.end_segment_mode;
     if (!isnan(mode) && mode != 0 && mode != 1)
         return FAIL(error, "CNCAEndSegMod must be 0 or 1, not %g", mode);
+    if (options->unit && !text_same(options->unit, trajectory->unit)) {
+        trajectory->unit = options->unit;
+        settings.count_size = stage_number(stage, "EncoderResolution");
+        if (!(settings.count_size > 0))
+            return FAIL(error,
+                        "to give the path in %s, say how large a count is with --set "
+                        "EncoderResolution=SIZE",
+                        options->unit);
+    }
     return agito_plan(&program, settings, trajectory, error);
 }
 

@@ -128,11 +128,11 @@ static bool read_stream(const Source *source, const Lines *lines, const Trajecto
     return true;
 }
 
-// Encoder counts are first turned into the unit of --unit, by EncoderResolution.
+// Encoder counts are first turned into mm or degrees, by EncoderResolution.
 static bool scale_of(Trajectory *trajectory, const TrajectoryOptions *options, double *ticks,
                      Error *error) {
     bool counts = text_same(trajectory->unit, "counts");
-    const char *unit = trajectory->unit && !counts ? trajectory->unit : options->unit;
+    const char *unit = counts ? NULL : trajectory->unit;
     if (!ticks_of(unit ? unit : "mm", ticks, error))
         return false;
     double count_size = counts ? stage_number(trajectory->axes[0].stage, "EncoderResolution") : 1;
@@ -141,7 +141,7 @@ static bool scale_of(Trajectory *trajectory, const TrajectoryOptions *options, d
         findings_add(&trajectory->findings, SEVERITY_WARNING, "count-size-assumed",
                      "The path is in encoder counts, and the stream takes each for 1 nm. Give "
                      "their true size in mm with --set EncoderResolution=SIZE.");
-    else if (!unit)
+    else if (!trajectory->unit)
         findings_add(&trajectory->findings, SEVERITY_NOTE, "unit-assumed",
                      "The stream takes the positions for mm or degrees; else give --unit.");
     add_setting(trajectory, (TrajectoryFact){"mcs2_picometres_per_unit", .number = *ticks},
