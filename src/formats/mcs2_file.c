@@ -99,9 +99,24 @@ static bool add_channels(const Stream *stream, const TrajectoryOptions *options,
            trajectory_bind(trajectory, options, NULL, error);
 }
 
+static bool recognise(Arena *arena, const Lines *lines) {
+    (void)arena;
+    for (size_t i = 0; i < min_size(lines->count, HEADER_LINES); i++) {
+        const char *channel = strcasestr(lines->lines[i], "ChannelA");
+        if (channel && strcasestr(channel, "PositionA"))
+            return true;
+    }
+    return false;
+}
+
 static bool read_stream(const Source *source, const Lines *lines, const TrajectoryOptions *options,
                         Trajectory *trajectory, Error *error) {
-    (void)lines;
+    bool guessed = !options->type && text_same(strrchr(source->name, '.'), ".csv");
+    if (guessed && !(lines && recognise(trajectory->arena, lines)))
+        return FAIL(error,
+                    "%s: this does not look like a trajectory, nor has it the header "
+                    "ChannelA,PositionA of an MCS2 stream; if it is one, give --type",
+                    source->name);
     Stream stream;
     Playing playing = playing_of(trajectory, options, true);
     trajectory->unit = options->unit ? options->unit : "mm";
@@ -211,18 +226,8 @@ static bool write_stream(Trajectory *trajectory, const TrajectoryOptions *option
     return true;
 }
 
-static bool recognise(Arena *arena, const Lines *lines) {
-    (void)arena;
-    for (size_t i = 0; i < min_size(lines->count, HEADER_LINES); i++) {
-        const char *channel = strcasestr(lines->lines[i], "ChannelA");
-        if (channel && strcasestr(channel, "PositionA"))
-            return true;
-    }
-    return false;
-}
-
 const TrajectoryFormat FORMAT_MCS2 = {.name = "mcs2",
-                                      .extensions = "bin",
+                                      .extensions = "bin|csv",
                                       .binary = true,
                                       .recognise = recognise,
                                       .read = read_stream,
