@@ -1,6 +1,7 @@
 #include "report/present_check.h"
 
 #include "base/numeric.h"
+#include "report/display.h"
 
 enum { MOST_LOOPS_DRAWN = 4, MOST_STAGES_IN_SUMMARY = 12, CURVE_POINTS = 300 };
 
@@ -59,9 +60,10 @@ void present_problems(Document *document, const CheckResult *result, Severity le
 void problems_as_lines(Text *text, const CheckResult *result) {
     for (size_t i = 0; i < result->problems.count; i++) {
         const Problem *problem = &result->problems.items[i];
-        text_printf(text, "%s: %s: %s [%s]\n", problem_place(text->arena, problem),
-                    severity_name(problem->severity), problem_text(text->arena, problem),
-                    problem->id);
+        const char *line = text_format(
+            text->arena, "%s: %s: %s [%s]", problem_place(text->arena, problem),
+            severity_name(problem->severity), problem_text(text->arena, problem), problem->id);
+        text_printf(text, "%s\n", display_clean(text->arena, line));
     }
 }
 

@@ -17,6 +17,10 @@ Test(size_command, every_example_passes_check_and_settles) {
         Run run = RUN_STAGELAB("check out --json --no-report");
         CHECK_EXIT(run, 0);
         CHECK(json_number_at(run.json, "warnings") == 0);
+        run = RUN_STAGELAB(
+            "simulate --plant out/plant.json --config out --move 5 --json --no-report");
+        CHECK_EXIT(run, 0);
+        CHECK(json_number_at(run.json, "positioners[0].moves[0].settling_time_s") < 0.25);
     }
 }
 
