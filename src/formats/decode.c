@@ -8,7 +8,7 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { SAMPLE_SIZE = 4096, CONVERT_SIZE = 1 << 14, EXCERPT_SIZE = 60, COUNT_STEP = 1 << 20 };
+enum { SAMPLE_SIZE = 4096, CONVERT_SIZE = 1 << 14, EXCERPT_SIZE = 60 };
 
 typedef struct {
     const char *bytes;
@@ -271,9 +271,10 @@ static bool ends_line(const char *at) {
     return (at[0] == '\n') | ((at[0] == '\r') & (at[1] != '\n'));
 }
 
-static size_t count_line_ends(const char *at, const char *to) {
+size_t decode_count_lines(const char *from, const char *to) {
     enum { BLOCK = 128 }; // of a fixed length and counted in a byte, so that it is vectorised
-    size_t count = 0;
+    size_t count = from < to && !ends_line(to - 1);
+    const char *at = from;
     for (; to - at >= BLOCK; at += BLOCK) {
         unsigned char in_block = 0;
         for (size_t i = 0; i < BLOCK; i++)
@@ -282,17 +283,6 @@ static size_t count_line_ends(const char *at, const char *to) {
     }
     for (; at < to; at++)
         count += ends_line(at);
-    return count;
-}
-
-size_t decode_count_lines(const Source *source, const char *from, const char *to) {
-    size_t count = from < to && !ends_line(to - 1);
-    while (from < to) {
-        const char *next = from + min_size(COUNT_STEP, (size_t)(to - from));
-        count += count_line_ends(from, next);
-        source_give_back(source, from, next);
-        from = next;
-    }
     return count;
 }
 

@@ -41,7 +41,7 @@ const char *decode_line_end(const char *at, const char *end);
 // Steps over the line end at `at`.
 const char *decode_next_line(const char *at, const char *end);
 // The lines from one line's start to `to`, a last one without its end included.
-size_t decode_count_lines(const Source *source, const char *from, const char *to);
+size_t decode_count_lines(const char *from, const char *to);
 // Appends a part of a decoded text as UTF-8. Bytes that are not UTF-8 are taken for Windows-1252;
 // typographic spaces, quotes and minus signs and full-width forms become their ASCII kin.
 void decode_append(Text *text, const char *from, const char *to);

@@ -22,6 +22,12 @@ typedef struct {
     size_t size;
 } Mapping;
 
+struct SourceHash {
+    struct sha256_ctx state;
+    size_t done; // bytes
+    char text[BASE16_ENCODE_LENGTH(SHA256_DIGEST_SIZE) + 1];
+};
+
 static const char PADDING[SOURCE_PADDING];
 
 static Source *source_new(Arena *arena, const char *path) {
@@ -30,7 +36,8 @@ static Source *source_new(Arena *arena, const char *path) {
     Source *source = NEW(arena, Source, 1);
     source->path = text_slice(arena, path, strlen(path));
     source->name = decode_name(arena, name);
-    source->sha256 = NEW(arena, char, BASE16_ENCODE_LENGTH(SHA256_DIGEST_SIZE) + 1);
+    source->hash = NEW(arena, SourceHash, 1);
+    sha256_init(&source->hash->state);
     return source;
 }
 
@@ -129,20 +136,29 @@ const Source *source_from_memory(Arena *arena, const char *name, const void *byt
     return source;
 }
 
+void source_hash_up_to(const Source *source, const char *to) {
+    SourceHash *hash = source->hash;
+    uintptr_t offset = (uintptr_t)to - (uintptr_t)source->bytes;
+    if (offset > source->size || offset <= hash->done)
+        return;
+    sha256_update(&hash->state, offset - hash->done, (const uint8_t *)source->bytes + hash->done);
+    hash->done = offset;
+}
+
 const char *source_sha256(const Source *source) {
-    if (source->sha256[0])
-        return source->sha256;
-    struct sha256_ctx hash;
-    sha256_init(&hash);
-    for (size_t done = 0; done < source->size; done += HASH_STEP) {
-        size_t size = min_size(HASH_STEP, source->size - done);
-        sha256_update(&hash, size, (const uint8_t *)source->bytes + done);
-        source_give_back(source, source->bytes + done, source->bytes + done + size);
+    SourceHash *hash = source->hash;
+    while (hash->done < source->size) {
+        const char *from = source->bytes + hash->done;
+        const char *to = from + min_size(HASH_STEP, source->size - hash->done);
+        source_hash_up_to(source, to);
+        source_give_back(source, from, to);
     }
-    uint8_t digest[SHA256_DIGEST_SIZE];
-    sha256_digest(&hash, sizeof digest, digest);
-    base16_encode_update(source->sha256, sizeof digest, digest);
-    return source->sha256;
+    if (!hash->text[0]) {
+        uint8_t digest[SHA256_DIGEST_SIZE];
+        sha256_digest(&hash->state, sizeof digest, digest);
+        base16_encode_update(hash->text, sizeof digest, digest);
+    }
+    return hash->text;
 }
 
 void source_give_back(const Source *source, const char *from, const char *to) {

@@ -222,6 +222,7 @@ bool table_read(Arena *arena, const Source *source, const TableOptions *options,
     expect_direction_words(&reading.layout, options);
     if (!rows_read(arena, &reading.layout, &reading.rows, error))
         return false;
+    layout_report_end(arena, &reading.layout, reading.rows.lines, findings);
     *capture = (Capture){.name = source->name, .rows = reading.rows.count};
     make_columns(&reading);
     Roles roles;

@@ -78,8 +78,8 @@ static bool last_cell_is_short(Arena *scratch, const Layout *layout, Span line, 
     return length + (shortest == longest ? 0 : 1) < shortest;
 }
 
-static bool is_cut(Arena *scratch, const Layout *layout, Span line, const Cells *cells,
-                   bool has_line_end) {
+static bool is_cut(Arena *scratch, const Layout *layout, Span line, const Cells *cells) {
+    bool has_line_end = *line.to == '\n' || *line.to == '\r';
     if (cells->count < layout->width)
         return true;
     if (has_line_end || cells->count > layout->width || line.to[-1] == '"' || line.to[-1] == ' ' ||
@@ -92,14 +92,8 @@ static bool is_cut(Arena *scratch, const Layout *layout, Span line, const Cells 
     return last_cell_is_short(scratch, layout, line, cells);
 }
 
-// Counts from the top, so it is used only for a finding.
-static size_t number_of(const Layout *layout, Span line) {
-    return layout->first_line + decode_count_lines(layout->source, layout->start, line.from);
-}
-
-void layout_find_end(Arena *arena, Layout *layout, Findings *findings) {
+void layout_find_end(Arena *arena, Layout *layout) {
     Cells cells = {.text = {.arena = arena}};
-    const char *name = layout->source->name;
     Span footer = {0}, line = line_before(layout, layout->end);
     for (size_t lines = 0; line.from > layout->start; line = line_before(layout, line.from)) {
         if (line.to - line.from > LINE_LENGTH_LIMIT)
@@ -113,16 +107,20 @@ void layout_find_end(Arena *arena, Layout *layout, Findings *findings) {
             return;
         footer = line;
     }
-    if (footer.from)
+    layout->footer = footer.from;
+    layout->cut = line.from > layout->start && is_cut(arena, layout, line, &cells);
+    layout->end = layout->cut ? line.from : decode_next_line(line.to, layout->end);
+}
+
+void layout_report_end(Arena *arena, const Layout *layout, size_t lines, Findings *findings) {
+    const char *name = layout->source->name, *footer = layout->footer;
+    size_t next_line = layout->first_line + lines;
+    if (layout->cut)
+        findings_add(findings, SEVERITY_WARNING, "cut-last-row",
+                     "%s:%zu: the last row is cut short and was dropped.", name, next_line);
+    if (footer)
         findings_add(findings, SEVERITY_NOTE, "footer-ignored",
                      "%s:%zu: the table ends before \"%s\", which is not a row.", name,
-                     number_of(layout, footer), decode_excerpt(arena, footer.from, footer.to));
-    bool has_line_end = *line.to == '\n' || *line.to == '\r';
-    layout->end = line.to;
-    if (line.from > layout->start && is_cut(arena, layout, line, &cells, has_line_end)) {
-        findings_add(findings, SEVERITY_WARNING, "cut-last-row",
-                     "%s:%zu: the last row is cut short and was dropped.", name,
-                     number_of(layout, line));
-        layout->end = line.from;
-    }
+                     next_line + decode_count_lines(layout->end, footer),
+                     decode_excerpt(arena, footer, footer + strcspn(footer, "\r\n")));
 }

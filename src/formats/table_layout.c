@@ -183,7 +183,7 @@ bool layout_find(Arena *arena, const Source *source, Layout *layout, Findings *f
                  take_sample(&scratch, layout, &sample, error) &&
                  survey(arena, &sample, layout, findings, error);
     if (found)
-        layout_find_end(&scratch, layout, findings);
+        layout_find_end(&scratch, layout);
     arena_free(&scratch);
     return found;
 }

@@ -35,10 +35,15 @@ typedef struct {
     LIST(Field) fields;
     size_t header_line;     // 0 when there is none
     double native_period_s; // from the controller's first line; NaN when there is no such line
+    bool cut;               // the line after the rows is a cut row
+    const char *footer;     // text below the rows, or NULL
 } Layout;
 
 bool layout_find(Arena *arena, const Source *source, Layout *layout, Findings *findings,
                  Error *error);
+
+// Says what was left out after the rows, once their `lines` are counted.
+void layout_report_end(Arena *arena, const Layout *layout, size_t lines, Findings *findings);
 
 // The steps of layout_find.
 
@@ -50,4 +55,4 @@ void layout_find_point(const Sample *sample, size_t first_row, Layout *layout, F
 void layout_find_header(Arena *arena, const Sample *sample, size_t *first_row, Layout *layout,
                         Findings *findings);
 // Moves the end of the rows back over a footer and a cut row.
-void layout_find_end(Arena *arena, Layout *layout, Findings *findings);
+void layout_find_end(Arena *arena, Layout *layout);

@@ -1,8 +1,10 @@
-// Reads a table's rows in parallel. The text is cut at line ends into pieces of a fixed size; a
-// first pass counts each piece's lines, which tells the second where its values go. A row of plain
-// numbers is read where it lies, and any other takes the careful path of table_cells.
+// Reads a table's rows in parallel. The text is cut at line ends into pieces of a fixed size. Each
+// is counted, which tells the next where its values go, then hashed, read and given back while it
+// is in the cache. A row of plain numbers is read where it lies, and any other takes the careful
+// path of table_cells.
 #include "formats/table_rows.h"
 
+#include "base/numeric.h"
 #include "formats/number.h"
 
 #include <math.h>
@@ -25,13 +27,14 @@ typedef LIST(Piece) Pieces;
 
 static Pieces cut_into_pieces(Arena *arena, const Layout *layout) {
     Pieces pieces = {0};
-    for (const char *at = layout->start; at < layout->end;) {
+    const char *at = layout->start;
+    do {
         const char *to = layout->end - at > PIECE_SIZE ? at + PIECE_SIZE : layout->end;
         to = decode_next_line(decode_line_end(to, layout->end), layout->end);
         LIST_PUSH(arena, &pieces, (Piece){.from = at, .to = to});
         source_give_back(layout->source, at, to);
         at = to;
-    }
+    } while (at < layout->end);
     return pieces;
 }
 
@@ -125,7 +128,6 @@ static void read_piece(const Layout *layout, Rows *rows, Piece *piece) {
         }
         at = decode_next_line(end, piece->to);
     }
-    source_give_back(layout->source, piece->from, piece->to);
     arena_free(&scratch);
 }
 
@@ -167,43 +169,67 @@ static double *new_column(Arena *arena, size_t count) {
     return (double *)bytes;
 }
 
-static size_t number_lines(const Layout *layout, Pieces pieces) {
-#pragma omp parallel for schedule(dynamic) if (pieces.count > 2)
-    for (size_t i = 0; i < pieces.count; i++)
-        pieces.items[i].lines =
-            decode_count_lines(layout->source, pieces.items[i].from, pieces.items[i].to);
-    size_t lines = 0;
+// Room that is never written takes no memory, so the guess may be generous.
+static size_t guess_lines(const Layout *layout, Pieces pieces) {
+    size_t first = decode_count_lines(pieces.items[0].from, pieces.items[0].to);
+    size_t guess = pieces.count > 1 ? first * (pieces.count + pieces.count / 2) : first;
+    return min_size(guess, TABLE_VALUE_LIMIT / layout->fields.count);
+}
+
+// Counts every piece's lines, and reads the pieces that fit into `room` rows.
+static void count_and_read(const Layout *layout, Rows *rows, Pieces pieces, size_t room) {
+#pragma omp parallel for ordered schedule(dynamic) if (pieces.count > 1)
     for (size_t i = 0; i < pieces.count; i++) {
-        pieces.items[i].first = lines;
-        lines += pieces.items[i].lines;
+        Piece *piece = &pieces.items[i];
+        piece->lines = decode_count_lines(piece->from, piece->to);
+#pragma omp ordered
+        {
+            piece->first = rows->lines;
+            rows->lines += piece->lines;
+            source_hash_up_to(layout->source, piece->to);
+        }
+        if (piece->first + piece->lines <= room)
+            read_piece(layout, rows, piece);
+        source_give_back(layout->source, piece->from, piece->to);
     }
-    return lines;
+}
+
+static void read_the_rest(Arena *arena, const Layout *layout, Rows *rows, Pieces pieces,
+                          size_t room) {
+    for (size_t field = 0; field < layout->fields.count; field++)
+        rows->values[field] = arena_resize(arena, rows->values[field], rows->lines, sizeof(double));
+    rows->skipped = arena_resize(arena, rows->skipped, rows->lines, sizeof(bool));
+    memset(rows->skipped + room, 0, (rows->lines - room) * sizeof(bool));
+#pragma omp parallel for schedule(dynamic)
+    for (size_t i = 0; i < pieces.count; i++) {
+        Piece *piece = &pieces.items[i];
+        if (piece->first + piece->lines > room) {
+            read_piece(layout, rows, piece);
+            source_give_back(layout->source, piece->from, piece->to);
+        }
+    }
 }
 
 bool rows_read(Arena *arena, const Layout *layout, Rows *rows, Error *error) {
     Pieces pieces = cut_into_pieces(arena, layout);
-    size_t lines = number_lines(layout, pieces), fields = layout->fields.count;
-    if (lines > TABLE_VALUE_LIMIT / fields)
+    size_t room = guess_lines(layout, pieces), fields = layout->fields.count;
+    *rows = (Rows){.values = NEW(arena, double *, fields), .skipped = NEW(arena, bool, room)};
+    for (size_t field = 0; field < fields; field++)
+        rows->values[field] = new_column(arena, room);
+    count_and_read(layout, rows, pieces, room);
+    if (rows->lines > TABLE_VALUE_LIMIT / fields)
         return FAIL(error, "%s: more than the limit of %zu million values", layout->source->name,
                     TABLE_VALUE_LIMIT / 1000000);
-    *rows = (Rows){lines, NEW(arena, double *, fields), false, lines, NEW(arena, bool, lines)};
-    for (size_t field = 0; field < fields; field++)
-        rows->values[field] = new_column(arena, lines);
-#pragma omp parallel if (pieces.count > 1)
-    {
-#pragma omp single nowait
-        source_sha256(layout->source);
-#pragma omp for schedule(dynamic)
-        for (size_t i = 0; i < pieces.count; i++)
-            read_piece(layout, rows, &pieces.items[i]);
-    }
+    if (rows->lines > room)
+        read_the_rest(arena, layout, rows, pieces, room);
+    rows->count = rows->lines;
     for (size_t i = 0; i < pieces.count; i++) {
         if (pieces.items[i].fault)
             return report_fault(arena, layout, &pieces.items[i], error);
         rows->count -= pieces.items[i].skipped;
         rows->has_missing |= pieces.items[i].has_missing;
     }
-    if (rows->count < lines)
+    if (rows->count < rows->lines)
         close_up(rows, fields);
     return true;
 }

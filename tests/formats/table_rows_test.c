@@ -44,6 +44,23 @@ Test(table_rows, every_thread_count_gives_the_same_values) {
     }
 }
 
+Test(table_rows, short_rows_may_follow_long_ones) {
+    enum { SHORT_ROWS = 300000 };
+    Capture capture = random_capture();
+    capture.rows = ROWS / 3;
+    Text text = {.arena = test_arena()};
+    gathering_write(&text, &capture);
+    for (int row = 0; row < SHORT_ROWS; row++)
+        text_printf(&text, "0\t0\t%d\n%s", row % 10, row % 50000 ? "" : "\n");
+    Sources sources = {.arena = test_arena()};
+    Error error;
+    const Source *source = source_open(&sources, scratch_write("rest.dat", text.bytes), &error);
+    CHECK_OK(table_read(test_arena(), source, &(TableOptions){0}, &capture, NULL, &error), error);
+    CHECK(capture.rows == ROWS / 3 + SHORT_ROWS);
+    CHECK(array_mean(capture.columns.items[2].values + ROWS / 3, SHORT_ROWS) == 4.5);
+    CHECK_CONTAINS(run_shell("sha256sum rest.dat").out, source_sha256(source));
+}
+
 Test(table_rows, the_first_fault_is_named_with_its_line) {
     Capture capture = random_capture();
     double *errors = (double *)capture.columns.items[1].values;
