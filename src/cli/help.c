@@ -67,7 +67,8 @@ static void put_entry(Text *out, const char *term, int width, const char *explan
         text_printf(out, "  %s\n", term);
         term = "";
     }
-    wrap_text(out, text_format(out->arena, "  %-*s", width, term), explanation, COLUMNS);
+    wrap_text(out, text_format(out->arena, "  %-*s", width, term), 2 + (size_t)width, explanation,
+              COLUMNS);
 }
 
 static void put_options(Text *out, const char *heading, const Option *options) {
@@ -116,7 +117,7 @@ static void put_overview(Text *out) {
 
 static void put_command(Text *out, const Command *command) {
     text_printf(out, "Usage: stagelab %s %s [OPTIONS]\n\n", command->name, command->inputs);
-    wrap_text(out, "", command->description ? command->description : command->summary, COLUMNS);
+    wrap_text(out, "", 0, command->description ? command->description : command->summary, COLUMNS);
     put_options(out, "Options", command->options);
     put_options(out, "Options of every command", COMMON_OPTIONS);
     text_printf(out, "\nExamples:\n");

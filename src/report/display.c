@@ -171,10 +171,14 @@ const Cell *table_at(const Table *table, size_t row, size_t column) {
 }
 
 bool table_column_is_numeric(const Table *table, size_t column) {
-    for (size_t row = 0; row < table_rows(table); row++)
-        if (cell_is_numeric(table_at(table, row, column)))
+    bool words = false;
+    for (size_t row = 0; row < table_rows(table); row++) {
+        const Cell *cell = table_at(table, row, column);
+        if (cell_is_numeric(cell))
             return true;
-    return false;
+        words |= cell->kind != CELL_NULL;
+    }
+    return !words;
 }
 
 bool table_has_header(const Table *table) {

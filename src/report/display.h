@@ -24,7 +24,7 @@ const char *display_field(Arena *arena, const Field *field);
 bool cell_is_numeric(const Cell *cell);
 size_t table_rows(const Table *table);
 const Cell *table_at(const Table *table, size_t row, size_t column);
-// True for a column with numbers in it, which is set flush right.
+// True for a column with numbers in it, or with no words, which is set flush right.
 bool table_column_is_numeric(const Table *table, size_t column);
 // False for a table with no header, or with only empty labels.
 bool table_has_header(const Table *table);

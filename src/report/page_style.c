@@ -34,12 +34,12 @@ static const char TABLE_RULES[] =
     "caption{padding-bottom:5px}h3{margin:14px 0 2px}\n"
     "th,td{padding:3px 9px;text-align:left;vertical-align:top}\n"
     "th{font-weight:600;vertical-align:bottom;border-bottom:1px solid #1c2430;line-height:1.25}\n"
-    "th small{display:block;font-weight:400;font-size:12px;color:#5a6675}\n"
+    "th small{display:block;height:15px;font-weight:400;font-size:12px;color:#5a6675}\n"
     "tbody tr:nth-child(even){background:#f4f6f8}\n"
     ".n{text-align:right}td.n:not(.t){white-space:nowrap}.long{overflow-wrap:anywhere}\n"
     "td i{visibility:hidden;font-style:normal}td i:after{content:attr(data-pad)}\n"
     "td.e{font-weight:700}\n"
-    ".wide table,.appendix table{font-size:12.5px}.wide th,.wide td{padding:3px 5px}\n"
+    ".wide table,.appendix table{font-size:12.5px}.wide th,.wide td{padding:3px 7px}\n"
     ".appendix td{padding:1px 9px}\n";
 
 static const char FIGURE_RULES[] =

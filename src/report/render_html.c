@@ -71,6 +71,9 @@ static void put_cell(Text *out, Arena *arena, const Cell *cell, ColumnStyle styl
 }
 
 static void put_header(Text *out, Arena *arena, const Table *table, const ColumnStyle *styles) {
+    bool units = false;
+    for (size_t column = 0; column < table->width; column++)
+        units |= table->fields[column].unit != NULL;
     text_printf(out, "<thead><tr>");
     for (size_t column = 0; column < table->width; column++) {
         const Field *field = &table->fields[column];
@@ -80,6 +83,8 @@ static void put_header(Text *out, Arena *arena, const Table *table, const Column
             text_printf(out, " <small>(");
             display_markup(out, display_powers(arena, field->unit));
             text_printf(out, ")</small>");
+        } else if (units) { // keeps the labels on one line
+            text_printf(out, "<small></small>");
         }
         text_printf(out, "</th>");
     }

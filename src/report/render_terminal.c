@@ -7,7 +7,14 @@
 
 #include <string.h>
 
-enum { INDENT = 2, GAP = 2, NARROWEST_COLUMN = 16, LONGEST_PROSE = 600, LONGEST_PLACE = 40 };
+enum {
+    INDENT = 2,
+    GAP = 2,
+    NARROWEST_COLUMN = 16,
+    LONGEST_PROSE = 600,
+    LONGEST_PLACE = 40,
+    DEEPEST_INDENT = 9
+};
 
 typedef struct {
     size_t rows, findings;
@@ -28,7 +35,8 @@ static const char *shortened(Arena *arena, const char *text, size_t width) {
 
 static void put_prose(Text *out, const char *lead, const char *text) {
     const char *clean = display_clean(out->arena, text);
-    wrap_text(out, lead, shortened(out->arena, clean, LONGEST_PROSE), TERMINAL_COLUMNS);
+    wrap_text(out, lead, min_size(display_width(lead), DEEPEST_INDENT),
+              shortened(out->arena, clean, LONGEST_PROSE), TERMINAL_COLUMNS);
 }
 
 // A table as strings. A header too wide for the screen has its units on a second line.

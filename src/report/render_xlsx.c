@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <xlsxwriter.h>
 
 enum {
@@ -277,8 +278,14 @@ static void fill_book(Book *book, const Document *document) {
         put_charts(book, &blocks, charts->cells);
 }
 
+static const char *temporary_folder(void) {
+    const char *folder = getenv("TMPDIR");
+    return folder && access(folder, W_OK) == 0 ? folder : P_tmpdir;
+}
+
 static bool write_book(Arena *arena, const char *path, const Document *document, Error *error) {
-    Book book = {.arena = arena, .file = workbook_new(path)};
+    lxw_workbook_options options = {.tmpdir = (char *)temporary_folder()};
+    Book book = {.arena = arena, .file = workbook_new_opt(path, &options)};
     if (!book.file)
         return FAIL(error, "report.xlsx: cannot start a workbook");
     lxw_doc_properties properties = {
@@ -292,23 +299,38 @@ static bool write_book(Arena *arena, const char *path, const Document *document,
     return status == LXW_NO_ERROR || FAIL(error, "report.xlsx: %s", lxw_strerror(status));
 }
 
-// The library can only write to a path. It gets that of a file with no name, which even a kill
-// cannot leave behind.
-bool render_xlsx(Text *out, const Document *document, Error *error) {
-    FILE *file = tmpfile();
-    if (!file)
-        return FAIL(error, "report.xlsx: cannot make a temporary file: %s", strerror(errno));
-    Arena scratch = {0};
-    const char *path = text_format(&scratch, "/proc/self/fd/%d", fileno(file));
-    bool done = write_book(&scratch, path, document, error);
-    size_t start = out->size;
+static void read_all(Text *out, int file) {
     char block[BUFSIZ];
-    for (size_t size; done && (size = fread(block, 1, sizeof block, file)) > 0;)
-        text_append(out, block, size);
-    fclose(file);
-    if (done && !workbook_is_whole(text_string(out) + start, out->size - start))
+    for (ssize_t size; (size = read(file, block, sizeof block)) > 0;)
+        text_append(out, block, (size_t)size);
+}
+
+// The library can only write to a path. Where /proc offers one, the file loses its name at once, so
+// that even a kill cannot leave it behind.
+static bool write_through_file(Text *bytes, const Document *document, Error *error) {
+    char *name = text_format(bytes->arena, "%s/stagelab-XXXXXX", temporary_folder());
+    int file = mkstemp(name);
+    if (file < 0)
+        return FAIL(error, "report.xlsx: cannot make a temporary file in %s: %s",
+                    temporary_folder(), strerror(errno));
+    const char *handle = text_format(bytes->arena, "/proc/self/fd/%d", file);
+    bool nameless = access(handle, W_OK) == 0 && unlink(name) == 0;
+    bool done = write_book(bytes->arena, nameless ? handle : name, document, error);
+    read_all(bytes, file);
+    close(file);
+    if (!nameless)
+        unlink(name);
+    return done;
+}
+
+bool render_xlsx(Text *out, const Document *document, Error *error) {
+    Arena scratch = {0};
+    Text bytes = {.arena = &scratch};
+    bool done = write_through_file(&bytes, document, error);
+    if (done && !workbook_is_whole(text_string(&bytes), bytes.size))
         done =
             FAIL(error, "report.xlsx: cannot write its temporary files whole; is the disk full?");
+    text_append(out, bytes.bytes, bytes.size);
     arena_free(&scratch);
     return done;
 }

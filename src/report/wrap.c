@@ -18,11 +18,11 @@ static size_t line_size(const char *text, size_t room) {
     return fits;
 }
 
-void wrap_text(Text *out, const char *lead, const char *text, size_t columns) {
-    size_t indent = display_width(lead), room = indent < columns ? columns - indent : 1;
+void wrap_text(Text *out, const char *lead, size_t indent, const char *text, size_t columns) {
+
     text_append(out, lead, strlen(lead));
-    for (;;) {
-        size_t size = line_size(text, room);
+    for (size_t used = display_width(lead);; used = indent) {
+        size_t size = line_size(text, used < columns ? columns - used : 1);
         text_append(out, text, size);
         text_append(out, "\n", 1);
         text += size;

@@ -4,5 +4,5 @@
 #include "base/text.h"
 
 // Appends clean `text` in lines of at most `columns` characters. The first line starts with
-// `lead`, and the others with as many spaces. A word longer than a line is broken.
-void wrap_text(Text *out, const char *lead, const char *text, size_t columns);
+// `lead`, and the others with `indent` spaces. A word longer than a line is broken.
+void wrap_text(Text *out, const char *lead, size_t indent, const char *text, size_t columns);

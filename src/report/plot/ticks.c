@@ -91,21 +91,29 @@ static const char *log_label(Arena *arena, int multiple, int exponent, bool plai
                     : text_format(arena, "%d", multiple);
 }
 
+// The multiples of a power of ten that get a label, when a decade has room for so many.
+static const char *labelled_multiples(Range range, double labels) {
+    if (range.high < 12 * range.low)
+        return "2357";
+    if (labels * log10(2) >= 1)
+        return "25";
+    return labels * log10(3) >= 1 && range.high < 1000 * range.low ? "3" : "";
+}
+
 // Labels at every few decades, at each, or between them too, as room allows.
 static Ticks log_ticks(Arena *arena, Range range, const char *label, double length, bool level) {
     Ticks ticks = {.title = label};
     double decade = length / log10(range.high / range.low);
     double room = level ? LEVEL_SPACING : UPRIGHT_SPACING * 0.8;
     int every = (int)ceil(room / decade);
-    bool between = decade * log10(2) >= room || range.high < 20 * range.low;
-    bool narrow = range.high < 12 * range.low;
+    const char *between = labelled_multiples(range, decade / room);
+
     bool plain = range.low > 1e-5 && range.high < 1e6;
     for (int exponent = exponent_of(range.low); exponent <= exponent_of(range.high); exponent++)
-        for (int multiple = 1; multiple <= (decade >= 2 * room ? 9 : 1); multiple++) {
+        for (int multiple = 1; multiple <= (decade >= 2 * room || between[0] ? 9 : 1); multiple++) {
             double value = multiple * pow(10, exponent);
-            bool labelled = multiple == 1 ? exponent % every == 0
-                                          : (between && (multiple == 2 || multiple == 5)) ||
-                                                (narrow && (multiple == 3 || multiple == 7));
+            bool labelled =
+                multiple == 1 ? exponent % every == 0 : strchr(between, '0' + multiple) != NULL;
             if (value >= range.low * (1 - 1e-9) && value <= range.high * (1 + 1e-9))
                 LIST_PUSH(
                     arena, &ticks.ticks,
