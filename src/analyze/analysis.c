@@ -1,6 +1,7 @@
 #include "analyze/analysis.h"
 
 #include "analyze/diagnose.h"
+#include "analyze/path.h"
 
 static const double WINDOW_STEPS = 5;      // encoder steps, or deviations of noise if that is more
 static const double WINDOW_OF_MOVE = 1e-4; // of the longest move, for data with no encoder step
@@ -80,6 +81,9 @@ static void find_peaks(Arena *arena, AxisAnalysis *axis) {
 static void study(Arena *arena, AxisAnalysis *axis, size_t most_rows) {
     const Trace *trace = &axis->trace;
     axis->studied = studied_rows(axis, most_rows);
+    axis->effort = study_effort(trace, &axis->motion, axis->studied);
+    if (axis->facts.kind == LOOP_UNKNOWN)
+        axis->facts.kind = axis->effort.drive;
     axis->tracking =
         fit_tracking(arena, trace, &axis->motion, axis->studied, axis->facts.integral_per_s);
     axis->spectra = measure_spectra(arena, trace, &axis->motion, &axis->rest.quiet, axis->studied,
@@ -149,6 +153,7 @@ bool analyze_capture(Arena *arena, const Capture *capture, Stage *const *stages,
         if (!jobs[i].done)
             return FAIL(error, "%s: %s has values that are not finite or far too large",
                         capture->name, analysis->axes[i].name);
+    find_paths(arena, analysis);
     return true;
 }
 

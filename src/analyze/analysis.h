@@ -1,6 +1,7 @@
 // What an ordinary capture tells about each of its positioners: moves, rest, spectra and faults.
 #pragma once
 
+#include "analyze/effort.h"
 #include "analyze/peaks.h"
 #include "analyze/tracking.h"
 #include "base/findings.h"
@@ -38,6 +39,7 @@ typedef struct {
     Spans scanned; // the cruises; with none and an exposure given, the whole capture
     ScanMeasures scan;
     Span studied;
+    Effort effort;
     Tracking tracking;
     Spectra spectra;
     Oscillation ringing, hunting;

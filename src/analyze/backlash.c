@@ -1,8 +1,6 @@
 #include "analyze/backlash.h"
 
-#include "base/regression.h"
-
-enum { LEAST_REST_ROWS = 4, FRICTION_PROBES = 4096 };
+enum { LEAST_REST_ROWS = 4 };
 static const double LEAST_HELD = 4, LEAST_STALL = 10; // resolutions
 static const double STEADY = 0.25;                    // of the loss: how much a held error may vary
 static const double MOVED = 3;                        // resolutions
@@ -53,27 +51,6 @@ static Play held_play(const Trace *trace, const Motion *motion, Span span) {
                   square(lost / 2) * (double)trace->rows, push > 0.01 * swing && push > 0};
 }
 
-// The step in the output between the two directions, halved.
-static double coulomb_output(const Trace *trace, const Motion *motion, Span span) {
-    Arena scratch = {0};
-    Regression *regression = regression_new(&scratch, 4);
-    size_t stride = span_rows(span) / FRICTION_PROBES | 1;
-    for (size_t i = 0; i < motion->moves.count; i++) {
-        const Move *move = &motion->moves.items[i];
-        size_t margin = (move->stop - move->start) / 4;
-        for (size_t row = move->start + margin; inside(move, span) && row < move->stop - margin / 2;
-             row += stride)
-            regression_add(regression,
-                           (double[]){sign_of(move->distance), trace_velocity(trace, row),
-                                      trace_acceleration(trace, row), 1},
-                           trace->output[row]);
-    }
-    RegressionFit fit;
-    double coulomb = regression_solve(regression, &fit) ? fit.value[0] : INFINITY;
-    arena_free(&scratch);
-    return coulomb;
-}
-
 typedef struct {
     double lost, peak, push, squares;
 } Stall;
@@ -97,7 +74,7 @@ static Stall stall_of(const Trace *trace, const Move *move) {
     return stall;
 }
 
-static Play stalled_play(const Trace *trace, const Motion *motion, Span span) {
+static Play stalled_play(const Trace *trace, const Motion *motion, Span span, double coulomb) {
     Play play = {.kind = PLAY_STALL};
     size_t reversals = 0, onward = 0;
     double push = 0, lost_onward = 0;
@@ -125,15 +102,13 @@ static Play stalled_play(const Trace *trace, const Motion *motion, Span span) {
     play.lost /= (double)play.moves;
     if (lost_onward > CLEAN_START * play.lost * (double)onward)
         return (Play){.kind = PLAY_NONE};
-    play.output_is_friction =
-        trace->output &&
-        push / (double)play.moves < PUSH_OF_FRICTION * coulomb_output(trace, motion, span);
+    play.output_is_friction = push / (double)play.moves < PUSH_OF_FRICTION * coulomb;
     return play;
 }
 
-Play find_play(const Trace *trace, const Motion *motion, Span span) {
+Play find_play(const Trace *trace, const Motion *motion, Span span, double coulomb) {
     if (!trace->error || motion->moves.count < 2)
         return (Play){.kind = PLAY_NONE};
     Play held = held_play(trace, motion, span);
-    return held.kind != PLAY_NONE ? held : stalled_play(trace, motion, span);
+    return held.kind != PLAY_NONE ? held : stalled_play(trace, motion, span, coulomb);
 }

@@ -15,4 +15,5 @@ typedef struct {
     bool output_is_friction; // the recorded output shows a force to overcome, not a gap to cross
 } Play;
 
-Play find_play(const Trace *trace, const Motion *motion, Span span);
+// `coulomb` is the friction seen in the output, or NaN.
+Play find_play(const Trace *trace, const Motion *motion, Span span, double coulomb);

@@ -10,8 +10,9 @@ static const double LEAST_TERM_SHARE = 0.15;
 static const double LEAST_TERM_RESOLUTIONS = 1; // RMS
 static const double LEAST_PEAK_SHARE = 0.05, LEAST_REST_SHARE = 0.25;
 static const double LEAST_PEAK_STEPS = 0.7; // RMS: an amplitude of one count
+static const double LEAST_MISSED_MASS = 0.05;
 static const double LEAST_PLAY_SHARE = 0.05;
-static const double NONLINEAR_SHARE = 0.5; // beyond it, saturation leaves no linear fit to trust
+static const double NONLINEAR_SHARE = 0.2; // beyond it, saturation leaves no linear fit to trust
 static const double NEAR_FATAL = 0.5;
 static const double TRUSTED_FIT = 0.8; // share explained, for a value to be proposed
 
@@ -80,7 +81,7 @@ static bool term_matters(const AxisAnalysis *axis, Term term) {
 // ends when the output reaches the friction. True when backlash is the better name.
 static bool check_backlash(Examiner *examiner) {
     const AxisAnalysis *axis = examiner->axis;
-    Play play = find_play(&axis->trace, &axis->motion, axis->studied);
+    Play play = find_play(&axis->trace, &axis->motion, axis->studied, axis->effort.coulomb);
     double share = share_of(axis, play.squares);
     bool sure = axis->facts.known_open || axis->trace.output;
     bool friction = play.kind == PLAY_HELD ? axis->facts.known_closed
@@ -121,21 +122,29 @@ static void report_term(Examiner *examiner, Term term) {
         examiner, (Fault)term, fit->share, "The error follows %s: the stage %s, by %.3g %s RMS",
         NAMES[term], fit->coefficient > 0 ? "lags" : "runs ahead", fit->rms, examiner->unit);
     propose_feedforward(examiner, term, diagnosis);
-    if (term == TERM_VELOCITY && axis->tracking.may_be_sluggish)
-        diagnosis->advice = text_format(examiner->arena,
-                                        "%s A very soft loop (low KP) with too little feedforward "
-                                        "for the mass looks the same, and fits a little better.",
-                                        diagnosis->advice);
+    if (term == TERM_ACCELERATION && !axis->tracking.gains_agree &&
+        axis->tracking.loop.integral_per_s == 0 && loop_is_slow(axis->tracking.loop))
+        diagnosis->advice = text_format(
+            examiner->arena,
+            "%s Under a strong integrator drag looks the same; --config tells them apart.",
+            diagnosis->advice);
+}
+
+// A driver that takes velocity or position lags in acceleration by nature, and has no key for it.
+// Elsewhere the coefficient times w^2 is the share of the mass that the feedforward misses.
+static bool lacks_feedforward(const AxisAnalysis *axis) {
+    const Tracking *fit = &axis->tracking;
+    double missed =
+        fabs(fit->term[TERM_ACCELERATION].coefficient) * square(fit->loop.natural_rad_s);
+    return axis->facts.kind != LOOP_VELOCITY && axis->facts.kind != LOOP_POSITION &&
+           !(missed < LEAST_MISSED_MASS);
 }
 
 static void check_tracking(Examiner *examiner, bool has_backlash) {
     const AxisAnalysis *axis = examiner->axis;
     const TermFit *velocity = &axis->tracking.term[TERM_VELOCITY];
     const TermFit *direction = &axis->tracking.term[TERM_DIRECTION];
-    // A driver that takes velocity or position lags in acceleration by nature, and has no key for
-    // it.
-    bool inherent = axis->facts.kind == LOOP_VELOCITY || axis->facts.kind == LOOP_POSITION;
-    if (term_matters(axis, TERM_ACCELERATION) && !inherent)
+    if (term_matters(axis, TERM_ACCELERATION) && lacks_feedforward(axis))
         report_term(examiner, TERM_ACCELERATION);
     if (term_matters(axis, TERM_VELOCITY))
         report_term(examiner, TERM_VELOCITY);

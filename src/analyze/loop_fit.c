@@ -5,6 +5,7 @@
 
 enum { FREQUENCY_STARTS = 5, INTEGRAL_STARTS = 4, MAX_ITERATIONS = 70 };
 static const double LEAST_DAMPING = 0.25; // so that the fit does not swallow ringing
+
 static const double MOST_DAMPING = 5;
 static const double SIMPLEX_TOLERANCE = 0.02; // in the logarithms
 static const double RIDGE = 1e-9;
@@ -53,18 +54,18 @@ static LoopFit fit_shape(const LoopRecord *record, LoopShape loop) {
     LoopFit fit = {.loop = loop};
     LoopFilter filter = loop_filter(loop, record->spacing_s);
     bool integrates = loop.integral_per_s > 0;
-    double state[TERM_COUNT][3] = {0}, decay = exp(-loop.integral_per_s * record->spacing_s);
+    double state[FORCE_COUNT][3] = {0}, decay = exp(-loop.integral_per_s * record->spacing_s);
     double row[COLUMN_COUNT] = {[COLUMN_OFFSET] = 1, [COLUMN_START] = integrates};
     for (size_t k = 0; k < record->count; k++) {
-#pragma GCC unroll 4
-        for (size_t i = 0; i < TERM_COUNT; i++) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < FORCE_COUNT; i++) {
             double first = record->terms[0][i];
             row[i] = loop_filter_step(&filter, state[i], record->terms[k][i] - first) +
                      (integrates ? 0 : first);
         }
-#pragma GCC unroll 6
+#pragma GCC unroll 8
         for (size_t i = 0; i < COLUMN_COUNT; i++) {
-#pragma GCC unroll 6
+#pragma GCC unroll 8
             for (size_t j = 0; j <= i; j++)
                 fit.products[i][j] += row[i] * row[j];
             fit.with_error[i] += row[i] * record->error[k];
@@ -80,18 +81,21 @@ typedef struct {
     const LoopRecord *record;
     double integral_per_s;   // NaN when it is searched for
     double slowest, fastest; // rates that the record can show
-    double most_lag_s;
+    double overdamped_lag_s;
     LoopFit best;
 } Search;
 
-// Brings a shape within bounds, well inside the stable ones (2 z w > r), and keeps the best.
+// Brings a shape within bounds, and keeps the best. The integral rate stays below both z w and
+// w / z, or the loop would ring.
 static double try_shape(Search *search, LoopShape loop) {
-    loop.damping = clamp(loop.damping, LEAST_DAMPING, MOST_DAMPING);
+
     loop.natural_rad_s = clamp(loop.natural_rad_s, search->slowest, search->fastest);
+    loop.damping = clamp(loop.damping, LEAST_DAMPING,
+                         clamp(loop.natural_rad_s * search->overdamped_lag_s / 2, 1, MOST_DAMPING));
     loop.integral_per_s = isnan(search->integral_per_s) ? fmin(loop.integral_per_s, search->fastest)
                                                         : search->integral_per_s;
     loop.natural_rad_s = fmax(loop.natural_rad_s, loop.integral_per_s / loop.damping);
-    loop.natural_rad_s = fmax(loop.natural_rad_s, 2 * loop.damping / search->most_lag_s);
+    loop.natural_rad_s = fmax(loop.natural_rad_s, loop.integral_per_s * loop.damping);
     LoopFit fit = fit_shape(search->record, loop);
     if (!(search->best.residual_squares <= fit.residual_squares))
         search->best = fit;
@@ -125,12 +129,12 @@ static void refine(Search *search) {
     gsl_multimin_fminimizer_free(simplex);
 }
 
-LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double most_lag_s) {
+LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double overdamped_lag_s) {
     if (record->spacing_s == 0)
         return fit_shape(record, (LoopShape){0, NAN, NAN});
     double fastest = 8 / record->spacing_s, slowest = fmin(10, fastest / 10);
-    Search search = {record,  integral_per_s, slowest,
-                     fastest, most_lag_s,     {.residual_squares = NAN}};
+    Search search = {record,  integral_per_s,   slowest,
+                     fastest, overdamped_lag_s, {.residual_squares = NAN}};
     for (int i = 0; i < FREQUENCY_STARTS; i++) {
         double natural = fastest * pow(slowest / fastest, (i + 0.5) / FREQUENCY_STARTS);
         for (int j = 0; j < (isnan(integral_per_s) ? INTEGRAL_STARTS : 1); j++)

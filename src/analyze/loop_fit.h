@@ -4,13 +4,16 @@
 
 #include "analyze/tracking.h"
 
-// Beside the terms: a constant, and what the integrator had left to do at the first point.
-enum { COLUMN_OFFSET = TERM_COUNT, COLUMN_START, COLUMN_COUNT };
+// Forces pass through the loop: the terms, and the last direction while at rest, since a stage
+// that sticks keeps some of its friction. Then come a constant, and what the integrator had left
+// to do at the first point.
+enum { FORCE_STUCK = TERM_COUNT, FORCE_COUNT };
+enum { COLUMN_OFFSET = FORCE_COUNT, COLUMN_START, COLUMN_COUNT };
 
 typedef struct {
     size_t count;
     double spacing_s; // 0 without a time base: the loop is then taken to follow at once
-    double (*terms)[TERM_COUNT];
+    double (*terms)[FORCE_COUNT];
     double *error;
 } LoopRecord;
 
@@ -36,7 +39,8 @@ typedef struct {
     double residual_squares;
 } LoopFit;
 
-// The best loop with this integral rate (NaN for any) whose lag, 2 z / w, is at most `most_lag_s`.
-LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double most_lag_s);
+// The best loop with this integral rate (NaN for any). It is overdamped only while its lag,
+// 2 z / w, stays within `overdamped_lag_s`.
+LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double overdamped_lag_s);
 // The residual squares when the columns in the bit mask `dropped` are left out.
 double loop_fit_without(const LoopFit *fit, unsigned dropped);

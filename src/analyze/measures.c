@@ -53,6 +53,13 @@ MoveSummary summarize_move(const double *error, size_t rows, size_t stop_row, do
                          done ? (double)(settled - stop_row) * period_s : NAN};
 }
 
+double settling_time(const Trace *trace, const Move *move, double window) {
+    size_t settled;
+    if (!settles(trace->error, move_rest(move), window, &settled))
+        return NAN;
+    return trace_time(trace, settled) - trace_time(trace, move->stop);
+}
+
 static void add_ramp(const Trace *trace, Span ramp, MoveMeasures *measures) {
     size_t reach = trace->velocity ? 1 : trace->acceleration_reach + 1;
     for (size_t row = ramp.first; row < ramp.end; row++) {
@@ -108,9 +115,7 @@ MoveMeasures measure_move(const Trace *trace, const Motion *motion, const Move *
     add_phases(trace, motion, move, &measures);
     if (!move->cut_stop)
         measures.overshoot = overshoot(trace, move);
-    size_t settled;
-    if (settles(trace->error, move_rest(move), window, &settled))
-        measures.settling_s = trace_time(trace, settled) - trace_time(trace, move->stop);
+    measures.settling_s = settling_time(trace, move, window);
     return measures;
 }
 

@@ -45,6 +45,9 @@ typedef struct {
 MoveMeasures measure_move(const Trace *trace, const Motion *motion, const Move *move,
                           double window);
 
+// For a trace with an error.
+double settling_time(const Trace *trace, const Move *move, double window);
+
 typedef struct {
     double intercept, slope; // at the first row; a row
 } Line;

@@ -10,6 +10,7 @@ static const double PRESENT = 0.25;        // of a line's power: with less, it i
 static const double SHARPER = 1.5;         // in power: one view gathers what the other smears
 static const double OTHER_SPEED = 0.08;
 static const double PITCH_MATCH = 0.02, RING_MATCH = 0.08, MAINS_MATCH = 0.006;
+static const double WIDEST_MAINS_HZ = 1.5;
 static const double LONGEST_PITCH_MM = 0.25; // of an optical scale; magnets and screws are longer
 static const double LONGEST_PITCH_COUNTS = 4096;
 static const double SLOWEST_SERVO_S = 130e-6; // XPS: 100 or 125 us; XCD and Agito are faster
@@ -234,7 +235,7 @@ static void name_over_time(const PeakContext *context, const Spectrum *spectrum,
                            Peak *peak) {
     bool at_rest = lock_by_rest(context, hump.frequency, square(hump.rms)) == LOCK_TIME;
     double hunt = context->hunting.frequency_hz, order = rint(hump.frequency / hunt);
-    if (hump.narrow && !rings_at(context, hump.frequency) &&
+    if ((hump.narrow || hump.width < WIDEST_MAINS_HZ) && !rings_at(context, hump.frequency) &&
         is_mains(hump.frequency, spectrum->bin_width, context->trace->period_s)) {
         peak->kind = PEAK_MAINS;
         peak->basis = "a steady line at the mains frequency or a harmonic";

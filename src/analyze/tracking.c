@@ -5,10 +5,10 @@
 
 enum { FIT_POINTS = 3000, LEAST_POINTS = 24, FIT_MOVES = 8 };
 // A searched integral rate must cut the residual to this share of that with none, or the given one.
-static const double BEATS_NONE = 0.5, BEATS_GIVEN = 0.2;
-static const double SLUGGISH_LAG = 0.25, PROMPT_LAG = 0.05; // of a move's duration
-static const double PLAIN_FIT = 0.97;                       // share explained
-static const double LEAST_F = 15;                           // F statistic of a term that counts
+static const double BEATS_NONE = 0.5, BEATS_SLOW = 0.9, BEATS_GIVEN = 0.2;
+static const double GOOD_ENOUGH = 0.02;      // share of the error that the given loop leaves
+static const double OVERDAMPED_LAG_S = 0.05; // of a loop whose gains are not known
+static const double LEAST_F = 15;            // F statistic of a term that counts
 static const double FEWEST_INDEPENDENT = 10,
                     MOST_INDEPENDENT = 200; // residuals, for that statistic
 
@@ -27,10 +27,10 @@ static TermReader read_terms_from(const Trace *trace, const Motion *motion, size
                         row,   acceleration, acceleration};
 }
 
-static inline void read_terms(TermReader *reader, double terms[TERM_COUNT]) {
+static inline void read_terms(TermReader *reader, double terms[FORCE_COUNT]) {
     const Trace *trace = reader->trace;
     size_t row = reader->row++;
-    while (reader->move < reader->last && row > reader->move->stop)
+    while (reader->move < reader->last && row > reader->move[1].start)
         reader->move++;
     const Move *move = reader->move;
     bool moving = (row > move->start || move->cut_start) && row <= move->stop;
@@ -38,6 +38,7 @@ static inline void read_terms(TermReader *reader, double terms[TERM_COUNT]) {
     terms[TERM_ACCELERATION] = reader->now;
     terms[TERM_VELOCITY] = trace_velocity(trace, row);
     terms[TERM_DIRECTION] = moving ? sign_of(move->distance) : 0;
+    terms[FORCE_STUCK] = row > move->stop ? sign_of(move->distance) : 0;
     terms[TERM_JERK] = trace->period_s > 0 ? (after - reader->before) / (2 * trace->period_s) : 0;
     reader->before = reader->now;
     reader->now = after;
@@ -68,41 +69,29 @@ static LoopRecord block_averages(Arena *arena, const Trace *trace, const Motion 
     double weight = 1 / (double)block;
     for (size_t k = 0; k < count; k++)
         for (size_t n = 0; n < block; n++) {
-            double terms[TERM_COUNT];
+            double terms[FORCE_COUNT];
             record.error[k] += weight * trace->error[reader.row];
             read_terms(&reader, terms);
-            for (size_t i = 0; i < TERM_COUNT; i++)
+            for (size_t i = 0; i < FORCE_COUNT; i++)
                 record.terms[k][i] += weight * terms[i];
         }
     return record;
 }
 
-static LoopFit best_fit(const LoopRecord *record, double integral_per_s, double most_lag_s) {
+// A slow pole turns each term into the one before it, whether it comes from an integrator or from
+// too much damping, and the error alone hardly tells which. Nearly every loop has an integrator,
+// so the loop without one, which needs the least assumed, is not allowed such a pole.
+static LoopFit choose_fit(const LoopRecord *record, double integral_per_s) {
     bool given = isfinite(integral_per_s);
-    LoopFit plain = loop_fit(record, given ? integral_per_s : 0, most_lag_s);
-    LoopFit searched = loop_fit(record, NAN, most_lag_s);
-    double needed = (given ? BEATS_GIVEN : BEATS_NONE) * plain.residual_squares;
+    LoopFit plain = given ? loop_fit(record, integral_per_s, INFINITY) : loop_fit(record, 0, 0);
+    if (given && plain.residual_squares < GOOD_ENOUGH * plain.error_squares)
+        return plain;
+    LoopFit searched = loop_fit(record, NAN, OVERDAMPED_LAG_S);
+    double needed = (given                      ? BEATS_GIVEN
+                     : loop_is_slow(plain.loop) ? BEATS_SLOW
+                                                : BEATS_NONE) *
+                    plain.residual_squares;
     return searched.residual_squares < needed ? searched : plain;
-}
-
-// A loop that lags by much of a move integrates it, and turns acceleration into velocity. Unless
-// the gains vouch for such a loop, what the error plainly follows comes first.
-static LoopFit choose_fit(const LoopRecord *record, double integral_per_s, double move_s,
-                          bool *sluggish) {
-    LoopFit best = best_fit(record, integral_per_s, INFINITY);
-    double lag_s = 2 * best.loop.damping / best.loop.natural_rad_s;
-    if (best.loop.integral_per_s == integral_per_s || !(lag_s > SLUGGISH_LAG * move_s))
-        return best;
-    LoopFit prompt = loop_fit(record, 0, PROMPT_LAG * move_s);
-    *sluggish = prompt.residual_squares < (1 - PLAIN_FIT) * prompt.error_squares;
-    return *sluggish ? prompt : best;
-}
-
-static double mean_duration_s(const Trace *trace, const Motion *motion) {
-    size_t rows = 0;
-    for (size_t i = 0; i < motion->moves.count; i++)
-        rows += motion->moves.items[i].stop - motion->moves.items[i].start;
-    return (double)rows * trace->period_s / (double)motion->moves.count;
 }
 
 static double *residual_of(Arena *arena, const Trace *trace, const Motion *motion, Span span,
@@ -113,9 +102,9 @@ static double *residual_of(Arena *arena, const Trace *trace, const Motion *motio
     double state[3] = {0}, first_force = 0, start = fit->value[COLUMN_START];
     double decay = exp(-fit->loop.integral_per_s * trace->period_s), spent = 1e-9 * fabs(start);
     for (size_t row = span.first; row < span.end; row++) {
-        double terms[TERM_COUNT], force = 0;
+        double terms[FORCE_COUNT], force = 0;
         read_terms(&reader, terms);
-        for (size_t i = 0; i < TERM_COUNT; i++)
+        for (size_t i = 0; i < FORCE_COUNT; i++)
             force += fit->value[i] * terms[i];
         if (row == span.first)
             first_force = force;
@@ -148,20 +137,41 @@ static bool needed(const LoopFit *fit, unsigned columns, double independent) {
     return (loop_fit_without(fit, columns) / fit->residual_squares - 1) * independent > LEAST_F;
 }
 
-// Each term's part of the fit times the error, which add up to what the fit explains. A term that
-// only offsets another counts as nothing.
+static unsigned columns_of(Term term) {
+    return 1U << term | (term == TERM_DIRECTION ? 1U << FORCE_STUCK : 0);
+}
+
+// The sum over the points of one part of the fit times the error, and of its square.
+static void weigh(const LoopFit *fit, unsigned columns, double *with_error, double *squares) {
+    *with_error = *squares = 0;
+    for (size_t i = 0; i < COLUMN_COUNT; i++) {
+        if (!(columns >> i & 1))
+            continue;
+        *with_error += fit->value[i] * fit->with_error[i];
+        for (size_t j = 0; j <= i; j++)
+            if (columns >> j & 1)
+                *squares += (j < i ? 2 : 1) * fit->value[i] * fit->value[j] * fit->products[i][j];
+    }
+}
+
+// The parts of the fit times the error add up to what the fit explains. A term that only offsets
+// another counts as nothing.
 static void share_out(const LoopFit *fit, size_t points, double independent, Tracking *tracking) {
-    double parts[COLUMN_COUNT], total = 0;
-    for (size_t i = 0; i < COLUMN_COUNT; i++)
-        total += parts[i] = fmax(fit->value[i] * fit->with_error[i], 0);
-    for (Term i = 0; i < TERM_COUNT; i++)
-        tracking->term[i] =
-            (TermFit){.coefficient = fit->value[i],
-                      .share = total > 0 ? tracking->explained * parts[i] / total : 0,
-                      .rms = fabs(fit->value[i]) * sqrt(fit->products[i][i] / (double)points),
-                      .distinct = needed(fit, 1U << i, independent)};
+    double total, part, squares;
+    weigh(fit, 1U << COLUMN_OFFSET | 1U << COLUMN_START, &total, &squares);
+    total = fmax(total, 0);
+    for (Term i = 0; i < TERM_COUNT; i++) {
+        weigh(fit, columns_of(i), &part, &squares);
+        tracking->term[i] = (TermFit){.coefficient = fit->value[i],
+                                      .share = fmax(part, 0),
+                                      .rms = sqrt(fmax(squares, 0) / (double)points),
+                                      .distinct = needed(fit, columns_of(i), independent)};
+        total += tracking->term[i].share;
+    }
+    for (Term i = 0; i < TERM_COUNT && total > 0; i++)
+        tracking->term[i].share *= tracking->explained / total;
     tracking->speed_terms_distinct =
-        needed(fit, 1U << TERM_VELOCITY | 1U << TERM_DIRECTION, independent);
+        needed(fit, columns_of(TERM_VELOCITY) | columns_of(TERM_DIRECTION), independent);
 }
 
 Tracking fit_tracking(Arena *arena, const Trace *trace, const Motion *motion, Span span,
@@ -171,8 +181,7 @@ Tracking fit_tracking(Arena *arena, const Trace *trace, const Motion *motion, Sp
     if (!trace->error || span_rows(rows) < LEAST_POINTS)
         return tracking;
     LoopRecord record = block_averages(arena, trace, motion, rows);
-    bool sluggish = false;
-    LoopFit fit = choose_fit(&record, integral_per_s, mean_duration_s(trace, motion), &sluggish);
+    LoopFit fit = choose_fit(&record, integral_per_s);
     double *residual = residual_of(arena, trace, motion, span, &fit, rows.first);
     double left =
         array_rms(residual, span_rows(span)) / array_rms(tracking.residual, span_rows(span));
@@ -180,7 +189,7 @@ Tracking fit_tracking(Arena *arena, const Trace *trace, const Motion *motion, Sp
         return tracking;
     tracking = (Tracking){.fitted = true,
                           .loop = fit.loop,
-                          .may_be_sluggish = sluggish,
+
                           .gains_agree = fit.loop.integral_per_s == integral_per_s,
                           .explained = 1 - square(left),
                           .residual = residual};

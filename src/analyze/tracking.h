@@ -25,6 +25,11 @@ typedef struct {
     double integral_per_s, natural_rad_s, damping; // r, w and z
 } LoopShape;
 
+// Whether it lags by so much (8 ms) that an integrator could be the cause.
+static inline bool loop_is_slow(LoopShape loop) {
+    return 2 * loop.damping / loop.natural_rad_s > 0.008;
+}
+
 typedef struct {
     double coefficient; // error for a unit of the term, before the integrator removes it
     double share;       // of the mean square error
@@ -35,8 +40,8 @@ typedef struct {
 typedef struct {
     bool fitted;
     LoopShape loop;
-    bool gains_agree;     // the loop has the integral rate that was given
-    bool may_be_sluggish; // a loop much softer than this one fits better, with other terms
+    bool gains_agree; // the loop has the integral rate that was given
+
     TermFit term[TERM_COUNT];
     bool speed_terms_distinct; // velocity and direction as a pair
     double explained;          // share of the mean square error

@@ -129,7 +129,9 @@ static void add_overview(Document *document, const Analysis *analysis) {
                                    {"worst_move.settling_time_s", "Settling", "s"},
                                    {"rest.jitter_rms", "Jitter", NULL},
                                    {"worst_move.velocity_ripple", NULL, NULL},
-                                   {"settled_moves", NULL, NULL}};
+                                   {"settled_moves", NULL, NULL},
+                                   {"window", NULL, NULL},
+                                   {"encoder_step", NULL, NULL}};
     Table *table = document_records(document, SHOW_SUMMARY, "Positioners (worst move of each)",
                                     "positioners", FIELDS, COUNT_OF(FIELDS));
     for (size_t i = 0; i < analysis->axis_count; i++) {
@@ -142,7 +144,8 @@ static void add_overview(Document *document, const Analysis *analysis) {
                               cell_number(error_rms(axis->error)), cell_number(worst.overshoot),
                               cell_number(worst.settling_s), cell_number(axis->rest.jitter_rms),
                               cell_number(worst.velocity_ripple),
-                              cell_integer((double)worst.settled)});
+                              cell_integer((double)worst.settled), cell_number(axis->window),
+                              cell_number(axis->trace.step > 0 ? axis->trace.step : NAN)});
     }
 }
 

@@ -25,5 +25,7 @@ typedef struct {
 } SpectrumCurves;
 
 SpectrumCurves spectrum_curves(Arena *arena, const Spectrum *spectrum);
+// Starts a panel for the density or the cumulative RMS over frequency.
+void spectrum_panel(Figure *figure, const char *unit, bool cumulative);
 // "Following error (mm)".
 Scale labelled(Arena *arena, const char *quantity, const char *unit);

@@ -21,6 +21,12 @@ static Scale logarithmic(Scale scale) {
     return scale;
 }
 
+void spectrum_panel(Figure *figure, const char *unit, bool cumulative) {
+    const char *label =
+        text_format(figure->arena, cumulative ? "Cumulative RMS (%s)" : "Density (%s/√Hz)", unit);
+    figure_panel(figure, (Scale){.label = label, .logarithmic = true});
+}
+
 static void mark_peaks(Figure *figure, const AxisAnalysis *axis, bool over_position) {
     for (size_t i = 0, marked = 0; i < axis->peaks.count && marked < MOST_MARKED_PEAKS; i++) {
         const Peak *peak = &axis->peaks.items[i];
@@ -50,10 +56,7 @@ static void draw_over_time(Document *document, const AxisAnalysis *axis) {
     figure->caption = "A step in the cumulative RMS shows how much error a peak makes. Slow drift "
                       "and a constant offset are left out.";
     for (int cumulative = 0; cumulative < 2; cumulative++) {
-        figure_panel(figure,
-                     logarithmic(cumulative ? labelled(arena, "Cumulative RMS", axis->unit)
-                                            : labelled(arena, "Density",
-                                                       text_format(arena, "%s/√Hz", axis->unit))));
+        spectrum_panel(figure, axis->unit, cumulative);
         for (size_t i = 0; i < COUNT_OF(curves); i++)
             if (curves[i].count)
                 figure_series(

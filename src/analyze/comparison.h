@@ -1,0 +1,29 @@
+// Runs held against each other, and against a baseline.
+#pragma once
+
+#include "analyze/performance.h"
+
+typedef LIST(Performance) Runs;
+
+// Best first; a run without the figure comes last, and equal runs keep their order.
+void rank_runs(Runs *runs, Score by);
+
+// Adds a warning for each run whose motion differs from the first one's.
+void check_comparable(const Runs *runs, Findings *findings);
+
+typedef struct {
+    const Performance *run, *baseline;
+    Score score;
+    double allowed; // the worst value that would have passed
+} Setback;
+
+typedef struct {
+    size_t matched; // runs that have a counterpart in the baseline
+    LIST(Setback) setbacks;
+} BaselineCheck;
+
+// `tolerances` has a fraction for each score, or NaN to leave it unchecked.
+BaselineCheck check_baseline(Arena *arena, const Runs *runs, const Runs *baseline,
+                             const double *tolerances, Findings *findings);
+// The settling window of a run's counterpart; NaN when it has none.
+double baseline_window(const Performance *run, const Runs *runs, const Runs *baseline);
