@@ -84,6 +84,8 @@ static void study(Arena *arena, AxisAnalysis *axis, size_t most_rows) {
     axis->effort = study_effort(trace, &axis->motion, axis->studied);
     if (axis->facts.kind == LOOP_UNKNOWN)
         axis->facts.kind = axis->effort.drive;
+    if (isnan(axis->facts.integral_per_s))
+        axis->facts.integral_per_s = axis->effort.integral_per_s;
     axis->tracking =
         fit_tracking(arena, trace, &axis->motion, axis->studied, axis->facts.integral_per_s);
     axis->spectra = measure_spectra(arena, trace, &axis->motion, &axis->rest.quiet, axis->studied,
@@ -92,6 +94,7 @@ static void study(Arena *arena, AxisAnalysis *axis, size_t most_rows) {
         double least = fmax(2 * WINDOW_STEPS * trace->step, RING_OF_PEAK * axis->error.peak);
         axis->ringing = find_ringing(trace, &axis->motion, least);
         axis->hunting = find_hunting(trace, &axis->motion, axis->studied);
+        keep_one_name(&axis->ringing, &axis->hunting);
     }
     find_peaks(arena, axis);
     diagnose(arena, axis);

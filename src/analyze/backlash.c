@@ -4,8 +4,8 @@ enum { LEAST_REST_ROWS = 4 };
 static const double LEAST_HELD = 4, LEAST_STALL = 10; // resolutions
 static const double STEADY = 0.25;                    // of the loss: how much a held error may vary
 static const double MOVED = 3;                        // resolutions
-static const double STALL_OF_PEAK = 0.6;  // a mere lag loses far less than the move's peak error
-static const double CLEAN_START = 0.3;    // of the loss: a start the same way loses less
+static const double STALL_OF_PEAK = 0.4;              // of the move's peak error
+static const double MOST_GROWTH = 1.15;
 static const double PUSH_OF_FRICTION = 3; // a stage that stands under more than this is not stuck
 
 typedef struct {
@@ -52,62 +52,67 @@ static Play held_play(const Trace *trace, const Motion *motion, Span span) {
 }
 
 typedef struct {
-    double lost, peak, push, squares;
+    double lost;  // how far the setpoint gets before the stage follows
+    double grown; // how far the stage falls behind in all, soon after
+    double push;  // the highest output while it stands
+    Span rows;
 } Stall;
 
-// How far the setpoint gets before the stage follows it.
 static Stall stall_of(const Trace *trace, const Move *move) {
     double direction = sign_of(move->distance), furthest_back = INFINITY;
-    Stall stall = {.peak = error_sum(trace->error, (Span){move->start, move->stop}).peak};
+    const double *error = trace->error;
+    Stall stall = {0};
     size_t row = move->start;
     for (; row < move->stop; row++) {
         double place = direction * trace_position(trace, row);
+        stall.lost = fmax(stall.lost, direction * (error[row] - error[move->start]));
         furthest_back = fmin(furthest_back, place);
         if (place > furthest_back + MOVED * trace->resolution)
             break;
-        stall.lost = direction * (trace->guide[row] - trace->guide[move->start]);
         if (trace->output)
             stall.push = fmax(stall.push, direction * trace->output[row]);
     }
-    size_t recovered = min_size(move->start + 4 * (row - move->start), move->stop);
-    stall.squares = error_sum(trace->error, (Span){move->start, recovered}).squares;
+    stall.rows = (Span){move->start, min_size(move->start + 3 * (row - move->start), move->stop)};
+    for (; row < stall.rows.end; row++)
+        stall.grown = fmax(stall.grown, direction * (error[row] - error[move->start]));
     return stall;
 }
 
+// A motor that has crossed the play is up to speed, and takes the stage along at once. A stage that
+// lags or sticks must gather speed first, and falls further behind meanwhile.
+static bool ends_abruptly(const Trace *trace, const Move *move, Stall stall) {
+    double peak = error_sum(trace->error, (Span){move->start, move->stop}).peak;
+    return stall.lost > fmax(LEAST_STALL * trace->resolution, STALL_OF_PEAK * peak) &&
+           stall.grown < MOST_GROWTH * stall.lost && stall.rows.end < move->stop &&
+           stall.lost < fabs(move->distance) / 2;
+}
+
+// At rest the motor may wander within the play, so any start may stall, not only a reversal.
 static Play stalled_play(const Trace *trace, const Motion *motion, Span span, double coulomb) {
     Play play = {.kind = PLAY_STALL};
-    size_t reversals = 0, onward = 0;
-    double push = 0, lost_onward = 0;
-    for (size_t i = 1; i < motion->moves.count; i++) {
+    size_t reversals = 0;
+    double push = 0;
+    for (size_t i = 0; i < motion->moves.count; i++) {
         const Move *move = &motion->moves.items[i];
-        if (!inside(move, span))
+        if (!inside(move, span) || move->cut_start)
             continue;
+        reversals += i > 0 && move->distance * move[-1].distance < 0;
         Stall stall = stall_of(trace, move);
-        if (move->distance * move[-1].distance > 0) {
-            onward++;
-            lost_onward += stall.lost;
-            continue;
-        }
-        reversals++;
-        if (stall.lost < LEAST_STALL * trace->resolution ||
-            stall.lost < STALL_OF_PEAK * stall.peak || stall.lost > fabs(move->distance) / 2)
+        if (!ends_abruptly(trace, move, stall))
             continue;
         play.moves++;
-        play.lost += stall.lost;
-        play.squares += stall.squares;
+        play.lost = fmax(play.lost, stall.lost);
+        play.squares += error_sum(trace->error, stall.rows).squares;
         push += stall.push;
     }
-    if (2 * play.moves <= reversals)
-        return (Play){.kind = PLAY_NONE};
-    play.lost /= (double)play.moves;
-    if (lost_onward > CLEAN_START * play.lost * (double)onward)
+    if (play.moves == 0 || 3 * play.moves < reversals)
         return (Play){.kind = PLAY_NONE};
     play.output_is_friction = push / (double)play.moves < PUSH_OF_FRICTION * coulomb;
     return play;
 }
 
 Play find_play(const Trace *trace, const Motion *motion, Span span, double coulomb) {
-    if (!trace->error || motion->moves.count < 2)
+    if (!trace->error)
         return (Play){.kind = PLAY_NONE};
     Play held = held_play(trace, motion, span);
     return held.kind != PLAY_NONE ? held : stalled_play(trace, motion, span, coulomb);

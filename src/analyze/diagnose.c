@@ -11,7 +11,8 @@ static const double LEAST_TERM_RESOLUTIONS = 1; // RMS
 static const double LEAST_PEAK_SHARE = 0.05, LEAST_REST_SHARE = 0.25;
 static const double LEAST_PEAK_STEPS = 0.7; // RMS: an amplitude of one count
 static const double LEAST_MISSED_MASS = 0.05;
-static const double LEAST_PLAY_SHARE = 0.05;
+static const double LEAST_PLAY_SHARE = 0.02, PLAINLY_FRICTION = 0.6;
+static const double NOTED_PEAK_STEPS = 2;  // RMS: a small share, but worth a note
 static const double NONLINEAR_SHARE = 0.2; // beyond it, saturation leaves no linear fit to trust
 static const double NEAR_FATAL = 0.5;
 static const double TRUSTED_FIT = 0.8; // share explained, for a value to be proposed
@@ -84,8 +85,10 @@ static bool check_backlash(Examiner *examiner) {
     Play play = find_play(&axis->trace, &axis->motion, axis->studied, axis->effort.coulomb);
     double share = share_of(axis, play.squares);
     bool sure = axis->facts.known_open || axis->trace.output;
-    bool friction = play.kind == PLAY_HELD ? axis->facts.known_closed
-                                           : !sure && term_matters(axis, TERM_DIRECTION);
+    bool friction = play.kind == PLAY_HELD
+                        ? axis->facts.known_closed
+                        : !axis->facts.known_open &&
+                              axis->tracking.term[TERM_DIRECTION].share > PLAINLY_FRICTION;
     if (play.kind == PLAY_NONE || share < LEAST_PLAY_SHARE || friction ||
         (play.output_is_friction && !axis->facts.known_open))
         return false;
@@ -97,7 +100,8 @@ static bool check_backlash(Examiner *examiner) {
                play.lost, examiner->unit, play.moves, doubt);
     else
         report(examiner, FAULT_BACKLASH, share,
-               "Backlash: at %zu reversals the stage stands while the setpoint travels %.3g %s%s",
+               "Backlash: at %zu starts the stage stands while the setpoint travels up to %.3g %s, "
+               "then jumps to speed%s",
                play.moves, play.lost, examiner->unit, doubt);
     return true;
 }
@@ -191,29 +195,30 @@ static bool has(const AxisAnalysis *axis, Fault fault) {
     return false;
 }
 
-static void report_peak(Examiner *examiner, Fault fault, const Peak *peak) {
+static Diagnosis *report_peak(Examiner *examiner, Fault fault, const Peak *peak) {
     const char *unit = examiner->unit;
     const char *at_rest = peak->rest_share >= LEAST_REST_SHARE && peak->share < peak->rest_share / 2
                               ? text_format(examiner->arena, ", and makes %.0f %% of the jitter",
                                             100 * peak->rest_share)
                               : "";
     if (fault == FAULT_MAINS)
-        report(examiner, fault, peak->share, "Mains hum: a line at %.1f Hz has %.3g %s RMS%s",
-               peak->frequency_hz, peak->rms, unit, at_rest);
-    else if (fault == FAULT_RINGING)
-        report(examiner, fault, peak->share, "%s at %.4g Hz has %.3g %s RMS%s",
-               peak->steady ? "Steady ringing (a resonance with no margin, or outside vibration)"
-                            : "Ringing: a resonance",
-               peak->frequency_hz, peak->rms, unit, at_rest);
-    else if (fault == FAULT_RIPPLE)
-        report(examiner, fault, peak->share,
-               "A ripple of %.3g %s RMS is either a vibration at %.4g Hz, or cogging or "
-               "interpolation error every %.4g %s",
-               peak->rms, unit, peak->frequency_hz, peak->period, unit);
-    else
-        report(examiner, fault, peak->share, "%s: %.3g %s RMS repeats every %.4g %s (%s)",
-               fault == FAULT_COGGING ? "Cogging" : "Encoder interpolation error", peak->rms, unit,
-               peak->period, unit, peak->basis);
+        return report(examiner, fault, peak->share,
+                      "Mains hum: a line at %.1f Hz has %.3g %s RMS%s", peak->frequency_hz,
+                      peak->rms, unit, at_rest);
+    if (fault == FAULT_RINGING)
+        return report(examiner, fault, peak->share, "%s at %.4g Hz has %.3g %s RMS%s",
+                      peak->steady
+                          ? "Steady ringing (a resonance with no margin, or outside vibration)"
+                          : "Ringing: a resonance",
+                      peak->frequency_hz, peak->rms, unit, at_rest);
+    if (fault == FAULT_RIPPLE)
+        return report(examiner, fault, peak->share,
+                      "A ripple of %.3g %s RMS is either a vibration at %.4g Hz, or cogging or "
+                      "interpolation error every %.4g %s",
+                      peak->rms, unit, peak->frequency_hz, peak->period, unit);
+    return report(examiner, fault, peak->share, "%s: %.3g %s RMS repeats every %.4g %s (%s)",
+                  fault == FAULT_COGGING ? "Cogging" : "Encoder interpolation error", peak->rms,
+                  unit, peak->period, unit, peak->basis);
 }
 
 // One diagnosis for each kind, from its strongest peak.
@@ -226,9 +231,13 @@ static void check_peaks(Examiner *examiner) {
     const AxisAnalysis *axis = examiner->axis;
     for (size_t i = 0; i < axis->peaks.count; i++) {
         const Peak *peak = &axis->peaks.items[i];
-        if (peak->kind < COUNT_OF(FAULTS) && peak_matters(axis, peak) &&
-            !has(axis, FAULTS[peak->kind]))
+        if (peak->kind >= COUNT_OF(FAULTS) || has(axis, FAULTS[peak->kind]))
+            continue;
+        bool has_clear_cause = peak->kind != PEAK_RESONANCE && peak->kind != PEAK_UNRESOLVED;
+        if (peak_matters(axis, peak))
             report_peak(examiner, FAULTS[peak->kind], peak);
+        else if (has_clear_cause && peak->rms >= NOTED_PEAK_STEPS * axis->trace.step)
+            report_peak(examiner, FAULTS[peak->kind], peak)->severity = SEVERITY_NOTE;
     }
 }
 

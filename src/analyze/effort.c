@@ -6,6 +6,7 @@ enum { PROBES = 4096 };
 enum { BY_DIRECTION, BY_VELOCITY, BY_ACCELERATION, BY_NOTHING, BY_COUNT };
 // An XPS puts out velocities and accelerations in the stage's own units, so their factor is near 1.
 static const double VELOCITY_MATCH = 0.2, ACCELERATION_MATCH = 0.5;
+static const double UNEXPLAINED_FEEDBACK = 0.1, GAIN_DOUBT = 0.15;
 static const double LONGEST_DRIVER_LAG_S = 0.02;
 
 static LoopKind drive_of(const RegressionFit *fit) {
@@ -16,6 +17,45 @@ static LoopKind drive_of(const RegressionFit *fit) {
     if (fabs(value[BY_ACCELERATION] - 1) + std[BY_ACCELERATION] < ACCELERATION_MATCH)
         return LOOP_ACCELERATION;
     return LOOP_UNKNOWN;
+}
+
+// Fits output = KP e + KI (sum of e) T + differences of e + feedforward. It counts only when the
+// feedback terms explain nearly all that the feedforward leaves.
+static double integral_rate(Arena *arena, const Trace *trace, const Motion *motion, Span span) {
+    enum {
+        INTEGRAL = BY_COUNT,
+        PROPORTIONAL,
+        DIFFERENCE,
+        DIFFERENCES = 3,
+        TERMS = DIFFERENCE + DIFFERENCES
+    };
+    const double *e = trace->error;
+    if (!e || trace->period_s == 0)
+        return NAN;
+    Regression *with = regression_new(arena, TERMS), *without = regression_new(arena, BY_COUNT);
+    size_t stride = span_rows(span) / PROBES | 1;
+    const Move *move = motion->moves.items, *last = move + motion->moves.count - 1;
+    double integral = 0;
+    for (size_t row = span.first + DIFFERENCES; row + stride <= span.end; row += stride) {
+        while (move < last && row >= move->next)
+            move++;
+        double direction = row > move->start && row < move->stop ? sign_of(move->distance) : 0;
+        double terms[TERMS] = {
+            direction, trace_velocity(trace, row), trace_acceleration(trace, row), 1, integral,
+            e[row]};
+        for (size_t i = 0; i < DIFFERENCES; i++)
+            terms[DIFFERENCE + i] = e[row - i] - e[row - i - 1];
+        regression_add(with, terms, trace->output[row]);
+        regression_add(without, terms, trace->output[row]);
+        integral += array_mean(e + row, stride) * (double)stride * trace->period_s;
+    }
+    RegressionFit pid, rest;
+    if (!regression_solve(with, &pid) || !regression_solve(without, &rest) ||
+        pid.residual_squares > UNEXPLAINED_FEEDBACK * rest.residual_squares ||
+        !(pid.std[PROPORTIONAL] < GAIN_DOUBT * pid.value[PROPORTIONAL]) ||
+        !(pid.std[INTEGRAL] < GAIN_DOUBT * pid.value[INTEGRAL]))
+        return NAN;
+    return pid.value[INTEGRAL] / pid.value[PROPORTIONAL];
 }
 
 Effort study_effort(const Trace *trace, const Motion *motion, Span span) {
@@ -33,9 +73,10 @@ Effort study_effort(const Trace *trace, const Motion *motion, Span span) {
                            trace->output[row]);
     }
     RegressionFit fit;
-    Effort effort = {NAN, LOOP_UNKNOWN};
+    Effort effort = {NAN, LOOP_UNKNOWN, NAN};
     if (regression_solve(regression, &fit))
-        effort = (Effort){fit.value[BY_DIRECTION], drive_of(&fit)};
+        effort = (Effort){fit.value[BY_DIRECTION], drive_of(&fit),
+                          integral_rate(&scratch, trace, motion, span)};
     arena_free(&scratch);
     return effort;
 }

@@ -1,5 +1,5 @@
 // What the recorded output was spent on during the moves. That shows friction as a force, and
-// tells the kind of drive where no configuration does.
+// tells the kind of drive and the integrator where no configuration does.
 #pragma once
 
 #include "analyze/facts.h"
@@ -8,6 +8,7 @@
 typedef struct {
     double coulomb; // half the step between the two directions; NaN without an output or moves
     LoopKind drive; // LOOP_UNKNOWN unless the output is plainly a velocity or an acceleration
+    double integral_per_s; // KI / KP, where a PID explains the output; else NaN
 } Effort;
 
 Effort study_effort(const Trace *trace, const Motion *motion, Span span);

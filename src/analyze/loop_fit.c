@@ -8,6 +8,9 @@ static const double LEAST_DAMPING = 0.25; // so that the fit does not swallow ri
 
 static const double MOST_DAMPING = 5;
 static const double SIMPLEX_TOLERANCE = 0.02; // in the logarithms
+// Two terms together can cancel a slow pole, so a loop slower than most must explain more: 0.1 %
+// for each further 10 ms of lag.
+static const double USUAL_LAG_S = 0.02, CHARGE_PER_S = 0.1;
 static const double RIDGE = 1e-9;
 
 LoopFilter loop_filter(LoopShape loop, double spacing_s) {
@@ -97,9 +100,12 @@ static double try_shape(Search *search, LoopShape loop) {
     loop.natural_rad_s = fmax(loop.natural_rad_s, loop.integral_per_s / loop.damping);
     loop.natural_rad_s = fmax(loop.natural_rad_s, loop.integral_per_s * loop.damping);
     LoopFit fit = fit_shape(search->record, loop);
-    if (!(search->best.residual_squares <= fit.residual_squares))
+    double lag_s = isinf(search->overdamped_lag_s) ? 0 : 2 * loop.damping / loop.natural_rad_s;
+    fit.cost =
+        fit.residual_squares + CHARGE_PER_S * fmax(lag_s - USUAL_LAG_S, 0) * fit.error_squares;
+    if (!(search->best.cost <= fit.cost))
         search->best = fit;
-    return fit.residual_squares;
+    return fit.cost;
 }
 
 static double simplex_cost(const gsl_vector *at, void *search) {
@@ -133,8 +139,7 @@ LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double overdam
     if (record->spacing_s == 0)
         return fit_shape(record, (LoopShape){0, NAN, NAN});
     double fastest = 8 / record->spacing_s, slowest = fmin(10, fastest / 10);
-    Search search = {record,  integral_per_s,   slowest,
-                     fastest, overdamped_lag_s, {.residual_squares = NAN}};
+    Search search = {record, integral_per_s, slowest, fastest, overdamped_lag_s, {.cost = NAN}};
     for (int i = 0; i < FREQUENCY_STARTS; i++) {
         double natural = fastest * pow(slowest / fastest, (i + 0.5) / FREQUENCY_STARTS);
         for (int j = 0; j < (isnan(integral_per_s) ? INTEGRAL_STARTS : 1); j++)

@@ -37,6 +37,7 @@ typedef struct {
     double products[COLUMN_COUNT][COLUMN_COUNT], with_error[COLUMN_COUNT], error_squares;
     double value[COLUMN_COUNT];
     double residual_squares;
+    double cost; // those squares, and a charge for lag that the gains do not vouch for
 } LoopFit;
 
 // The best loop with this integral rate (NaN for any). It is overdamped only while its lag,

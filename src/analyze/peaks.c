@@ -7,6 +7,7 @@
 static const double LEAST_STEPS = 0.4;     // RMS; rounding to counts alone makes 0.29
 static const double LEAST_OF_ERROR = 1e-3; // RMS
 static const double PRESENT = 0.25;        // of a line's power: with less, it is absent
+static const double VANISHED = 0.03;       // likewise
 static const double SHARPER = 1.5;         // in power: one view gathers what the other smears
 static const double OTHER_SPEED = 0.08;
 static const double PITCH_MATCH = 0.02, RING_MATCH = 0.08, MAINS_MATCH = 0.006;
@@ -92,6 +93,13 @@ static Lock lock_by_other_speeds(const Passes *passes, const PassGroup *group, H
             if (fabs(humps[k].frequency * ratio - hump.frequency) < width)
                 lock = LOCK_TIME;
         }
+        // A ripple in position would not vanish at a speed so close.
+        if (ratio > 0.5 && ratio < 2 &&
+            spectrum_line_power(&other->over_position, hump.frequency) <
+                VANISHED * square(hump.rms) &&
+            hump.frequency <
+                0.4 * (double)other->over_position.bins * other->over_position.bin_width)
+            lock = LOCK_TIME;
     }
     return lock;
 }

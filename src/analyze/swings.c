@@ -7,12 +7,14 @@ enum {
     MOST_RINGING_ROWS = 1 << 15,
     LEAST_RINGING_SWINGS = 5,
     LEAST_HUNTING_SWINGS = 3,
+    LEAST_HUNTING_ROWS = 32,
+    HUNTING_TRIES = 3,
 };
 static const double NOISE_SWING = 6;       // resolutions: less is no swing
 static const double FADED = 0.04;          // of the range: a ring is followed down to this
 static const double EVEN_BEAT = 0.3;       // half periods of a ring differ by no more
 static const double MOST_DAMPING = 0.15;   // a better damped loop just overshoots
-static const double LEAST_DECAY = 1.4;     // first swing over last
+static const double LEAST_DECAY = 2;       // first swing over last
 static const double MOST_REGROWTH = 1.15;  // of a swing over the one a period earlier
 static const double ABOVE_JITTER = 4;      // first swing over a later one of a ring that has ended
 static const double LONG_RING_SWINGS = 12; // noise does not fall steadily for so long
@@ -134,7 +136,7 @@ Oscillation find_ringing(const Trace *trace, const Motion *motion, double least_
 
 // Hunting keeps to two sides of the target, changes between them at a slow and fairly even beat,
 // and does not fade.
-static bool hunts(const Trace *trace, Span rest, Oscillation *hunt) {
+static bool hunts(const Trace *trace, Span rest, size_t least_swings, Oscillation *hunt) {
     const double *x = trace->deviation + rest.first;
     size_t count = span_rows(rest), crossings = 0, first = 0, last = 0, longest = 0;
     double mean = array_mean(x, count), rms = array_deviation(x, count), side = 0, fourths = 0;
@@ -148,7 +150,7 @@ static bool hunts(const Trace *trace, Span rest, Oscillation *hunt) {
         last = i;
         side = sign_of(x[i] - mean);
     }
-    if (crossings < LEAST_HUNTING_SWINGS || rms < 1.5 * trace->resolution)
+    if (crossings < least_swings || rms < 1.5 * trace->resolution)
         return false;
     double beat = (double)(last - first) / (double)(crossings - 1);
     size_t third = count / 3;
@@ -165,21 +167,41 @@ static bool hunts(const Trace *trace, Span rest, Oscillation *hunt) {
            fourths / (double)count < HUNT_KURTOSIS && late > square(HUNT_STEADINESS) * early;
 }
 
+static bool may_show_hunting(const Trace *trace, Span rest) {
+    return (double)span_rows(rest) >=
+           fmax(LEAST_HUNTING_ROWS, 2 / FASTEST_HUNT_HZ / trace->period_s);
+}
+
+// The integrator may take long to break the stage loose, so ever later parts are tried. A short
+// part must show more swings, or noise would pass by chance.
+static bool ends_hunting(const Trace *trace, Span rest, Oscillation *hunt) {
+    for (size_t tries = 0, rows = span_rows(rest) * 4 / 5; tries < HUNTING_TRIES;
+         tries++, rows /= 2) {
+        Span late = {rest.end - rows, rest.end};
+        if (may_show_hunting(trace, late) &&
+            hunts(trace, late, LEAST_HUNTING_SWINGS + 2 * tries, hunt))
+            return true;
+    }
+    return false;
+}
+
 Oscillation find_hunting(const Trace *trace, const Motion *motion, Span span) {
     Oscillation all = {0};
     for (size_t i = 0; trace->deviation && trace->period_s > 0 && i <= motion->moves.count; i++) {
         Span rest = {0, motion->moves.count ? motion->moves.items[0].start : trace->rows};
-        if (i > 0) {
+        if (i > 0)
             rest = move_rest(&motion->moves.items[i - 1]);
-            rest.first += span_rows(rest) / 5;
-        }
         rest = span_within(rest, span);
-        if ((double)span_rows(rest) < fmax(32, 2 / FASTEST_HUNT_HZ / trace->period_s))
-            continue;
-        all.rests++;
+        all.rests += may_show_hunting(trace, rest);
         Oscillation one;
-        if (hunts(trace, rest, &one))
+        if (ends_hunting(trace, rest, &one))
             add_sighting(&all, one);
     }
     return 4 * all.seen_in >= all.rests ? all : (Oscillation){.rests = all.rests};
+}
+
+void keep_one_name(Oscillation *ringing, Oscillation *hunting) {
+    if (ringing->seen_in && hunting->seen_in &&
+        fabs(ringing->frequency_hz / hunting->frequency_hz - 1) < EVEN_BEAT)
+        *(ringing->squares > hunting->squares ? hunting : ringing) = (Oscillation){0};
 }

@@ -13,3 +13,5 @@ typedef struct {
 // `least_swing`, peak to peak, is what is too small to matter.
 Oscillation find_ringing(const Trace *trace, const Motion *motion, double least_swing);
 Oscillation find_hunting(const Trace *trace, const Motion *motion, Span span);
+// Where both are the same oscillation, clears the one that explains less.
+void keep_one_name(Oscillation *ringing, Oscillation *hunting);

@@ -9,7 +9,7 @@ static const double BEATS_NONE = 0.5, BEATS_SLOW = 0.9, BEATS_GIVEN = 0.2;
 static const double GOOD_ENOUGH = 0.02;      // share of the error that the given loop leaves
 static const double OVERDAMPED_LAG_S = 0.05; // of a loop whose gains are not known
 static const double LEAST_F = 15;            // F statistic of a term that counts
-static const double FEWEST_INDEPENDENT = 10,
+static const double FEWEST_INDEPENDENT = 15,
                     MOST_INDEPENDENT = 200; // residuals, for that statistic
 
 // Yields the terms row after row.
@@ -90,8 +90,8 @@ static LoopFit choose_fit(const LoopRecord *record, double integral_per_s) {
     double needed = (given                      ? BEATS_GIVEN
                      : loop_is_slow(plain.loop) ? BEATS_SLOW
                                                 : BEATS_NONE) *
-                    plain.residual_squares;
-    return searched.residual_squares < needed ? searched : plain;
+                    plain.cost;
+    return searched.cost < needed ? searched : plain;
 }
 
 static double *residual_of(Arena *arena, const Trace *trace, const Motion *motion, Span span,

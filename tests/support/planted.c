@@ -156,7 +156,8 @@ static void plant(Rig *rig, int fault) {
     } else if (fault == FAULT_SATURATION) {
         set(rig, "AccelerationLimit", full_push(rig) * between(rig, 0.6, 0.85));
     } else if (fault == FAULT_BACKLASH) {
-        rig->truth = rig->plant.backlash = between(rig, 0.01, 0.05);
+        rig->truth = rig->plant.backlash =
+            fmax(0.02, between(rig, 5, 20) * full_push(rig) / rig->bandwidth_rad_s);
     } else if (fault == FAULT_MAINS) {
         rig->truth = rig->hum_hz = random_index(rig->random, 2) ? 50 : 60;
         rig->hum = rig->plant.encoder_step * between(rig, 10, 50);
@@ -233,7 +234,7 @@ static LoopKind draw_kind(Rig *rig, int fault) {
     return KINDS[random_index(rig->random, any ? 3 : 2)];
 }
 
-Planted plant_fault(Arena *arena, int fault, unsigned long seed) {
+static Planted draw(Arena *arena, int fault, unsigned long seed) {
     Rig rig = {arena, random_new(arena, 1000 * seed + (unsigned long)fault + 1),
                .stage = NEW(arena, Stage, 1), .truth = NAN};
     rig.stage->arena = arena;
@@ -257,6 +258,21 @@ Planted plant_fault(Arena *arena, int fault, unsigned long seed) {
                     corrector_value(&corrector, "KI") / corrector_value(&corrector, "KP"),
                     rig.profile.kind, rig.distance, rig.profile.velocity, rig.plant.encoder_step,
                     rig.divisor)};
+}
+
+// Not every sticky stage hunts: one that does still swings widely at the end of the capture.
+static bool still_swings(const Planted *planted) {
+    const Axis *axis = planted->capture.axes.items;
+    size_t rows = (size_t)(1 / axis->period_s);
+    return array_deviation(axis->signal[ROLE_POSITION] + axis->rows - rows, rows) >
+           50 * stage_number(planted->stage, "EncoderResolution");
+}
+
+Planted plant_fault(Arena *arena, int fault, unsigned long seed) {
+    Planted planted = draw(arena, fault, seed);
+    while (fault == FAULT_HUNTING && !still_swings(&planted))
+        planted = draw(arena, fault, seed += 1000);
+    return planted;
 }
 
 Capture capture_of(Arena *arena, size_t rows, double period_s, const double *setpoint,

@@ -26,6 +26,9 @@ const Command COMMAND_ANALYZE = {
         "configuration; with --config it also checks the limits and proposes feedforward values.",
     .options = (const Option[]){ANALYSIS_OPTIONS, {0}},
     .examples =
-        (const char *const[]){"stagelab analyze datasets/moves/before.dat --window 0.0001", NULL},
+        (const char *const[]){
+            "stagelab analyze datasets/moves/Gathering.dat",
+            "stagelab analyze datasets/moves/Gathering.dat --config configs/example --window 0.001",
+            NULL},
     .run = run,
 };

@@ -180,8 +180,9 @@ const Command COMMAND_BENCHMARK = {
              "1", .low = 1, .high = 1000},
             WINDOW_OPTION,
             {0}},
-    .examples =
-        (const char *const[]){
-            "stagelab benchmark datasets/moves/before.dat datasets/moves/after.dat", NULL},
+    .examples = (const char *const[]){"stagelab benchmark datasets/moves/Gathering.dat -o accepted",
+                                      "stagelab benchmark datasets/moves/Gathering.dat --baseline "
+                                      "accepted/result.json --tolerance 5%",
+                                      NULL},
     .run = run,
 };
