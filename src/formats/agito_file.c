@@ -175,6 +175,8 @@ static bool skip_unknown(Reader *reader, const char *word) {
             return FAIL_HERE(reader, "unknown keyword %s; did you mean A%s?", word, name);
     }
     tally(reader, &reader->skipped, word);
+    while (*reader->at != ';' && !starts_comment(reader->at))
+        reader->at++;
     return true;
 }
 
@@ -235,14 +237,11 @@ static bool read_line(Reader *reader) {
         bool is_text = isalpha((unsigned char)*word);
         if (!row && remark && is_text && !strcasestr(word, "CNC"))
             return true;
-        if (!row)
-            return is_text && (first || remark)
-                       ? skip_unknown(reader, word)
-                       : FAIL_HERE(reader, "'%.30s' is not a message such as ACNCAPushParam,1000",
-                                   start);
+        if (!row && !(is_text && (first || remark)))
+            return FAIL_HERE(reader, "'%.30s' is not a message such as ACNCAPushParam,1000", start);
         if (first && remark) // "; ACNCAPushParam,5" is commented out
             return true;
-        if (!read_message(reader, row, word, axis))
+        if (!(row ? read_message(reader, row, word, axis) : skip_unknown(reader, word)))
             return false;
     }
 }

@@ -30,7 +30,7 @@ Test(agito_file, messages_may_be_spelt_in_many_ways) {
 Test(agito_file, the_noise_of_a_scan_is_mended_and_named) {
     Trajectory *path = plan("```\n11\n// Go // to A=5 // now // ACNCAPushType,17825791 "
                             "ACNCAPushParam,5 // slowly // ACNCAPushParam, 50\n"
-                            "\\parallel\nACNCAPushParam.0\nASpeed=4\n");
+                            "\\parallel\n\nASpeed=4;ACNCAPushParam.0\n");
     CHECK_NEAR(trajectory_end(path, 0), 5, 1e-9);
     CHECK_CONTAINS(remark(path, "lines-run-together"), "program:3:");
     CHECK_CONTAINS(remark(path, "scan-noise"), "3 in all");
