@@ -125,10 +125,12 @@ void evidence_infer_target(Arena *arena, Evidence *evidence, TargetGuess guess) 
         return;
     double *target = NEW(arena, double, in->cycles);
     size_t last = in->cycles - 1;
-    target[last] = in->setpoint[last];
+    double next_rest = target[last] = in->setpoint[last];
     for (size_t k = last; k-- > 0;) {
+        bool rests = in->velocity[k] == 0;
         bool leaves = guess == TARGET_NEXT_REST_EARLY && in->velocity[k + 1] != 0;
-        target[k] = in->velocity[k] == 0 && !leaves ? in->setpoint[k] : target[k + 1];
+        target[k] = rests && !leaves ? in->setpoint[k] : next_rest;
+        next_rest = rests ? in->setpoint[k] : next_rest;
     }
     in->target = target;
 }

@@ -72,7 +72,7 @@ static bool holds_throughout(const Replay *replay, Corrector *corrector, const c
         if (!keys || refit == MOST_REFITS)
             return false;
         Evidence more = stretch_at(&replay->evidence, whole.departure, REFIT_ROWS);
-        Trial trial = trial_fit(&more, corrector, keys, 0);
+        Trial trial = trial_fit(&more, corrector, keys, 1e-2 * replay->tolerance_rms);
         if (trial.residual_rms > replay->tolerance_rms)
             return false;
         *corrector = trial.corrector;
@@ -176,6 +176,12 @@ static double apparent_limit(const Evidence *evidence, double configured) {
 // Puts back each value that the others can do without. Gains go last: if a change of KP can be
 // told as one of a filter, the gain is the likelier.
 static void prune(Search *search, const Corrector *configured) {
+    Corrector gains_only = search->found;
+    for (const char *const *key = configured->law->shapes; *key; key++)
+        corrector_set(&gains_only, *key, corrector_value(configured, *key));
+    search->failures_left = 1;
+    if (explanation_changes(&gains_only, &search->found).count > 1)
+        try_hypothesis(search, &gains_only, configured->law->gains);
     KeyList changes = explanation_changes(configured, &search->found);
     for (size_t i = changes.count; i-- > 0;) {
         Corrector start = search->found;
@@ -226,9 +232,19 @@ static void tidy(Search *search, const Corrector *configured) {
     }
 }
 
+// For a stretch that is mostly at a limit: the gains are fitted to much more of the capture first.
+static bool try_long_fit(Search *search, const Corrector *base) {
+    Replay other = *search->replay;
+    other.trial.corrector = *base;
+    Trial fitted = replay_fit_gains(&other);
+    search->failures_left = 1;
+    return try_hypothesis(search, &fitted.corrector, NULL);
+}
+
 static bool try_all(Search *search, const Corrector *base, unsigned relevant) {
     return try_conventions(search, base, relevant, NULL) ||
-           try_conventions(search, base, relevant, base->law->gains) || try_shapes(search, base);
+           try_conventions(search, base, relevant, base->law->gains) ||
+           try_long_fit(search, base) || try_shapes(search, base);
 }
 
 bool explanation_search(Arena *arena, const Replay *replay, Replay *explained) {

@@ -2,26 +2,12 @@
 
 #include "base/numeric.h"
 
-enum { FIT_CYCLES = 1 << 16, FEWEST_FIT_ROWS = 8192, FEWEST_QUIET_ROWS = 128 };
+enum { MOST_QUIET_ROWS = 1 << 16, FEWEST_QUIET_ROWS = 128 };
 // Parts of the corrector's own signal. Single-precision arithmetic stays under the first. Beyond
 // the second an approximate replay says nothing, and a standing stage is taken to be excited.
 static const double NEGLIGIBLE = 1e-5, FAR_OFF = 0.3;
 // An approximate replay blames a gain only if it is this far off, and the fit this much closer.
 static const double LEAST_CHANGE = 0.02, LEAST_IMPROVEMENT = 3;
-
-// On the part of a long capture where the corrector works hardest.
-static Trial fit_gains(const Replay *replay) {
-    const Evidence *evidence = &replay->evidence;
-    size_t rows = max_size(FEWEST_FIT_ROWS, FIT_CYCLES / evidence->divisor), busiest = 0;
-    const double *error = evidence->inputs.error;
-    for (size_t k = 0; k < evidence->inputs.cycles; k++)
-        if (fabs(error[k]) > fabs(error[busiest]))
-            busiest = k;
-    busiest /= evidence->divisor;
-    Evidence busy = evidence_window(evidence, busiest - min_size(busiest, rows / 2), rows);
-    const Corrector *corrector = &replay->trial.corrector;
-    return trial_fit(&busy, corrector, corrector->law->gains, replay->tolerance_rms);
-}
 
 // The gains that the fit moved by more than it can be wrong.
 static KeyList clear_changes(const Corrector *configured, const Trial *fitted) {
@@ -48,7 +34,8 @@ static bool seems_excited(const Replay *replay) {
 static size_t quiet_rows_of(const Replay *replay) {
     const Evidence *evidence = &replay->evidence;
     size_t quiet = 0;
-    for (size_t rows = FEWEST_QUIET_ROWS; rows < min_size(evidence->rows, FIT_CYCLES); rows *= 2) {
+    for (size_t rows = FEWEST_QUIET_ROWS; rows < min_size(evidence->rows, MOST_QUIET_ROWS);
+         rows *= 2) {
         Evidence end = evidence_window(evidence, evidence->rows, rows);
         Trial trial = trial_fit(&end, &replay->trial.corrector, NULL, replay->tolerance_rms);
         if (trial.residual_rms > replay->tolerance_rms)
@@ -62,7 +49,7 @@ static size_t quiet_rows_of(const Replay *replay) {
 
 static void judge_match(Judgement *judgement, Outcome outcome) {
     judgement->confirmation = replay_confirmation(&judgement->best);
-    judgement->fitted = fit_gains(&judgement->best);
+    judgement->fitted = replay_fit_gains(&judgement->best);
     judgement->fitted.corrector = judgement->best.trial.corrector;
     judgement->changes =
         explanation_changes(&judgement->replay.trial.corrector, &judgement->fitted.corrector);
@@ -72,7 +59,7 @@ static void judge_match(Judgement *judgement, Outcome outcome) {
 
 static void judge_by_fit(Arena *arena, Judgement *judgement) {
     const Replay *replay = &judgement->replay;
-    judgement->fitted = fit_gains(replay);
+    judgement->fitted = replay_fit_gains(replay);
     judgement->best = replay_again(arena, replay, &judgement->fitted.corrector);
     double far_off = FAR_OFF * replay->signal_rms, best_rms = judgement->best.residual_rms;
     judgement->gains_known = best_rms < far_off;
@@ -88,6 +75,25 @@ static void judge_by_fit(Arena *arena, Judgement *judgement) {
         judgement->outcome = replay->residual_rms < far_off ? OUTCOME_AGREES : OUTCOME_INCONCLUSIVE;
 }
 
+// A rival equation can mislead the guess at the target, so the search is made under each guess.
+static bool explain(Arena *arena, Judgement *judgement) {
+    const Replay *replay = &judgement->replay;
+    if (explanation_search(arena, replay, &judgement->best))
+        return true;
+    for (TargetGuess guess = 0; replay->inferred && guess < TARGET_COUNT; guess++) {
+        Replay other = *replay;
+        other.evidence.inputs.target = NULL;
+        evidence_infer_target(arena, &other.evidence, guess);
+        other = replay_again(arena, &other, &replay->trial.corrector);
+        if (other.residual_rms != replay->residual_rms &&
+            explanation_search(arena, &other, &judgement->best)) {
+            judgement->replay = other;
+            return true;
+        }
+    }
+    return false;
+}
+
 bool judge_output(Arena *arena, const Corrector *corrector, const Axis *axis, Judgement *judgement,
                   Error *error) {
     *judgement = (Judgement){.gains_known = true};
@@ -98,7 +104,7 @@ bool judge_output(Arena *arena, const Corrector *corrector, const Axis *axis, Ju
     bool every_cycle = replay->evidence.divisor == 1;
     if (replay_matches(replay)) {
         judge_match(judgement, OUTCOME_MATCH);
-    } else if (every_cycle && explanation_search(arena, replay, &judgement->best)) {
+    } else if (every_cycle && explain(arena, judgement)) {
         judge_match(judgement, OUTCOME_EXPLAINED);
     } else if (seems_excited(replay)) {
         judgement->outcome = every_cycle ? OUTCOME_EXCITED : OUTCOME_INCONCLUSIVE;
@@ -115,14 +121,14 @@ bool judge_unknown_output(Arena *arena, const Corrector *corrector, const Axis *
     Replay blank;
     if (!replay_output(arena, corrector, axis, &blank, error))
         return false;
-    Trial fitted = fit_gains(&blank);
+    Trial fitted = replay_fit_gains(&blank);
     if (!judge_output(arena, &fitted.corrector, axis, judgement, error))
         return false;
     if (judgement->outcome == OUTCOME_EXPLAINED) {
         judgement->outcome = OUTCOME_MATCH;
         judgement->replay = judgement->best;
     }
-    judgement->changes = (KeyList){0};
+    judgement->changes = explanation_changes(corrector, &judgement->fitted.corrector);
     // Only an exact match shows that there was no unrecorded excitation.
     if (!blank.evidence.inputs.excitation && !evidence_setpoint_moves(&blank.evidence) &&
         !replay_matches(&judgement->replay))

@@ -71,7 +71,7 @@ struct Law {
     // From following error to output, for small signals at rest on the target. Tuning calls this
     // some 100,000 times: it allocates nothing and uses base/portable_math.h, not libm.
     void (*feedback)(const Corrector *corrector, Transfer *transfer);
-    // Fills the filters and constants from servo->corrector.
+    // Fills the filters and constants from servo->corrector, any limit on the integral among them.
     void (*prepare)(Servo *servo);
     // One servo cycle. Returns all that goes to the driver.
     double (*step)(Servo *servo, const Cycle *cycle);
@@ -80,7 +80,8 @@ struct Law {
     double (*hold)(Servo *servo, const Cycle *cycle, double load);
     // Why the values cannot be run, with the key at fault; NULL when they can.
     const char *(*objection)(const Corrector *corrector, const char **key);
-    size_t memory_count; // the places of Servo.memory that carry signals, which come first
+    size_t memory_count;   // the places of Servo.memory that carry signals, which come first
+    size_t integral_place; // the one of them that is the integral, in output units
     // What a replay may fit, each list ending in NULL: the gains first, and if they do not explain
     // a recording, the other values that the output depends on smoothly.
     const char *const *gains, *const *shapes;
@@ -118,6 +119,10 @@ Servo servo_start(const Corrector *corrector);
 static inline double servo_step(Servo *servo, const Cycle *cycle) {
     return servo->corrector.law->step(servo, cycle);
 }
+
+// An error is whole encoder counts, and so is a threshold as a rule. This part of a threshold keeps
+// rounding from deciding on which side an equal error lies.
+#define THRESHOLD_SLACK 1e-7
 
 // True from the end of the profile: what the manuals call the theoretical motion done.
 static inline bool cycle_at_rest(const Cycle *cycle) {

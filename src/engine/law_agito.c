@@ -5,7 +5,9 @@
 #include "engine/law_cascade.h"
 #include "engine/law_xps.h"
 
+// Places in Corrector.values and Servo.constants.
 enum { TRACKING = CASCADE_KEY_COUNT, NOTCH_VALUES };
+enum { INTEGRAL_LIMIT };
 static const double FULL_TRACKING = 1024;
 
 static void feedback(const Corrector *corrector, Transfer *transfer) {
@@ -16,12 +18,13 @@ static void feedback(const Corrector *corrector, Transfer *transfer) {
 
 static void prepare(Servo *servo) {
     servo->filters[0] = notch_at(&servo->corrector, NOTCH_VALUES);
+    servo->constants[INTEGRAL_LIMIT] = servo->corrector.limit;
 }
 
 static double step(Servo *servo, const Cycle *cycle) {
     double limit = servo->corrector.limit;
     double forward = cycle->velocity * servo->corrector.values[TRACKING] / FULL_TRACKING;
-    double drive = cascade_step(servo, cycle, forward, limit);
+    double drive = cascade_step(servo, cycle, forward, servo->constants[INTEGRAL_LIMIT]);
     return clamp(biquad_step(&servo->filters[0], servo->memory, drive) + cycle->excitation, -limit,
                  limit);
 }
@@ -54,6 +57,7 @@ const Law LAW_AGITO = {
     .hold = hold,
     .objection = objection,
     .memory_count = CASCADE_SIGNAL_COUNT,
+    .integral_place = CASCADE_INTEGRAL,
     .gains = LAW_KEYS("PosGain", "VelocityKP", "VelocityKI"),
     .shapes = LAW_KEYS("VelTrackFact", "NotchFrequency1", "NotchBandwidth1", "NotchGain1"),
     .rivals = CONVENTION_NUMERATOR_BANDWIDTH | CONVENTIONS_OF_GATHERING,

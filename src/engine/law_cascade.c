@@ -39,6 +39,7 @@ double cascade_hold(Servo *servo, const Cycle *cycle, double load, double integr
     bool integrates = servo->corrector.values[CASCADE_INTEGRAL_RATE] != 0;
     servo->memory[CASCADE_LAST_SETPOINT] =
         cycle->setpoint - cycle->velocity * servo->corrector.period_s;
+    servo->memory[CASCADE_LAST_ERROR] = cycle->error;
     servo->memory[CASCADE_INTEGRAL] = integrates ? clamp(load, -integral_limit, integral_limit) : 0;
     return servo->memory[CASCADE_INTEGRAL];
 }

@@ -146,7 +146,7 @@ static double step_feedback(Servo *servo, const Cycle *cycle) {
     double error = cycle->error, nearness = 0;
     if (value[KFORM] > 0)
         nearness = value[KFORM] / (fabs(cycle->target - cycle->setpoint + error) + value[KFORM]);
-    if (fabs(error) < value[DEAD_BAND] && cycle_at_rest(cycle))
+    if (fabs(error) < value[DEAD_BAND] * (1 - THRESHOLD_SLACK) && cycle_at_rest(cycle))
         error = 0;
     double rate = first_order_step(&servo->filters[DERIVATIVE_FILTER], &memory[DERIVATIVE_MEMORY],
                                    (error - memory[LAST_ERROR]) * servo->constants[RATE_HZ]);
@@ -174,6 +174,7 @@ static double hold(Servo *servo, const Cycle *cycle, double load) {
     if (corrector->values[XPS_CLOSED] != 0 && corrector->values[XPS_KI] != 0)
         integral = clamp(load - forward, -limit, limit);
     servo->memory[INTEGRAL] = integral;
+    servo->memory[LAST_ERROR] = cycle->error;
     double boost = corrector->values[KFORM] > 0 ? 1 + corrector->values[GKI] : 1;
     if (corrector->conventions & CONVENTION_KI_AFTER_SUM && boost != 0)
         servo->memory[INTEGRAL] /= boost;
@@ -210,8 +211,8 @@ static const char *const SHAPES[] = {XPS_NOTCH_KEYS,
 
 #define PID_LAW                                                                                    \
     .feedback = feedback, .step = step, .hold = hold, .objection = objection,                      \
-    .memory_count = MEMORY_COUNT, .rivals = CONVENTIONS_ALL, .shapes = SHAPES,                     \
-    .assumptions = ASSUMPTIONS
+    .memory_count = MEMORY_COUNT, .integral_place = INTEGRAL, .rivals = CONVENTIONS_ALL,           \
+    .shapes = SHAPES, .assumptions = ASSUMPTIONS
 
 const Law LAW_PID_VELOCITY = {
     PID_LAW,

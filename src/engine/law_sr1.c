@@ -14,7 +14,7 @@
 // Places in Corrector.values, Servo.memory and Servo.constants.
 enum { KV = XPS_KEY_COUNT, OBSERVER_HZ, FROM_VELOCITY, FROM_ACCELERATION, FROM_JERK };
 enum { INTEGRAL = XPS_NOTCH_MEMORY, SEEN_ERROR, SEEN_RATE, MEMORY_COUNT };
-enum { ALPHA, BETA_PER_S };
+enum { ALPHA, BETA_PER_S, INTEGRAL_LIMIT };
 
 static double observer_pole(const Corrector *corrector) {
     double frequency_hz = corrector->values[OBSERVER_HZ];
@@ -44,6 +44,7 @@ static void feedback(const Corrector *corrector, Transfer *transfer) {
 static void prepare(Servo *servo) {
     double p = observer_pole(&servo->corrector);
     xps_prepare_notches(servo);
+    servo->constants[INTEGRAL_LIMIT] = servo->corrector.limit;
     servo->constants[ALPHA] = 1 - p * p;
     servo->constants[BETA_PER_S] = square(1 - p) / servo->corrector.period_s;
 }
@@ -51,7 +52,7 @@ static void prepare(Servo *servo) {
 static double step_feedback(Servo *servo, const Cycle *cycle) {
     const double *value = servo->corrector.values;
     double *memory = servo->memory, *share = servo->shares;
-    double period_s = servo->corrector.period_s, limit = servo->corrector.limit;
+    double period_s = servo->corrector.period_s, limit = servo->constants[INTEGRAL_LIMIT];
     double error = cycle->error + value[FROM_VELOCITY] * cycle->velocity +
                    value[FROM_ACCELERATION] * cycle->acceleration + value[FROM_JERK] * cycle->jerk;
     double expected = memory[SEEN_ERROR] + period_s * memory[SEEN_RATE], miss = error - expected;
@@ -70,8 +71,8 @@ static double step(Servo *servo, const Cycle *cycle) {
 }
 
 static double hold(Servo *servo, const Cycle *cycle, double load) {
-    (void)cycle;
     const Corrector *corrector = &servo->corrector;
+    servo->memory[SEEN_ERROR] = cycle->error;
     if (corrector->values[XPS_CLOSED] != 0 && corrector->values[XPS_KI] != 0)
         servo->memory[INTEGRAL] = clamp(load, -corrector->limit, corrector->limit);
     return xps_hold_notches(servo, servo->memory[INTEGRAL]);
@@ -96,6 +97,7 @@ const Law LAW_SR1 = {
     .hold = hold,
     .objection = xps_objection,
     .memory_count = MEMORY_COUNT,
+    .integral_place = INTEGRAL,
     .gains = LAW_KEYS("KP", "KI", "KV"),
     .shapes = LAW_KEYS(XPS_NOTCH_KEYS, "ObserverFrequency", "CompensationGainVelocity",
                        "CompensationGainAcceleration", "CompensationGainJerk"),

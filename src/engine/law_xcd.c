@@ -37,7 +37,8 @@ static void prepare(Servo *servo) {
 
 static bool is_parked(const Servo *servo, const Cycle *cycle) {
     const double *value = servo->corrector.values;
-    double parked = servo->memory[CYCLES_PARKED], distance = fabs(cycle->error);
+    double parked = servo->memory[CYCLES_PARKED],
+           distance = fabs(cycle->error) * (1 - THRESHOLD_SLACK);
     if (!(value[DZMIN] > 0) || !cycle_at_rest(cycle))
         return false;
     return distance <= value[DZMIN] ||
@@ -140,6 +141,7 @@ const Law LAW_XCD = {
     .hold = hold,
     .objection = objection,
     .memory_count = CASCADE_SIGNAL_COUNT,
+    .integral_place = CASCADE_INTEGRAL,
     .gains = LAW_KEYS("KP", "KV", "KI"),
     .shapes = LAW_KEYS("FRP", "FRN", "LI", "DOFFS"),
     .rivals = CONVENTIONS_OF_GATHERING,

@@ -8,12 +8,22 @@ enum { BODY_POSITION, BODY_VELOCITY };
 // A decaying state is set to 0 below this, before it reaches the slow subnormal numbers.
 static const double NEGLIGIBLE = 1e-150;
 
+static const size_t *row_ends_of(Arena *arena, const SampledPlant *linear) {
+    size_t *ends = NEW(arena, size_t, linear->order);
+    for (size_t i = 0; i < linear->order; i++)
+        for (size_t j = 0; j < linear->order; j++)
+            if (linear->a[i * linear->order + j] != 0)
+                ends[i] = j + 1;
+    return ends;
+}
+
 Mechanics mechanics_start(Arena *arena, const Plant *plant, double origin, double output_datum,
                           unsigned long seed) {
     SampledPlant linear = plant_sample(arena, plant);
     size_t ring_size = linear.delay_cycles + 2;
     return (Mechanics){.plant = plant,
                        .linear = linear,
+                       .row_ends = row_ends_of(arena, &linear),
                        .random = random_new(arena, seed),
                        .origin = origin,
                        .beyond_play = origin,
@@ -112,7 +122,7 @@ void mechanics_advance(Mechanics *mechanics, double output) {
     for (size_t i = 0; i < linear->order; i++) {
         const double *row = &linear->a[i * linear->order];
         double sum = 0;
-        for (size_t j = 0; j < linear->order; j++)
+        for (size_t j = 0; j < mechanics->row_ends[i]; j++)
             sum += row[j] * state[j];
         sum += linear->b[i] * due + linear->b_late[i] * late;
         next[i] = fabs(sum) < NEGLIGIBLE ? 0 : sum;

@@ -8,6 +8,7 @@
 typedef struct {
     const Plant *plant;
     SampledPlant linear;
+    const size_t *row_ends; // of linear.a, which is 0 beyond them: each block feeds only later ones
     Random *random;
     double origin;       // the position at which all states are 0
     double output_datum; // the output that holds the linear part there

@@ -15,7 +15,7 @@ static const double ARITHMETIC = 1e-8;
 static const double ROUNDING_MARGIN = 5, COARSEST = 1e-2;
 
 static size_t long_rows(const Evidence *evidence) {
-    return max_size(HEAD_ROWS, LONG_CYCLES / evidence->divisor);
+    return max_size(4 * HEAD_ROWS, LONG_CYCLES / evidence->divisor);
 }
 
 // An excitation, or the setpoint in a position output, would hide an error in a small correction.
@@ -100,8 +100,14 @@ static double rounding_rms(const Replay *replay, const Axis *axis) {
         *inputs[i] =
             dithered(&scratch, *inputs[i], n, rounding_step(rounding, *inputs[i], n), random);
     in->error = dithered(&scratch, in->error, n, error_step, random);
-    noisy.output = replay->output;
-    double effect = trial_play(&noisy, &replay->trial, NEW(&scratch, double, noisy.rows), NULL);
+    // An error on the edge of a dead band would be switched by the noise, not just rounded.
+    Trial smooth = replay->trial;
+    corrector_set(&smooth.corrector, "DeadBandThreshold", 0);
+    corrector_set(&smooth.corrector, "DZMIN", 0);
+    double *clean = NEW(&scratch, double, noisy.rows);
+    trial_play(&replay->evidence, &smooth, clean, NULL);
+    noisy.output = clean;
+    double effect = trial_play(&noisy, &smooth, NEW(&scratch, double, noisy.rows), NULL);
     arena_free(&scratch);
     return effect + rounding_step(rounding, replay->evidence.output, noisy.rows) / 2;
 }
@@ -113,36 +119,57 @@ static Evidence inferred_evidence(Arena *arena, Evidence evidence, Rates rates, 
     return evidence;
 }
 
+Trial replay_fit_gains(const Replay *replay) {
+    const Evidence *evidence = &replay->evidence;
+    const double *error = evidence->inputs.error;
+    size_t rows = long_rows(evidence), busiest = 0;
+    for (size_t k = 0; k < evidence->inputs.cycles; k++)
+        if (fabs(error[k]) > fabs(error[busiest]))
+            busiest = k;
+    busiest /= evidence->divisor;
+    Evidence busy = evidence_window(evidence, busiest - min_size(busiest, rows / 2), rows);
+    const Corrector *corrector = &replay->trial.corrector;
+    return trial_fit(&busy, corrector, corrector->law->gains, replay->tolerance_rms);
+}
+
+// What another inference leaves with the best gains, since wrong ones could favour a wrong
+// inference. INFINITY when it does not change the output at all.
 static double residual_with(const Replay *replay, const Evidence *gathered, Rates rates,
                             TargetGuess target) {
     Arena scratch = {0};
-    const Corrector *corrector = &replay->trial.corrector;
     Replay other = *replay;
-    other.evidence = inferred_evidence(&scratch, *gathered, rates, target, corrector->period_s);
+    other.evidence =
+        inferred_evidence(&scratch, *gathered, rates, target, replay->trial.corrector.period_s);
     other.output = NEW(&scratch, double, gathered->rows);
-    other.trial = fit_head(&other, corrector, HEAD_ROWS);
     play_all(&other);
+    double residual = other.residual_rms == replay->residual_rms
+                          ? INFINITY
+                          : replay_fit_gains(&other).residual_rms;
     arena_free(&scratch);
-    return other.residual_rms;
+    return residual;
 }
 
 // Tries the other ways to infer what was not gathered, and notes whether the choice matters.
 static void choose_inference(Arena *arena, Replay *replay, const Evidence *gathered) {
     Rates rates = RATES_PROFILER;
     TargetGuess target = TARGET_NEXT_REST;
-    double least = replay->residual_rms;
+    double least = INFINITY;
     for (int i = 1; i < RATES_COUNT + TARGET_COUNT - 1; i++) {
         Rates other_rates = i < RATES_COUNT ? (Rates)i : rates;
         TargetGuess other_target = i < RATES_COUNT ? target : (TargetGuess)(i - RATES_COUNT + 1);
         double residual = residual_with(replay, gathered, other_rates, other_target);
-        replay->inferred |= residual != replay->residual_rms;
+        if (isinf(residual))
+            continue;
+        if (!replay->inferred)
+            least = replay_fit_gains(replay).residual_rms;
+        replay->inferred = true;
         if (residual < least) {
             least = residual;
             rates = other_rates;
             target = other_target;
         }
     }
-    if (least == replay->residual_rms)
+    if (rates == RATES_PROFILER && target == TARGET_NEXT_REST)
         return;
     Corrector corrector = replay->trial.corrector;
     replay->evidence = inferred_evidence(arena, *gathered, rates, target, corrector.period_s);

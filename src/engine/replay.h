@@ -22,6 +22,9 @@ bool replay_output(Arena *arena, const Corrector *corrector, const Axis *axis, R
 // The same capture under another corrector.
 Replay replay_again(Arena *arena, const Replay *replay, const Corrector *corrector);
 
+// The gains that come closest, on the part of a long capture where the corrector works hardest.
+Trial replay_fit_gains(const Replay *replay);
+
 static inline bool replay_matches(const Replay *replay) {
     return replay->residual_rms <= replay->tolerance_rms;
 }

@@ -26,7 +26,11 @@ static double *continued(Arena *arena, const double *from, size_t given, size_t 
 static Setpoints continued_at_rest(Arena *arena, const Setpoints *from, size_t cycles,
                                    double period_s) {
     size_t given = from->cycles;
-    double end = given ? from->position[given - 1] : 0;
+    if (given == 0) {
+        double *zero = NEW(arena, double, cycles);
+        return (Setpoints){cycles, period_s, zero, zero, zero, zero, zero};
+    }
+    double end = from->position[given - 1];
     const double *target = from->target ? from->target : from->position;
     return (Setpoints){.cycles = cycles,
                        .period_s = period_s,

@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     size_t cycles; // fewer than asked for when the loop was stopped
     double period_s;
-    Setpoints setpoints; // the scenario's, continued at rest
+    Setpoints setpoints; // the scenario's, continued at rest; its arrays may be shared
     double *position, *error;
     double *output;     // all that went to the driver
     double *excitation; // NULL without one

@@ -8,10 +8,19 @@
 #include <gsl/gsl_eigen.h>
 #include <string.h>
 
-enum { MOST_UNKNOWNS = SERVO_MEMORY + CORRECTOR_MAX_VALUES, MOST_STEPS = 40, PROBE_TRIES = 4 };
+enum {
+    MOST_UNKNOWNS = SERVO_MEMORY + CORRECTOR_MAX_VALUES,
+    MOST_STEPS = 40,
+    PROBE_TRIES = 4,
+    MOST_RESTARTS = 4
+};
 // A probe moves the output by this part of its size: clear of rounding, yet rarely across a limit.
 static const double PROBE = 1e-7;
-static const double LEAST_DAMPING = 1e-13, MOST_DAMPING = 1e3, DAMPING_FACTOR = 30;
+static const double LEAST_DAMPING = 1e-13, CAUTIOUS_DAMPING = 0.1, MOST_DAMPING = 1e3,
+                    DAMPING_FACTOR = 30;
+// States that cancel each other would drift apart on rounding noise, until a gain's change shows
+// them.
+static const double STATE_DAMPING = 1e-10;
 // A step that leaves more of the residual than this is the last; a damped one may be smaller.
 static const double STALLED = 0.99, STALLED_DAMPED = 0.9995;
 // An unknown whose effect others can mimic but for this part is not determined.
@@ -39,9 +48,10 @@ static void play_thinned(Servo *servo, const Evidence *evidence, double *output,
     arena_free(&scratch);
 }
 
-double trial_play(const Evidence *evidence, const Trial *trial, double *output,
-                  double *const *shares) {
+static void play(const Evidence *evidence, const Trial *trial, double output_limit, double *output,
+                 double *const *shares) {
     Servo servo = servo_start(&trial->corrector);
+    servo.corrector.limit = output_limit;
     memcpy(servo.memory, trial->memory, sizeof servo.memory);
     if (evidence->divisor == 1)
         playback(&servo, &evidence->inputs, output, shares);
@@ -49,11 +59,28 @@ double trial_play(const Evidence *evidence, const Trial *trial, double *output,
         play_thinned(&servo, evidence, output, shares);
     if (trial->corrector.conventions & CONVENTION_LATE_OUTPUT)
         output[0] = evidence->output[0]; // it was computed before the capture began
+}
+
+double trial_play(const Evidence *evidence, const Trial *trial, double *output,
+                  double *const *shares) {
+    play(evidence, trial, trial->corrector.limit, output, shares);
+    return rms_difference(output, evidence->output, evidence->rows);
+}
+
+// A clamped output has no slope to follow, so a fit clamps only where the recording is clamped.
+static double play_for_fit(const Evidence *evidence, const Trial *trial, double *output) {
+    double limit = trial->corrector.limit, near_limit = (1 - 1e-6) * limit;
+    play(evidence, trial, INFINITY, output, NULL);
+    for (size_t i = 0; i < evidence->rows; i++)
+        if (fabs(evidence->output[i]) >= near_limit && output[i] * evidence->output[i] > 0)
+            output[i] = clamp(output[i], -limit, limit);
     return rms_difference(output, evidence->output, evidence->rows);
 }
 
 typedef struct {
     const Evidence *evidence;
+    const char *const *keys;
+    double enough_rms;
     Trial trial;
     size_t states, count;
     int places[MOST_UNKNOWNS]; // in the memory for the first `states`, then in the values
@@ -86,7 +113,7 @@ static void measure_column(Fit *fit, size_t i) {
         Trial probed = fit->trial;
         probe = fit->probes[i];
         *unknown_of(fit, &probed, i) += probe;
-        trial_play(fit->evidence, &probed, column, NULL);
+        play_for_fit(fit->evidence, &probed, column);
         effect = rms_difference(column, fit->output, rows);
         double excess = effect / fit->probe_rms;
         if (!(excess > 0 && isfinite(excess)) || (excess > 0.01 && excess < 100))
@@ -111,6 +138,7 @@ static void linearise(Fit *fit) {
         fit->slopes[i] = dot(column, fit->attempt, rows);
         for (size_t j = 0; j <= i; j++)
             normal[i * n + j] = normal[j * n + i] = dot(column, &fit->columns[j * rows], rows);
+        normal[i * n + i] += i < fit->states ? STATE_DAMPING : 0;
     }
     gsl_matrix_view matrix = gsl_matrix_view_array(normal, n, n);
     gsl_matrix_view vectors = gsl_matrix_view_array(fit->eigenvectors, n, n);
@@ -141,12 +169,12 @@ static bool improve(Fit *fit, double *damping) {
     double before = fit->trial.residual_rms;
     while (*damping <= MOST_DAMPING) {
         Trial next = damped_step(fit, *damping);
-        next.residual_rms = trial_play(fit->evidence, &next, fit->attempt, NULL);
+        next.residual_rms = play_for_fit(fit->evidence, &next, fit->attempt);
         if (next.residual_rms < before) {
             fit->trial = next;
             memcpy(fit->output, fit->attempt, fit->evidence->rows * sizeof(double));
             double stalled = *damping > LEAST_DAMPING ? STALLED_DAMPED : STALLED;
-            *damping = fmax(*damping / square(DAMPING_FACTOR), LEAST_DAMPING);
+            *damping = fmax(*damping / DAMPING_FACTOR, LEAST_DAMPING);
             return next.residual_rms < stalled * before;
         }
         *damping *= DAMPING_FACTOR;
@@ -169,7 +197,7 @@ static void state_uncertainties(Fit *fit) {
     }
 }
 
-// Half of what would hold the first output at rest: an integral at its limit could not be probed.
+// As if the first output had been held at rest, but for the integral: at its limit it has no slope.
 static Trial first_guess(const Evidence *evidence, const Corrector *corrector) {
     Trial trial = {.corrector = *corrector};
     Servo servo = servo_start(corrector);
@@ -177,21 +205,20 @@ static Trial first_guess(const Evidence *evidence, const Corrector *corrector) {
     bool bare = corrector->conventions & CONVENTION_OUTPUT_WITHOUT_EXCITATION;
     corrector->law->hold(&servo, &first, evidence->output[0] - (bare ? 0 : first.excitation));
     memcpy(trial.memory, servo.memory, sizeof trial.memory);
-    for (size_t i = 0; i < corrector->law->memory_count; i++)
-        trial.memory[i] /= 2;
+    trial.memory[corrector->law->integral_place] = 0;
     for (size_t i = 0; i < CORRECTOR_MAX_VALUES; i++)
         trial.uncertainty[i] = NAN;
     return trial;
 }
 
-static void choose_unknowns(Fit *fit, const char *const *keys) {
+static void choose_unknowns(Fit *fit) {
     const Corrector *corrector = &fit->trial.corrector;
-    for (; fit->count < corrector->law->memory_count; fit->count++) {
+    for (fit->count = 0; fit->count < corrector->law->memory_count; fit->count++) {
         fit->places[fit->count] = (int)fit->count;
         fit->probes[fit->count] = fit->probe_rms;
     }
     fit->states = fit->count;
-    for (; keys && *keys; keys++) {
+    for (const char *const *keys = fit->keys; keys && *keys; keys++) {
         int place = law_key_index(corrector->law, *keys);
         if (place < 0)
             continue;
@@ -201,28 +228,81 @@ static void choose_unknowns(Fit *fit, const char *const *keys) {
     }
 }
 
+static Trial descend(Fit *fit, Trial start, double damping) {
+    fit->trial = start;
+    choose_unknowns(fit);
+    fit->trial.residual_rms = play_for_fit(fit->evidence, &start, fit->output);
+    if (!isfinite(fit->trial.residual_rms))
+        return fit->trial;
+    for (int step = 0; step < MOST_STEPS; step++) {
+        linearise(fit);
+        if (!improve(fit, &damping) || fit->trial.residual_rms <= fit->enough_rms)
+            break;
+    }
+    state_uncertainties(fit);
+    return fit->trial;
+}
+
+// The values so far with a fresh state, and `factor` times what one cycle leaves of the integral.
+static Trial restart_of(const Evidence *evidence, const Trial *trial, double factor) {
+    size_t integral = trial->corrector.law->integral_place;
+    Servo servo = servo_start(&trial->corrector);
+    memcpy(servo.memory, trial->memory, sizeof servo.memory);
+    Cycle first = recording_cycle(&evidence->inputs, 0);
+    servo_step(&servo, &first);
+    Trial restart = first_guess(evidence, &trial->corrector);
+    restart.memory[integral] = factor * servo.memory[integral];
+    return restart;
+}
+
+static bool meets_a_limit(const Fit *fit, const Trial *trial) {
+    Trial unlimited = *trial;
+    unlimited.corrector.limit = INFINITY;
+    corrector_set(&unlimited.corrector, "LI", INFINITY);
+    return trial_play(fit->evidence, &unlimited, fit->attempt, NULL) !=
+           trial_play(fit->evidence, trial, fit->attempt, NULL);
+}
+
+static void keep_better(Trial *best, Trial other) {
+    if (other.residual_rms < best->residual_rms)
+        *best = other;
+}
+
+// Limits put kinks and flats in the residual, where a descent gets stuck. It is tried again with
+// small steps, and then with the integral just inside and just beyond where it was left.
+static Trial escape_limits(Fit *fit, const Corrector *start, Trial best) {
+    static const double INTEGRAL_FACTORS[] = {0.9, 1.2};
+    if (fit->keys)
+        keep_better(&best, descend(fit, first_guess(fit->evidence, start), CAUTIOUS_DAMPING));
+    double before = INFINITY;
+    for (int round = 0; round < MOST_RESTARTS && best.residual_rms < before / 2; round++) {
+        before = best.residual_rms;
+        for (size_t i = 0; i < COUNT_OF(INTEGRAL_FACTORS) && best.residual_rms > fit->enough_rms;
+             i++)
+            keep_better(&best, descend(fit, restart_of(fit->evidence, &best, INTEGRAL_FACTORS[i]),
+                                       LEAST_DAMPING));
+    }
+    return best;
+}
+
 Trial trial_fit(const Evidence *evidence, const Corrector *start, const char *const *keys,
                 double enough_rms) {
     Arena scratch = {0};
-    size_t rows = evidence->rows;
-    double size = array_rms(evidence->output, rows), damping = LEAST_DAMPING;
+    size_t rows = evidence->rows, most = start->law->memory_count;
+    for (const char *const *key = keys; key && *key; key++)
+        most++;
+    double size = array_rms(evidence->output, rows);
     Fit fit = {.evidence = evidence,
-               .trial = first_guess(evidence, start),
+               .keys = keys,
+               .enough_rms = enough_rms,
                .probe_rms = PROBE * (size > 0 ? size : 1),
                .output = NEW(&scratch, double, rows),
-               .attempt = NEW(&scratch, double, rows)};
-    choose_unknowns(&fit, keys);
-    fit.columns = NEW(&scratch, double, fit.count *rows);
-    fit.eigenvectors = NEW(&scratch, double, fit.count *fit.count);
-    fit.trial.residual_rms = trial_play(evidence, &fit.trial, fit.output, NULL);
-    if (isfinite(fit.trial.residual_rms)) {
-        for (int step = 0; step < MOST_STEPS; step++) {
-            linearise(&fit);
-            if (!improve(&fit, &damping) || fit.trial.residual_rms <= enough_rms)
-                break;
-        }
-        state_uncertainties(&fit);
-    }
+               .attempt = NEW(&scratch, double, rows),
+               .columns = NEW(&scratch, double, (most * rows)),
+               .eigenvectors = NEW(&scratch, double, (most * most))};
+    Trial best = descend(&fit, first_guess(evidence, start), LEAST_DAMPING);
+    if (best.residual_rms > enough_rms && meets_a_limit(&fit, &best))
+        best = escape_limits(&fit, start, best);
     arena_free(&scratch);
-    return fit.trial;
+    return best;
 }

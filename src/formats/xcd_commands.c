@@ -81,8 +81,9 @@ static const char *assignment(Arena *arena, const XcdValue *value) {
     int digits = 1;
     while (digits < FLT_DECIMAL_DIG && single(round_to_digits(real, digits)) != real)
         digits++;
-    int decimals = real == 0 ? 0 : digits - 1 - (int)floor(log10(fabs((double)real)));
-    return text_format(arena, "%s = %.*f", value->name, decimals > 0 ? decimals : 0, real + 0.0);
+    double shown = round_to_digits(real, digits);
+    int decimals = shown == 0 ? 0 : digits - 1 - (int)floor(log10(fabs(shown)));
+    return text_format(arena, "%s = %.*f", value->name, decimals > 0 ? decimals : 0, shown + 0.0);
 }
 
 static void write_switch(Text *text, const char *comment, const XcdValue *value) {

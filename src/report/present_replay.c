@@ -3,6 +3,8 @@
 
 #include "base/numeric.h"
 
+#include <string.h>
+
 const char *share_name(Share share) {
     static const char *const NAMES[SHARE_COUNT] = {"Proportional", "Integral", "Derivative",
                                                    "Feedforward"};
@@ -82,8 +84,9 @@ static void add_value(Table *table, const ReplayResult *result, size_t place, bo
     const Corrector *given = &judgement->replay.trial.corrector;
     const char *key = given->law->keys[place];
     double uncertainty = judgement->fitted.uncertainty[place];
-    bool seen = changed || !isinf(uncertainty);
+    bool seen = (changed && result->gains_given) || !isinf(uncertainty);
     Cell fitted = cell_precise(seen ? judgement->fitted.corrector.values[place] : NAN, 7);
+    changed &= result->gains_given;
     fitted.emphasis = changed;
     table_cell(table, cell_text(key));
     table_cell(table, cell_precise(result->gains_given ? given->values[place] : NAN, 7));
@@ -163,6 +166,16 @@ typedef struct {
     double departure_s;
 } Comparison;
 
+// "units/s" as "mm/s", where the capture or the configuration names the unit.
+static const char *in_stage_units(Arena *arena, const ReplayResult *result, const char *unit) {
+    const StageValue *configured = stage_find(result->stage, "Unit");
+    const char *own = result->axis->unit[ROLE_POSITION];
+    own = own ? own : configured ? configured->text : "units";
+    size_t length = strlen("units");
+    return strncmp(unit, "units", length) == 0 ? text_format(arena, "%s%s", own, unit + length)
+                                               : unit;
+}
+
 static const double *difference_of(Arena *arena, const double *a, const double *b, size_t rows) {
     double *difference = NEW(arena, double, rows);
     for (size_t i = 0; i < rows; i++)
@@ -192,10 +205,14 @@ static Figure *draw_comparison(Document *document, const Comparison *pair) {
 static void draw_output(Document *document, const ReplayResult *result, const double *time_s) {
     const Judgement *judgement = result->judgement;
     const Replay *replay = &judgement->replay;
-    Comparison pair = {"CorrectorOutput",         replay->trial.corrector.law->output_unit,
-                       replay->evidence.rows,     time_s,
-                       replay->evidence.output,   replay->output,
-                       output_departure_s(result)};
+    Comparison pair = {
+        "CorrectorOutput",
+        in_stage_units(document->arena, result, replay->trial.corrector.law->output_unit),
+        replay->evidence.rows,
+        time_s,
+        replay->evidence.output,
+        replay->output,
+        output_departure_s(result)};
     Figure *figure = draw_comparison(document, &pair);
     figure->caption =
         "Where the two agree, the replay covers the recording. Read the scale of the difference.";
@@ -239,7 +256,8 @@ void present_replay(Document *document, const ReplayResult *result) {
                            : signal->role == ROLE_VELOCITY ? "units/s"
                                                            : "units/s²";
         draw_comparison(document,
-                        &(Comparison){signal->name, unit, signal->rows, time_s, signal->recorded,
-                                      signal->replayed, signal_departure_s(result, signal)});
+                        &(Comparison){signal->name, in_stage_units(document->arena, result, unit),
+                                      signal->rows, time_s, signal->recorded, signal->replayed,
+                                      signal_departure_s(result, signal)});
     }
 }

@@ -4,6 +4,8 @@
 #include "formats/table.h"
 #include "report/present_replay.h"
 
+static const double LARGEST_VALUE = 1e30;
+
 static void assume(Stage *stage, const char *key, const char *text) {
     stage_put(stage, (StageValue){.key = key, .text = text, .origin = ORIGIN_ASSUMED});
 }
@@ -102,6 +104,18 @@ static bool refuse_if_hidden(Call *call, const ReplayResult *result) {
         "for half a second after the excitation ends");
 }
 
+// A corrector's memory would carry one missing value into all that follow.
+static bool check_whole(Call *call, const Capture *capture, const Axis *axis) {
+    for (Role role = ROLE_SETPOINT; role <= ROLE_ACCELERATION; role++)
+        for (size_t i = 0; axis->signal[role] && i < axis->rows; i++)
+            if (!(fabs(axis->signal[role][i]) <= LARGEST_VALUE))
+                return FAIL(
+                    &call->error,
+                    "%s: the %s has no usable number in row %zu, and a replay needs every one",
+                    capture->name, role_name(role), i + 1);
+    return true;
+}
+
 static bool run(Call *call) {
     const Capture *capture = call_capture(call, call->inputs.items[0]);
     bool has_output = false;
@@ -110,7 +124,7 @@ static bool run(Call *call) {
     const Axis *axis =
         capture ? call_axis(call, capture, has_output ? ROLE_OUTPUT : ROLE_SETPOINT) : NULL;
     ReplayResult result = {.axis = axis, .stage = axis ? call_stage(call, axis->name) : NULL};
-    if (!result.stage)
+    if (!result.stage || !check_whole(call, capture, axis))
         return false;
     if (table_controller(capture) && !stage_find(result.stage, "CorrectorType"))
         assume(result.stage, "CorrectorType", table_controller(capture));
