@@ -8,6 +8,8 @@ enum { MOST_QUIET_ROWS = 1 << 16, FEWEST_QUIET_ROWS = 128 };
 static const double NEGLIGIBLE = 1e-5, FAR_OFF = 0.3;
 // An approximate replay blames a gain only if it is this far off, and the fit this much closer.
 static const double LEAST_CHANGE = 0.02, LEAST_IMPROVEMENT = 3;
+// It does not agree either when other gains are this much closer.
+static const double DOUBTFUL_IMPROVEMENT = 1.5;
 
 // The gains that the fit moved by more than it can be wrong.
 static KeyList clear_changes(const Corrector *configured, const Trial *fitted) {
@@ -65,6 +67,8 @@ static void judge_by_fit(Arena *arena, Judgement *judgement) {
     judgement->gains_known = best_rms < far_off;
     if (judgement->gains_known && LEAST_IMPROVEMENT * best_rms < replay->residual_rms)
         judgement->changes = clear_changes(&replay->trial.corrector, &judgement->fitted);
+    bool in_doubt = DOUBTFUL_IMPROVEMENT * best_rms < replay->residual_rms &&
+                    replay->residual_rms > LEAST_CHANGE * replay->signal_rms;
     if (replay->residual_rms < NEGLIGIBLE * replay->signal_rms)
         judgement->outcome = OUTCOME_CLOSE;
     else if (replay->evidence.divisor == 1 && !replay->inferred)
@@ -72,7 +76,8 @@ static void judge_by_fit(Arena *arena, Judgement *judgement) {
     else if (judgement->changes.count > 0)
         judgement->outcome = OUTCOME_DISAGREES;
     else
-        judgement->outcome = replay->residual_rms < far_off ? OUTCOME_AGREES : OUTCOME_INCONCLUSIVE;
+        judgement->outcome =
+            replay->residual_rms < far_off && !in_doubt ? OUTCOME_AGREES : OUTCOME_INCONCLUSIVE;
 }
 
 // A rival equation can mislead the guess at the target, so the search is made under each guess.

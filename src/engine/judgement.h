@@ -13,7 +13,7 @@ typedef enum {
     OUTCOME_EXCITED,      // an excitation seems to be in the output and was not gathered
     OUTCOME_AGREES,       // an approximate replay that is as close as can be expected
     OUTCOME_DISAGREES,    // an approximate replay in which `best` is far closer
-    OUTCOME_INCONCLUSIVE, // an approximate replay that is far off whatever the gains
+    OUTCOME_INCONCLUSIVE, // an approximate replay that is off, and cannot tell why
 } Outcome;
 
 typedef struct {

@@ -186,7 +186,8 @@ static bool can_replay(const Corrector *corrector, const Axis *axis, Error *erro
                       "SetpointPosition and CurrentPosition: gather those");
     if (axis->rows < FEWEST_ROWS)
         return REFUSE(error, "capture-too-short",
-                      "%zu rows are too few to tell the corrector from its unknown starting state: "
+                      "the capture has too few rows (%zu) to tell the corrector from its unknown "
+                      "starting state: "
                       "gather %d at the very least, and better a few thousand",
                       axis->rows, FEWEST_ROWS);
     if (!evidence_divisor(axis, corrector->period_s))

@@ -1,6 +1,7 @@
 #include "formats/xcd_commands.h"
 
 #include "base/numeric.h"
+#include "engine/xms_script.h"
 
 #include <float.h>
 #include <stdint.h>
@@ -8,24 +9,9 @@
 
 enum { MOVE = 1, ASSIGN = 3, REPORT = 26, UART_START = 0xA5E4, FIRST_BIQUAD_BIT = 12 };
 
-// From the manual's tables, and where their scan is unreadable from a controller's own dump.
-static const struct {
-    const char *name;
-    int id;
-} VARIABLES[] = {
-    {"VEL", 1},    {"ACC", 2},    {"KDEC", 4},    {"FPOS", 9},   {"KP", 13},    {"KV", 14},
-    {"KI", 15},    {"LI", 16},    {"BQA1", 17},   {"BQA2", 18},  {"BQB0", 19},  {"BQB1", 20},
-    {"BQB2", 21},  {"ENR", 22},   {"DOL", 39},    {"DZMIN", 40}, {"DZMAX", 41}, {"ZFF", 42},
-    {"FRP", 43},   {"FRN", 44},   {"DOUT", 45},   {"SLP", 47},   {"SLN", 48},   {"PEL", 49},
-    {"MTL", 51},   {"DOFFS", 53}, {"PPW", 54},    {"BQ2A1", 67}, {"BQ2A2", 68}, {"BQ2B0", 69},
-    {"BQ2B1", 70}, {"BQ2B2", 71}, {"BLOUT", 112},
-};
-
 int xcd_variable_id(const char *name) {
-    for (size_t i = 0; i < COUNT_OF(VARIABLES); i++)
-        if (text_same(VARIABLES[i].name, name))
-            return VARIABLES[i].id;
-    return -1;
+    int id = xms_variable_find(name);
+    return id > 0 ? id : -1;
 }
 
 // The least significant byte goes first.

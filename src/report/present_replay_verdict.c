@@ -145,7 +145,7 @@ static void say_approximate(Document *document, const ReplayResult *result) {
         document_verdict(
             document, VERDICT_CAUTION,
             "An approximate replay is %s off the recorded output. What the capture leaves "
-            "out could cause that, so it says nothing about the gains.",
+            "out could cause that, so it cannot judge the gains.",
             residual);
     } else {
         const char *words = value_changes(arena, result).words.bytes;

@@ -1,12 +1,10 @@
 #include "report/present_simulate.h"
 
 #include "base/numeric.h"
+#include "engine/contour.h"
 #include "tune/poles.h"
 
-static const char *position_unit(const SimulatedAxis *axis) {
-    const StageValue *unit = stage_find(axis->stage, "Unit");
-    return unit ? unit->text : "units";
-}
+#include <string.h>
 
 // For small signals. An open loop has no stability of its own to judge.
 static Cell stability_of(const SimulatedAxis *axis) {
@@ -83,8 +81,32 @@ static void add_axis(Table *table, const SimulatedAxis *axis, Cell stable) {
                                  cell_number(compensation_to_encoder(&axis->compensation, end))});
 }
 
-const char *present_simulation(Document *document, const SimulatedAxis *axes, size_t count,
-                               const double *contour) {
+// The analysis finds the contour error of two or three positioners of one group.
+static bool analysis_has_path(const SimulatedAxis *axes, size_t count) {
+    size_t group_length = strcspn(axes[0].name, ".") + 1;
+    for (size_t i = 1; i < count; i++)
+        if (strncmp(axes[i].name, axes[0].name, group_length) != 0)
+            return false;
+    return count <= 3;
+}
+
+static void show_contour(Document *document, const SimulatedAxis *axes, size_t count) {
+    const double *planned[TRAJECTORY_MAX_AXES], *reached[TRAJECTORY_MAX_AXES];
+    for (size_t i = 0; i < count; i++) {
+        planned[i] = axes[i].run.setpoints.position;
+        reached[i] = axes[i].run.position;
+    }
+    size_t cycles = axes[0].run.cycles;
+    const double *contour = contour_error(document->arena, planned, reached, count, cycles);
+    Table *table =
+        document_values(document, SHOW_SUMMARY, "Distance from the path", "contour_error");
+    table_value(table, (Field){"peak", "Peak contour error", "units"},
+                cell_number(array_peak(contour, cycles)));
+    table_value(table, (Field){"rms", "RMS contour error", "units"},
+                cell_number(array_rms(contour, cycles)));
+}
+
+const char *present_simulation(Document *document, const SimulatedAxis *axes, size_t count) {
     static const Field FIELDS[] = {{"name", "Positioner", NULL},
                                    {"stable", "Stable", NULL},
                                    {"peak_output_percent", "Peak output", "% of limit"},
@@ -107,39 +129,7 @@ const char *present_simulation(Document *document, const SimulatedAxis *axes, si
             failure_of(document, &axes[i], stable.kind == CELL_FLAG && stable.number == 0, stopped);
         verdict = verdict ? verdict : failure;
     }
-    if (!contour) {
-        document_key(document, cell_text(NULL), "contour_error");
-        return verdict;
-    }
-    const char *unit = position_unit(&axes[0]);
-    table = document_values(document, SHOW_SUMMARY, "Distance from the path", "contour_error");
-    table_value(table, (Field){"peak", "Peak contour error", unit},
-                cell_number(array_peak(contour, axes[0].run.cycles)));
-    table_value(table, (Field){"rms", "RMS contour error", unit},
-                cell_number(array_rms(contour, axes[0].run.cycles)));
+    if (!analysis_has_path(axes, count))
+        show_contour(document, axes, count);
     return verdict;
-}
-
-// With the distance from the path in colour, since the path itself shows no error of micrometres.
-void plot_contour(Document *document, const SimulatedAxis *axes, const double *contour) {
-    Arena *arena = document->arena;
-    const char *unit = position_unit(&axes[0]);
-    size_t cycles = axes[0].run.cycles;
-    Figure *figure = document_figure(
-        document, "The path", (Scale){.label = text_format(arena, "%s (%s)", axes[0].name, unit)});
-    figure->equal_scales = true;
-    figure->caption = "Where the stage goes, coloured by its distance from the planned path.";
-    figure_panel(figure, (Scale){.label = text_format(arena, "%s (%s)", axes[1].name, unit)});
-    const char *label = text_format(arena, "Contour error (%s)", unit);
-    figure_series(figure, (Series){label, SERIES_SHADED, COLOUR_AUTO, cycles, axes[0].run.position,
-                                   axes[1].run.position, contour});
-
-    double *time_s = NEW(arena, double, cycles);
-    for (size_t k = 0; k < cycles; k++)
-        time_s[k] = (double)k * axes[0].run.period_s;
-    figure = document_figure(document, "Contour error", (Scale){.label = "Time (s)"});
-    figure->caption =
-        "A lag that all axes share does not count here: it leaves the stage on the path.";
-    figure_panel(figure, (Scale){.label = label});
-    figure_series(figure, (Series){NULL, SERIES_LINE, COLOUR_MAIN, cycles, time_s, contour, NULL});
 }

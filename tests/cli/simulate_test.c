@@ -84,10 +84,17 @@ Test(simulate, equal_axes_stay_on_a_diagonal_and_unequal_ones_leave_it) {
     Run run = simulate_ideal(move);
     CHECK_EXIT(run, 0);
     CHECK(json_number_at(run.json, "positioners[1].following_error.peak") > 1e-2);
-    CHECK(json_number_at(run.json, "contour_error.peak") < 1e-9);
+    CHECK(json_number_at(run.json, "paths[0].contour_error.peak") < 1e-9);
     scratch_write("heavy.json", "{\"format\": 1, \"period_s\": 0.000125, \"gain\": 0.5}");
     Run unequal = simulate_ideal(text_format(test_arena(), "--plant heavy.json %s", move));
-    CHECK(json_number_at(unequal.json, "contour_error.rms") > 1e-3);
+    CHECK(json_number_at(unequal.json, "paths[0].contour_error.rms") > 1e-3);
+}
+
+Test(simulate, a_path_of_four_axes_has_a_contour_error_too) {
+    Run run = simulate_example("--move 1,2,0,1 --settle 0 --divisor 10");
+    CHECK_EXIT(run, 0);
+    double peak = json_number_at(run.json, "contour_error.peak");
+    CHECK(peak > 0 && peak < 0.03);
 }
 
 Test(simulate, runs_each_kind_of_motion) {

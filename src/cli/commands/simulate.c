@@ -4,7 +4,6 @@
 #include "cli/motion.h"
 #include "cli/simulation_setup.h"
 #include "cli/study.h"
-#include "engine/contour.h"
 #include "formats/table.h"
 #include "report/present_trajectory.h"
 
@@ -22,29 +21,17 @@ static bool run_axes(Call *call, const SimulationSetup *setup) {
            FAIL(&call->error, "the gains or the setpoints are too large to compute with");
 }
 
-static const double *contour_of(Arena *arena, const SimulationSetup *setup) {
-    const double *planned[TRAJECTORY_MAX_AXES], *reached[TRAJECTORY_MAX_AXES];
-    for (size_t i = 0; i < setup->count; i++) {
-        planned[i] = setup->axes[i].run.setpoints.position;
-        reached[i] = setup->axes[i].run.position;
-    }
-    return setup->count > 1
-               ? contour_error(arena, planned, reached, setup->count, setup->axes[0].run.cycles)
-               : NULL;
-}
-
-// A run that stopped at once is a result, though it leaves too few rows to analyse.
-static bool analyse(Call *call, const SimulationSetup *setup, const Capture *capture) {
+// A run that stopped at once or ran away is a result, though it leaves nothing to analyse.
+static void analyse(Call *call, const SimulationSetup *setup, const Capture *capture) {
     Stage *stages[TRAJECTORY_MAX_AXES];
     for (size_t i = 0; i < setup->count; i++)
         stages[i] = setup->axes[i].stage;
     if (call_analyze(call, capture, stages))
-        return true;
+        return;
     findings_add(call->findings, SEVERITY_WARNING, "not-analysed", "%s", call->error.message);
-    document_verdict(call->document, VERDICT_CAUTION, "The run is too short to analyse.");
+    document_verdict(call->document, VERDICT_CAUTION, "The run gives too little to analyse.");
     document_key(call->document, cell_integer((double)capture->rows), "samples");
     document_key(call->document, cell_number(capture->period_s), "period_s");
-    return call->error.kind == ERROR_NO_ANSWER;
 }
 
 static bool run(Call *call) {
@@ -52,12 +39,10 @@ static bool run(Call *call) {
     SimulationSetup setup;
     Capture *capture = NEW(call->arena, Capture, 1);
     if (!call_simulation_setup(call, &setup) || !run_axes(call, &setup) ||
-        !call_gather(call, &setup, capture) || !analyse(call, &setup, capture))
+        !call_gather(call, &setup, capture))
         return false;
-    const double *contour = contour_of(call->arena, &setup);
-    const char *failure = present_simulation(document, setup.axes, setup.count, contour);
-    if (contour)
-        plot_contour(document, setup.axes, contour);
+    analyse(call, &setup, capture);
+    const char *failure = present_simulation(document, setup.axes, setup.count);
     if (setup.trajectory)
         present_trajectory_remarks(document, setup.trajectory);
     if (!failure && setup.trajectory && findings_count(&setup.trajectory->findings, SEVERITY_ERROR))
