@@ -38,7 +38,7 @@ static const char TABLE_RULES[] =
     "tbody tr:nth-child(even){background:#f4f6f8}\n"
     ".n{text-align:right}td.n:not(.t){white-space:nowrap}.long{overflow-wrap:anywhere}\n"
     "td i{visibility:hidden;font-style:normal}td i:after{content:attr(data-pad)}\n"
-    "td.e{font-weight:700}\n"
+    "td.e{font-weight:700}td.t{max-width:260px}\n"
     ".wide table,.appendix table{font-size:12.5px}.wide th,.wide td{padding:3px 7px}\n"
     ".appendix td{padding:1px 9px}\n";
 
@@ -55,7 +55,9 @@ static const char PRINT_RULES[] =
     "@media print{body{zoom:.72;max-width:none;padding:0;print-color-adjust:exact;"
     "-webkit-print-color-adjust:exact}\n"
     "figure,tr,li,pre,.verdict,.short{break-inside:avoid}h2,h3,caption{break-after:avoid}\n"
-    ".table{overflow:visible}a{color:inherit;text-decoration:none}}\n";
+    ".tables{display:block}"
+    ".table{display:inline-block;vertical-align:top;margin-right:30px;overflow:visible}"
+    ".table:not(.short){display:block}a{color:inherit;text-decoration:none}}\n";
 
 void page_style(Text *out) {
     text_printf(out, "<style>\n%s%s%s%s</style>\n", TEXT_RULES, TABLE_RULES, FIGURE_RULES,
