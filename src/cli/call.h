@@ -53,3 +53,8 @@ const Config *call_config(Call *call);
 // The stage of --positioner or --stage, else of `positioner` (an axis's name, or NULL), with
 // --set applied. Without --config it holds only what --set gave.
 Stage *call_stage(Call *call, const char *positioner);
+// The stage of a capture's axis. Signal names that only one controller has give its CorrectorType.
+Stage *call_stage_of(Call *call, const Capture *capture, const Axis *axis);
+// CorrectorISRPeriod, else the controller's only period, else the one that the axis's rows suggest,
+// which is kept as an assumption and noted.
+double call_capture_period(Call *call, Stage *stage, const Axis *axis);

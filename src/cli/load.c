@@ -2,7 +2,9 @@
 #include "cli/call.h"
 
 #include "base/numeric.h"
+#include "engine/evidence.h"
 #include "engine/parameters.h"
+#include "engine/profile.h"
 #include "formats/table.h"
 
 #include <string.h>
@@ -156,4 +158,31 @@ Stage *call_stage(Call *call, const char *positioner) {
         stage->positioner = positioner;
     LIST_PUSH(call->arena, &call->stages, stage);
     return apply_options(call, stage) ? stage : NULL;
+}
+
+Stage *call_stage_of(Call *call, const Capture *capture, const Axis *axis) {
+    Stage *stage = call_stage(call, axis->name);
+    if (stage && table_controller(capture))
+        stage_assume(stage, "CorrectorType", table_controller(capture));
+    return stage;
+}
+
+// An XPS runs at one of two rates. The rows of any other table are taken to be servo cycles.
+static double likely_period_s(const Axis *axis) {
+    static const double USUAL_S[] = {100e-6, 125e-6};
+    for (size_t i = 0; i < COUNT_OF(USUAL_S) && strchr(axis->name, '.'); i++)
+        if (evidence_divisor(axis, USUAL_S[i]))
+            return USUAL_S[i];
+    return axis->period_s;
+}
+
+double call_capture_period(Call *call, Stage *stage, const Axis *axis) {
+    double fixed_s = fixed_servo_period(stage);
+    if (fixed_s == 0 && !stage_find(stage, "CorrectorISRPeriod"))
+        findings_add(call->findings, SEVERITY_NOTE, "period-assumed",
+                     "No servo period was given, so %g s is assumed. If it is another, give --set "
+                     "CorrectorISRPeriod=SECONDS.",
+                     likely_period_s(axis));
+    return stage_number_or(stage, "CorrectorISRPeriod",
+                           fixed_s > 0 ? fixed_s : likely_period_s(axis));
 }

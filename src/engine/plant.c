@@ -4,6 +4,7 @@
 #include "base/portable_math.h"
 
 #include <gsl/gsl_linalg.h>
+#include <string.h>
 
 // s^2/w^2 + 2 damping s/w + 1 on the frequency axis; see Mode for a negative `natural_hz`.
 static double complex quadratic(double frequency_hz, double natural_hz, double damping) {
@@ -96,6 +97,12 @@ Plant plant_drifted(const Plant *plant, double factor) {
         drifted.modes[i].zero_hz *= factor;
     }
     return drifted;
+}
+
+Plant plant_linear_part(const Plant *plant) {
+    Plant linear = {0};
+    memcpy(&linear, plant, offsetof(Plant, coulomb));
+    return linear;
 }
 
 enum { MOST_STATES = 3 + 2 * PLANT_MAX_MODES };

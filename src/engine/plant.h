@@ -10,7 +10,7 @@
 #include <complex.h>
 #include <stdbool.h>
 
-enum { PLANT_MAX_MODES = 8, PLANT_MAX_COGGING = 6 };
+enum { PLANT_MAX_MODES = 8, PLANT_MAX_COGGING = 6, PLANT_MAX_DELAY_CYCLES = 200 };
 
 typedef enum {
     BODY_INERTIA, // gain / (s^2 + drag s + stiffness): a motor, with or without a spring
@@ -37,6 +37,7 @@ typedef struct {
     size_t mode_count;
     Mode modes[PLANT_MAX_MODES];
 
+    // From here on, what is not linear.
     // In output units, taken from the output: coulomb sign(v) + offset + cogging.
     double coulomb, static_friction, offset;
     size_t cogging_count;
@@ -60,6 +61,8 @@ double complex plant_continuous_response(const Plant *plant, double frequency_hz
 double complex plant_response(const Plant *plant, double frequency_hz);
 // The plant with all resonances and antiresonances multiplied by `factor`.
 Plant plant_drifted(const Plant *plant, double factor);
+// The plant without friction, cogging, backlash, noise or encoder steps.
+Plant plant_linear_part(const Plant *plant);
 
 // The exact sampled form of the linear part, with d = delay_cycles:
 //   x[k+1] = a x[k] + b u[k-d] + b_late u[k-d-1],  position[k] = c . x[k].

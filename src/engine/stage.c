@@ -49,8 +49,9 @@ bool stage_has(const Stage *stage, const char *key) {
     return value && value->origin != ORIGIN_ASSUMED;
 }
 
-static void assume(Stage *stage, const char *key, const char *text) {
-    stage_put(stage, (StageValue){.key = key, .text = text, .origin = ORIGIN_ASSUMED});
+void stage_assume(Stage *stage, const char *key, const char *text) {
+    if (!stage_find(stage, key))
+        stage_put(stage, (StageValue){.key = key, .text = text, .origin = ORIGIN_ASSUMED});
 }
 
 const char *stage_text(Stage *stage, const char *key) {
@@ -58,7 +59,7 @@ const char *stage_text(Stage *stage, const char *key) {
         const Parameter *parameter = parameter_find(key);
         if (!parameter || !parameter->fallback)
             return NULL;
-        assume(stage, key, parameter->fallback);
+        stage_assume(stage, key, parameter->fallback);
     }
     StageValue *value = slot_of(stage, key);
     value->used = true;
@@ -75,7 +76,7 @@ double stage_number_or(Stage *stage, const char *key, double last_resort) {
     if (!stage_text(stage, key)) {
         if (!isfinite(last_resort))
             return last_resort;
-        assume(stage, key, text_format(stage->arena, "%.15g", last_resort));
+        stage_assume(stage, key, text_format(stage->arena, "%.15g", last_resort));
     }
     return stage_number(stage, key);
 }

@@ -28,6 +28,8 @@ typedef struct {
 void stage_put(Stage *stage, StageValue value);
 // As `--set` would.
 void stage_set(Stage *stage, const char *key, const char *text);
+// A value that nobody gave. Does nothing when the key has one.
+void stage_assume(Stage *stage, const char *key, const char *text);
 void stage_set_number(Stage *stage, const char *key, double number);
 Stage *stage_copy(Arena *arena, const Stage *stage);
 

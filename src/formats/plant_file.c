@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PLANT_FORMAT = 1, MOST_DELAY_CYCLES = 200, MOST_PLANTS = 64 };
+enum { PLANT_FORMAT = 1 };
 
 // A number of a struct. One that is not required is 0 when absent.
 typedef struct {
@@ -155,9 +155,9 @@ static bool read_measured(Reader *reader, json_t *object, KnownPlant *known) {
 static bool check_plant(Reader *reader, const Plant *plant) {
     if (fabs(plant->gain) < 1e-30)
         return FAIL(reader->error, "%s: \"gain\" must not be 0", reader->file);
-    if (plant->delay_s > MOST_DELAY_CYCLES * plant->period_s)
+    if (plant->delay_s > PLANT_MAX_DELAY_CYCLES * plant->period_s)
         return FAIL(reader->error, "%s: \"delay_s\" is above the limit of %d servo cycles",
-                    reader->file, MOST_DELAY_CYCLES);
+                    reader->file, PLANT_MAX_DELAY_CYCLES);
     bool falls_off = plant->body == BODY_INERTIA || plant->lag_hz > 0;
     for (size_t i = 0; i < plant->mode_count; i++) {
         falls_off |= plant->modes[i].zero_hz == 0;
@@ -195,9 +195,9 @@ bool plant_file_read(Arena *arena, const Source *source, PlantSet *set, Error *e
     if (!top || !read_plant(&reader, top, set))
         return false;
     json_t *variants = json_object_get(top, "variants");
-    if ((variants && !json_is_array(variants)) || json_array_size(variants) >= MOST_PLANTS)
+    if ((variants && !json_is_array(variants)) || json_array_size(variants) >= PLANT_SET_MAX)
         return FAIL(error, "%s: \"variants\" must be a list of fewer than %d plants", source->name,
-                    MOST_PLANTS);
+                    PLANT_SET_MAX);
     for (size_t i = 0; i < json_array_size(variants); i++)
         if (!read_plant(&reader, json_array_get(variants, i), set))
             return false;

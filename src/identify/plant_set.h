@@ -12,5 +12,7 @@ typedef struct {
     double *model_std; // the model's standard error at each measured point
 } KnownPlant;
 
+enum { PLANT_SET_MAX = 32 };
+
 // The first is the one to simulate.
 typedef LIST(KnownPlant) PlantSet;

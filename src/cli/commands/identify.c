@@ -1,0 +1,37 @@
+// stagelab identify: the plant from a capture.
+#include "cli/plants.h"
+#include "formats/frf_file.h"
+
+static bool run(Call *call) {
+    LoadedPlants loaded;
+    if (!load_plants(call, false, &loaded))
+        return false;
+    present_identify(call->document, loaded.plants.items, loaded.plants.count, loaded.units);
+    save_plants(call, &loaded);
+    for (size_t i = 0; i < loaded.plants.count; i++) {
+        Text table = {.arena = call->arena};
+        frf_table_write(&table, &loaded.plants.items[i].known);
+        call_file(call, i ? text_format(call->arena, "frf-%zu.csv", i + 1) : "frf.csv", &table);
+    }
+    return true;
+}
+
+const Command COMMAND_IDENTIFY = {
+    .name = "identify",
+    .rank = 20,
+    .summary = "Measure the plant's frequency response and fit a model to it",
+    .inputs = "CAPTURE...",
+    .least_inputs = 1,
+    .most_inputs = PLANT_SET_MAX,
+    .description =
+        "Measures position over output without the bias of a closed loop, and fits a rigid body, a "
+        "lag, a delay and as many modes as the data supports, each with its standard error. A "
+        "capture may hold an excitation, recorded or not, or only moves; a table of a frequency "
+        "response will do too. Several inputs give a set of plants of one stage. Exits 3, saying "
+        "what to capture, when the data cannot show the plant.",
+    .options = (const Option[]){{0}},
+    .examples =
+        (const char *const[]){
+            "stagelab identify datasets/excitation/Gathering.dat --config configs/example", NULL},
+    .run = run,
+};

@@ -1,0 +1,171 @@
+#include "cli/tune_files.h"
+
+#include "formats/xcd_commands.h"
+#include "formats/xps_calls.h"
+
+typedef struct {
+    Call *call;
+    const LoadedPlants *loaded;
+    const Tuning *tuning;
+    const char *folder; // "" or "gentle/"
+    const Corrector *corrector;
+} Delivery;
+
+static void add_file(const Delivery *delivery, const char *name, const Text *text) {
+    call_file(delivery->call, text_format(delivery->call->arena, "%s%s", delivery->folder, name),
+              text);
+}
+
+// A value from --set is written too, since the proposal was proved with it.
+static bool must_be_written(const Delivery *delivery, size_t index) {
+    const Corrector *present = &delivery->loaded->corrector;
+    const StageValue *value = stage_find(delivery->loaded->stage, present->law->keys[index]);
+    return delivery->corrector->values[index] != present->values[index] || !value ||
+           value->origin == ORIGIN_OPTION;
+}
+
+static const char *text_of_value(Arena *arena, const char *key, double value) {
+    if (text_same(key, "ClosedLoopStatus"))
+        return value != 0 ? "Closed" : "Opened";
+    return text_format(arena, "%.12g", value);
+}
+
+static bool write_ini(const Delivery *delivery) {
+    static const char HEAD[] = "; Copy these into the stage's section of stages.ini.\n";
+    Call *call = delivery->call;
+    const Stage *stage = delivery->loaded->stage;
+    const Law *law = delivery->corrector->law;
+    const char *section = stage->name ? stage->name : "STAGE";
+    const Ini *old = call_config(call)->stages;
+    LIST(IniChange) changes = {0};
+    Ini empty;
+    if (!old) {
+        if (!ini_read(call->arena,
+                      source_from_memory(call->arena, "stages.ini", HEAD, sizeof HEAD - 1), &empty,
+                      &call->error))
+            return false;
+        old = &empty;
+        LIST_PUSH(call->arena, &changes, (IniChange){section, "CorrectorType", law->name});
+    }
+    for (size_t i = 0; law->keys[i]; i++)
+        if (must_be_written(delivery, i))
+            LIST_PUSH(call->arena, &changes,
+                      (IniChange){section, law->keys[i],
+                                  text_of_value(call->arena, law->keys[i],
+                                                delivery->corrector->values[i])});
+    Text text = {.arena = call->arena};
+    if (!ini_write(&text, old, changes.items, changes.count, &call->error))
+        return false;
+    add_file(delivery, "stages.ini", &text);
+    return true;
+}
+
+// Between the two calls the loop runs with the gains of one tuning and the notches of the other.
+// High gains without their notch could be violent, so the order is the one that is most stable.
+static bool notches_go_first(const PlantSet *plants, const Corrector *from, const Corrector *to) {
+    const Recipe *recipe = recipe_for(to->law);
+    Corrector new_notches = *from, new_gains = *to;
+    for (size_t i = 0; i < MOST_FILTERS; i++)
+        for (size_t j = 0; j < FILTER_KNOBS; j++) {
+            const char *key = recipe->filters[i].keys[j];
+            corrector_set(&new_notches, key, corrector_value(to, key));
+            corrector_set(&new_gains, key, corrector_value(from, key));
+        }
+    return outermost_pole(plants, &new_notches) <= outermost_pole(plants, &new_gains);
+}
+
+static XpsSetting setting_of(const Delivery *delivery, const Corrector *from, const Corrector *to) {
+    const Stage *stage = delivery->loaded->stage;
+    return (XpsSetting){stage->positioner ? stage->positioner : "POSITIONER", to,
+                        .has_jerk_feedforward =
+                            !stage->name || stage_has(stage, "KFeedForwardJerk"),
+                        .notches_first = !delivery->loaded->gains_known ||
+                                         notches_go_first(&delivery->tuning->plants, from, to)};
+}
+
+static const char *write_xps_scripts(const Delivery *delivery) {
+    Arena *arena = delivery->call->arena;
+    const Corrector *present = &delivery->loaded->corrector;
+    XpsSetting forth = setting_of(delivery, present, delivery->corrector);
+    Text apply = {.arena = arena}, revert = {.arena = arena}, calls = {.arena = arena};
+    xps_write_script(&apply, &forth,
+                     delivery->folder[0] ? "Sets the gentle first step."
+                                         : "Sets the proposed tuning.");
+    add_file(delivery, "apply.tcl", &apply);
+    if (delivery->loaded->gains_known) {
+        XpsSetting back = setting_of(delivery, delivery->corrector, present);
+        xps_write_script(&revert, &back, "Sets the tuning that was in force before.");
+        add_file(delivery, "revert.tcl", &revert);
+    }
+    xps_write_calls(&calls, &forth);
+    return calls.bytes;
+}
+
+static const char *write_xcd_files(const Delivery *delivery) {
+    Arena *arena = delivery->call->arena;
+    const Corrector *present = &delivery->loaded->corrector;
+    XcdValue forth[CORRECTOR_MAX_VALUES], back[CORRECTOR_MAX_VALUES];
+    size_t count = 0;
+    for (size_t i = 0; present->law->keys[i]; i++)
+        if (must_be_written(delivery, i)) {
+            forth[count] = (XcdValue){present->law->keys[i], delivery->corrector->values[i]};
+            back[count++] = (XcdValue){present->law->keys[i], present->values[i]};
+        }
+    Text script = {.arena = arena}, frames = {.arena = arena}, revert = {.arena = arena};
+    xcd_write_script(&script, forth, count);
+    add_file(delivery, "apply.xms", &script);
+    xcd_write_frames(&frames, forth, count);
+    add_file(delivery, "frames.txt", &frames);
+    if (delivery->loaded->gains_known) {
+        xcd_write_script(&revert, back, count);
+        add_file(delivery, "revert.xms", &revert);
+    }
+    return text_string(&script);
+}
+
+// `calls` gets what can be pasted into the controller, or NULL.
+static bool deliver(const Delivery *delivery, const char **calls) {
+    const Law *law = delivery->corrector->law;
+    if (text_same(law->name, "XCD")) {
+        *calls = write_xcd_files(delivery);
+        return true;
+    }
+    *calls = xps_can_set(law) ? write_xps_scripts(delivery) : NULL;
+    return write_ini(delivery);
+}
+
+static const char *loading_in_words(Call *call, const LoadedPlants *loaded) {
+    const Law *law = loaded->corrector.law;
+    if (!loaded->gains_known)
+        findings_add(call->findings, SEVERITY_WARNING, "present-unknown",
+                     "The present gains are not known, so there is no comparison and no script to "
+                     "go back: note them down before you load anything.");
+    if (text_same(law->name, "XCD"))
+        return "Run apply.xms with the motor disabled, or send the frames in frames.txt; "
+               "revert.xms goes back.";
+    if (!xps_can_set(law)) {
+        findings_add(call->findings, SEVERITY_WARNING, "gain-scale-unpublished",
+                     "The values are in physical units. The firmware's integer scale is not "
+                     "published, so they cannot be typed in as they are: scale them by the ratio "
+                     "between your present settings and the gains that \"stagelab replay\" fits to "
+                     "a capture.");
+        return "stages.ini holds the values in physical units, for --config.";
+    }
+    if (!loaded->stage->positioner)
+        findings_add(
+            call->findings, SEVERITY_NOTE, "positioner-unknown",
+            "The scripts say POSITIONER in place of its name: give --positioner GROUP.NAME.");
+    return "Run apply.tcl on the controller, or paste the calls below into its terminal page in "
+           "the "
+           "order given; revert.tcl goes back. To keep the values over a reboot, upload "
+           "stages.ini.";
+}
+
+bool write_tuning_files(Call *call, const LoadedPlants *loaded, TuneReport *report) {
+    const Tuning *tuning = report->tuning;
+    Delivery proposal = {call, loaded, tuning, "", &tuning->after.assessment.corrector};
+    Delivery gentle = {call, loaded, tuning, "gentle/", &tuning->gentle.assessment.corrector};
+    report->loading = loading_in_words(call, loaded);
+    return deliver(&proposal, &report->calls) &&
+           (!tuning->gentle.exists || deliver(&gentle, &report->gentle_calls));
+}

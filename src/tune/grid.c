@@ -1,0 +1,156 @@
+#include "tune/grid.h"
+
+#include "base/numeric.h"
+#include "base/portable_math.h"
+
+// Crossovers stay inside the trusted band, and gentle resonances below 0 dB, by these factors.
+static const double CEILING = 0.95, FLOOR = 1.05;
+static const double MODEL_SIGMAS = 2, NOISE_SIGMAS = 3;
+static const double LARGEST_UNSEEN_PEAK = 25; // a resonance with 2 % damping
+
+// The disc about the model that holds the true plant, at each measured point: the model's own
+// uncertainty, and whatever of the measurement's distance noise does not explain. Above the band
+// a resonance could hide in the noise.
+static double *measured_radii(Arena *arena, const KnownPlant *known) {
+    const Frf *frf = &known->measured;
+    double *radius = NEW(arena, double, frf->count);
+    for (size_t i = 0; i < frf->count; i++) {
+        double distance =
+            magnitude(frf->response[i] - plant_response(&known->plant, frf->frequency_hz[i]));
+        radius[i] =
+            MODEL_SIGMAS * known->model_std[i] + fmax(0, distance - NOISE_SIGMAS * frf->std[i]);
+        if (frf->frequency_hz[i] > known->band_hz[1])
+            radius[i] = fmax(radius[i], MODEL_SIGMAS * frf->std[i]);
+    }
+    return radius;
+}
+
+typedef struct {
+    const KnownPlant *known;
+    Plant plant; // drifted
+    double factor;
+    const double *radii;
+    size_t next_point; // of the measurement
+} Curve;
+
+// Beyond the measurement the doubt starts at the size of the plant and grows with distance, which
+// makes the corrector roll off.
+static double radius_at(Curve *curve, double hz, double size) {
+    const Frf *frf = &curve->known->measured;
+    if (frf->count == 0)
+        return 0;
+    const double *at = frf->frequency_hz;
+    if (hz > at[frf->count - 1])
+        return size * fmin(hz / at[frf->count - 1], LARGEST_UNSEEN_PEAK);
+    hz = fmin(hz / curve->factor, at[frf->count - 1]);
+    if (hz <= at[0])
+        return size *
+               fmin(curve->radii[0] / magnitude(plant_response(&curve->known->plant, at[0])), 0.3);
+    while (at[curve->next_point] < hz)
+        curve->next_point++;
+    size_t i = curve->next_point;
+    double share = (hz - at[i - 1]) / (at[i] - at[i - 1]);
+    return (1 - share) * curve->radii[i - 1] + share * curve->radii[i];
+}
+
+static double distance_to_root(double hz, double natural_hz, double damping) {
+    return sqrt(square(hz - natural_hz) + square(fmax(fabs(damping), 1e-3) * natural_hz));
+}
+
+// P changes by about `step` over that share of the distance to its nearest pole or zero.
+static double next_hz(const Curve *curve, double step, double hz) {
+    const Plant *plant = &curve->plant;
+    double reach = fmin(hz / 2, 1 / (TWO_PI * (plant->delay_s + plant->period_s)));
+    if (plant->stiffness_per_s2 > 0) {
+        double natural = sqrt(plant->stiffness_per_s2);
+        reach =
+            fmin(reach, distance_to_root(hz, natural / TWO_PI, plant->drag_per_s / (2 * natural)));
+    }
+    for (const Mode *mode = plant->modes; mode < plant->modes + plant->mode_count; mode++) {
+        reach = fmin(reach, distance_to_root(hz, mode->frequency_hz, mode->damping));
+        if (mode->zero_hz > 0)
+            reach = fmin(reach, distance_to_root(hz, mode->zero_hz, mode->zero_damping));
+    }
+    double next = hz + step * reach;
+    for (size_t i = 0; i < 2; i++)
+        if (hz < curve->known->band_hz[i] && next > curve->known->band_hz[i])
+            next = curve->known->band_hz[i];
+    return next;
+}
+
+bool grid_is_resonance(const Mode *mode, double frequency_hz) {
+    return fabs(frequency_hz / mode->frequency_hz - 1) <= fmin(0.03 + 2 * mode->damping, 0.2);
+}
+
+static bool has_ceiling(const Grid *grid, const Curve *curve, double hz) {
+    bool resonance = false;
+    for (size_t i = 0; i < curve->plant.mode_count; i++)
+        resonance |= grid_is_resonance(&curve->plant.modes[i], hz);
+    return (grid->limits.gentle && resonance) ||
+           (curve->known->band_hz[1] > 0 && hz >= curve->known->band_hz[1]);
+}
+
+// `width_hz` is the point's share of an integral over frequency.
+static void add_point(Arena *arena, Grid *grid, Curve *curve, double hz, double width_hz) {
+    size_t lane = grid->frequency_hz.count % LANES;
+    if (lane == 0)
+        LIST_PUSH(arena, &grid->blocks, (Lanes){0});
+    LIST_PUSH(arena, &grid->frequency_hz, hz);
+    Lanes *block = &grid->blocks.items[grid->blocks.count - 1];
+    double complex response = plant_response(&curve->plant, hz);
+    block->tangent[lane] = (float)portable_tan(PI * hz * curve->plant.period_s);
+    block->re[lane] = (float)(creal(response) * grid->scale);
+    block->im[lane] = (float)(cimag(response) * grid->scale);
+    block->radius[lane] = (float)(radius_at(curve, hz, magnitude(response)) * grid->scale);
+    block->over_ceiling[lane] = has_ceiling(grid, curve, hz) ? (float)(1 / CEILING) : 0;
+    block->floor[lane] = hz <= curve->known->band_hz[0] ? (float)FLOOR : 0;
+    block->error_weight[lane] =
+        (float)(2 * width_hz * norm_squared(response) / square(TWO_PI * hz * grid->error_scale));
+    block->noise_weight[lane] = (float)(2 * width_hz * curve->plant.period_s);
+}
+
+static void add_curve(Arena *arena, Grid *grid, const KnownPlant *known, double factor,
+                      double share) {
+    Arena scratch = {0};
+    Curve curve = {known, plant_drifted(&known->plant, factor), factor,
+                   measured_radii(&scratch, known), 0};
+    double top_hz = 0.498 / known->plant.period_s;
+    double hz = known->band_hz[0] > 0 ? known->band_hz[0] / 8 : 1e-5 / known->plant.period_s;
+    for (double last_hz = -hz; last_hz < top_hz;) {
+        double next = fmin(next_hz(&curve, grid->step, hz), top_hz);
+        add_point(arena, grid, &curve, hz, share * (next - last_hz) / 2);
+        last_hz = hz;
+        hz = next;
+    }
+    while (grid->frequency_hz.count % LANES)
+        add_point(arena, grid, &curve, top_hz, 0);
+    LIST_PUSH(arena, &grid->curve_ends, grid->blocks.count);
+    arena_free(&scratch);
+}
+
+void grid_add_drift(Arena *arena, Grid *grid, const PlantSet *plants, double factor) {
+    for (size_t i = 0; i < grid->drifts.count; i++)
+        if (fabs(grid->drifts.items[i] - factor) < 1e-9)
+            return;
+    LIST_PUSH(arena, &grid->drifts, factor);
+    for (size_t i = 0; i < plants->count; i++)
+        if (plants->items[i].plant.mode_count > 0 && factor != 1)
+            add_curve(arena, grid, &plants->items[i], factor, 0);
+}
+
+Grid grid_new(Arena *arena, const PlantSet *plants, Limits limits, double step,
+              size_t drift_steps) {
+    const Plant *first = &plants->items[0].plant;
+    double middle_hz = 0.005 / first->period_s, size = magnitude(plant_response(first, middle_hz));
+    Grid grid = {
+        .limits = limits, .scale = 1 / size, .error_scale = size / sqrt(middle_hz), .step = step};
+    for (size_t i = 0; i < plants->count; i++)
+        add_curve(arena, &grid, &plants->items[i], 1, 1 / (double)plants->count);
+    grid.nominal_blocks = grid.blocks.count;
+    for (size_t i = 1; i <= drift_steps; i++) {
+        double drift = limits.drift * (double)i / (double)drift_steps;
+        grid_add_drift(arena, &grid, plants, 1 - drift);
+        grid_add_drift(arena, &grid, plants, 1 + drift);
+    }
+    return grid;
+}

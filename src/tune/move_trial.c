@@ -1,0 +1,104 @@
+#include "tune/move_trial.h"
+
+#include "base/numeric.h"
+
+static const double SHARE_OF_TRAVEL = 0.25, LONGEST_MOVE_S = 0.6, LONGEST_ASKED_S = 30;
+static const double SETTLE_S = 0.4;
+static const double WINDOW_STEPS = 10; // of the encoder
+
+// Long enough to reach the stage's full speed and cruise a little, as far as travel and time allow.
+static double typical_distance(Stage *stage, const Profile *profile) {
+    double travel = stage_number_or(stage, "MaximumTargetPosition", NAN) -
+                    stage_number_or(stage, "MinimumTargetPosition", NAN);
+    double distance = 1.5 * profile->velocity *
+                      (profile->velocity / profile->acceleration + profile->longest_jerk_s);
+    if (travel > 0)
+        distance = fmin(distance, SHARE_OF_TRAVEL * travel);
+    for (int i = 0; i < 20 && profile_plan(profile, distance).duration_s >
+                                  LONGEST_MOVE_S + 4 * profile->longest_jerk_s;
+         i++)
+        distance /= 2;
+    return round_to_digits(distance, 1);
+}
+
+static double usual_window(Stage *stage, const Plant *plant, double distance) {
+    MotionDone rule;
+    Error ignored;
+    if (motion_done_from_stage(stage, &rule, &ignored) && rule.windowed)
+        return rule.position_threshold;
+    double noise = fmax(WINDOW_STEPS * plant->encoder_step, 6 * plant->sensor_noise_rms);
+    return noise > 0 ? round_to_digits(noise, 2) : 1e-5 * fabs(distance);
+}
+
+bool test_move_plan(Arena *arena, Stage *stage, const Corrector *corrector, const Plant *plant,
+                    double distance, double window, TestMove *move, Error *error) {
+    const char *fatal_key = corrector->law->fatal_error_key;
+    *move = (TestMove){.profile.kind = usual_profile(stage), .settle_s = SETTLE_S};
+    if (!profile_from_stage(stage, &move->profile, error))
+        return false;
+    move->distance = isnan(distance) ? typical_distance(stage, &move->profile) : distance;
+    move->window = isnan(window) ? usual_window(stage, plant, move->distance) : window;
+    move->fatal_error =
+        fmax(stage_number_or(stage, fatal_key ? fatal_key : "FatalFollowingError", NAN), 0);
+    if (!(move->distance != 0 &&
+          profile_plan(&move->profile, move->distance).duration_s <= LONGEST_ASKED_S))
+        return FAIL(error, "a test move must not be 0, nor last over %g s: give another --move",
+                    LONGEST_ASKED_S);
+    return setpoints_of_move(arena, &move->profile, move->distance,
+                             (Sampling){corrector->period_s, 0.002, 0}, &move->setpoints, error);
+}
+
+static void add_run(MoveOutcome *outcome, const TestMove *move, const Simulation *run) {
+    bool stopped = run->fatal || run->diverged;
+    MoveSummary one =
+        summarize_move(run->error, run->cycles, min_size(run->profile_end, run->cycles),
+                       run->period_s, move->window);
+    MoveSummary *all = &outcome->summary;
+    all->peak = fmax(all->peak, one.peak);
+    all->rms = fmax(all->rms, one.rms);
+    all->settling_s = stopped || isnan(one.settling_s) || isnan(all->settling_s)
+                          ? NAN
+                          : fmax(all->settling_s, one.settling_s);
+    outcome->output_peak = fmax(outcome->output_peak, array_peak(run->output, run->cycles));
+    outcome->tail = fmax(outcome->tail, stopped ? INFINITY
+                                                : array_rms(run->error + run->profile_end,
+                                                            run->cycles - run->profile_end));
+    outcome->fatal |= stopped;
+    outcome->tripped |= stopped || run->saturated_cycles > 0;
+}
+
+MoveOutcome move_trial(Arena *arena, const TestMove *move, const PlantSet *plants,
+                       const Corrector *corrector) {
+    MoveOutcome outcome = {0};
+    for (size_t i = 0; i < plants->count; i++) {
+        Scenario scenario = {corrector, &plants->items[i].plant, &move->setpoints,
+                             .settle_s = move->settle_s, .fatal_error = move->fatal_error};
+        Simulation run;
+        Error unreachable; // the move's length was checked
+        if (!simulate(arena, &scenario, &run, &unreachable))
+            return (MoveOutcome){.summary = {NAN, NAN, NAN}, .tail = INFINITY, .tripped = true};
+        add_run(&outcome, move, &run);
+        if (i == 0) {
+            outcome.error = run.error;
+            outcome.cycles = run.cycles;
+        }
+    }
+    return outcome;
+}
+
+bool move_exceeds_drive(const TestMove *move, const PlantSet *plants, double limit) {
+    static const double HEADROOM = 0.9;
+    const Setpoints *setpoints = &move->setpoints;
+    for (size_t i = 0; i < plants->count; i++) {
+        const Plant *plant = &plants->items[i].plant;
+        for (size_t k = 0; k < setpoints->cycles && plant->body == BODY_INERTIA; k++) {
+            double linear = setpoints->acceleration[k] +
+                            plant->drag_per_s * setpoints->velocity[k] +
+                            plant->stiffness_per_s2 * setpoints->position[k];
+            if (fabs(linear / plant->gain + plant->coulomb * sign_of(setpoints->velocity[k]) +
+                     plant->offset) > HEADROOM * limit)
+                return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,33 @@
+// A tuning run through the whole nonlinear engine on one move.
+#pragma once
+
+#include "analyze/measures.h"
+#include "engine/profile.h"
+#include "engine/simulation.h"
+#include "identify/plant_set.h"
+
+typedef struct {
+    double distance, window, fatal_error;
+    Profile profile;
+    Setpoints setpoints;
+    double settle_s; // simulated after the profile
+} TestMove;
+
+typedef struct {
+    MoveSummary summary; // the worst over the plants
+    double output_peak;
+    double tail;  // the RMS error after the profile
+    bool tripped; // the fatal following error or the output limit
+    bool fatal;
+    const double *error; // on the first plant
+    size_t cycles;
+} MoveOutcome;
+
+// From the stage's travel and profile where `distance` or `window` is NaN. Fails when the stage
+// has no profile.
+bool test_move_plan(Arena *arena, Stage *stage, const Corrector *corrector, const Plant *plant,
+                    double distance, double window, TestMove *move, Error *error);
+MoveOutcome move_trial(Arena *arena, const TestMove *move, const PlantSet *plants,
+                       const Corrector *corrector);
+// True when the motion asks for more output than there is, whatever the tuning.
+bool move_exceeds_drive(const TestMove *move, const PlantSet *plants, double limit);

@@ -1,0 +1,24 @@
+// What holds a tuning back: the limits that it presses against, by cause.
+#pragma once
+
+#include "tune/descent.h"
+
+enum { MOST_OBSTACLES = PLANT_MAX_MODES + 5 };
+
+typedef enum {
+    OBSTACLE_LAG,         // delay and lag take the phase near the crossover
+    OBSTACLE_MODE,        // a resonance
+    OBSTACLE_NOISE,       // the limit on the output's noise
+    OBSTACLE_BAND,        // the end of the trusted band
+    OBSTACLE_UNCERTAINTY, // of the measurement, inside the band
+} ObstacleKind;
+
+typedef struct {
+    ObstacleKind kind;
+    double frequency_hz; // NaN for the noise
+    double share;        // of the gain in error that loosening all limits alike would bring
+} Obstacle;
+
+// For knobs at an optimum of the landscape. Fills `obstacles`, the largest share first.
+size_t obstacles_of(Walker *walker, const Landscape *landscape, const PlantSet *plants,
+                    const Knobs *knobs, Obstacle *obstacles);

@@ -1,0 +1,122 @@
+#include "tune/start.h"
+
+#include "base/numeric.h"
+#include "base/portable_math.h"
+
+static const double WORST_EXCESS = 1; // at a start
+static const double LOWERING = 0.72;
+enum { MOST_LOWERINGS = 22 };
+
+static double highest_crossover_hz(const KnownPlant *known) {
+    double by_delay = 0.1 / (known->plant.delay_s + known->plant.period_s);
+    return known->band_hz[1] > 0 ? fmin(by_delay, known->band_hz[1]) : by_delay;
+}
+
+void start_draw_filter(const Dials *dials, const KnownPlant *known, size_t filter, Random *random,
+                       Knobs *knobs) {
+    const Plant *plant = &known->plant;
+    size_t first = filter_knob(filter, 0);
+    double *knob = &knobs->value[first], top_hz = dials->high[first + FILTER_HZ];
+    double lowest_hz = highest_crossover_hz(known) / 20;
+    if (plant->mode_count > 0)
+        lowest_hz = fmin(lowest_hz, plant->modes[0].frequency_hz / 3);
+    if (dials->recipe->filters[filter].kind == FILTER_BIQUAD_LOWPASS) {
+        knob[FILTER_HZ] = random_log_uniform(random, 3 * lowest_hz, top_hz);
+        knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_uniform(random, 0.8, 2);
+    } else if (plant->mode_count > 0 && random_uniform(random, 0, 1) < 0.6) {
+        knob[FILTER_HZ] = plant->modes[random_index(random, plant->mode_count)].frequency_hz *
+                          random_log_uniform(random, 0.8, 1.25);
+        knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_log_uniform(random, 0.15, 6);
+    } else {
+        knob[FILTER_HZ] = random_log_uniform(random, lowest_hz, top_hz);
+        knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_log_uniform(random, 0.5, 20);
+    }
+    knob[FILTER_GAIN] = random_log_uniform(random, 0.02, 0.8);
+    for (size_t i = 0; i < FILTER_KNOBS; i++)
+        knob[i] = clamp(knob[i], dials->low[first + i], dials->high[first + i]);
+}
+
+// The plant without its resonances' peaks, times the filters: what the gains have to work on.
+static double complex smooth_loop(const Dials *dials, const Plant *plant, const Knobs *knobs,
+                                  double hz) {
+    Plant damped = *plant;
+    for (size_t i = 0; i < plant->mode_count; i++)
+        damped.modes[i].damping = damped.modes[i].zero_damping = 0.3;
+    Corrector corrector = dials_corrector(dials, knobs);
+    Transfer transfer;
+    corrector.law->feedback(&corrector, &transfer);
+    double complex loop =
+        plant_continuous_response(&damped, hz) * portable_phasor(-PI * hz * plant->period_s);
+    double complex step_back = portable_phasor(-TWO_PI * hz * plant->period_s);
+    for (size_t i = 1; i < transfer.count; i++) // the first section holds the gains
+        loop *= section_at(&transfer.sections[i], step_back);
+    return loop;
+}
+
+// At the crossover, kp + i (kd w - ki/w) is what puts the loop `margin_rad` from -1, within the
+// phase that a PID has to give.
+static void aim_at(const Dials *dials, const Plant *plant, double hz, double margin_rad,
+                   double integral_share, Knobs *knobs) {
+    double complex loop = smooth_loop(dials, plant, knobs, hz);
+    double size = magnitude(loop), w = TWO_PI * hz;
+    double complex phase = -portable_phasor(margin_rad) * conj(loop) / size;
+    if (creal(phase) < 0.35)
+        phase = cimag(phase) > 0 || plant->body == BODY_INERTIA ? complex_of(0.35, 0.94)
+                                                                : complex_of(0.1, -1);
+    double integral = integral_share * creal(phase) + fmax(-cimag(phase), 0);
+    knobs_set_pid(dials, creal(phase) / size, integral * w / size,
+                  (cimag(phase) + integral) / (w * size), knobs);
+}
+
+static bool will_do(const Tuned *tuned) {
+    return isfinite(tuned->merit) && tuned->worst < WORST_EXCESS &&
+           tuned->noise_excess < WORST_EXCESS;
+}
+
+Tuned start_draw_gains(Walker *walker, const Landscape *landscape, const KnownPlant *known,
+                       Random *random, Knobs knobs) {
+    const Dials *dials = landscape->dials;
+    double hz = highest_crossover_hz(known) * random_log_uniform(random, 0.15, 1);
+    double margin_rad = random_uniform(random, 0.6, 1.2),
+           integral_share = random_log_uniform(random, 0.05, 0.4);
+    double cutoff_ratio = random_log_uniform(random, 4, 100);
+    Tuned best = {.merit = INFINITY};
+    for (int i = 0; i < MOST_LOWERINGS && !will_do(&best); i++) {
+        knobs.value[KNOB_CUTOFF] =
+            clamp(cutoff_ratio * hz, dials->low[KNOB_CUTOFF], dials->high[KNOB_CUTOFF]);
+        aim_at(dials, &known->plant, hz, margin_rad, integral_share, &knobs);
+        Tuned tuned = walker_try(walker, landscape, &knobs);
+        if (will_do(&tuned) || tuned.merit < best.merit)
+            best = tuned;
+        hz *= LOWERING;
+    }
+    return best;
+}
+
+Tuned start_boldly(Walker *walker, const Landscape *landscape, const KnownPlant *known,
+                   Random *random, Knobs knobs) {
+    const Dials *dials = landscape->dials;
+    double hz = highest_crossover_hz(known) * random_log_uniform(random, 0.15, 1.5);
+    double margin_rad = random_uniform(random, 0.4, 1.2),
+           integral_share = random_log_uniform(random, 0.03, 0.3);
+    knobs.value[KNOB_CUTOFF] = dials->high[KNOB_CUTOFF];
+    aim_at(dials, &known->plant, hz, margin_rad, integral_share, &knobs);
+    Tuned tuned = walker_try(walker, landscape, &knobs);
+    if (tuned.worst > 4 * WORST_EXCESS || tuned.noise_excess > 4 * WORST_EXCESS)
+        tuned.merit = INFINITY;
+    return tuned;
+}
+
+// Slowing the loop by a factor keeps its shape: kd, kp and ki go as its first three powers.
+Tuned start_lower_gains(Walker *walker, const Landscape *landscape, Knobs knobs) {
+    static const double GENTLY = 0.88;
+    bool cascade = landscape->dials->recipe->cascade;
+    Tuned tuned = walker_try(walker, landscape, &knobs);
+    for (int i = 0; i < MOST_LOWERINGS && !will_do(&tuned); i++) {
+        knobs.value[KNOB_D] *= GENTLY;
+        knobs.value[KNOB_P] *= cascade ? GENTLY : GENTLY * GENTLY;
+        knobs.value[KNOB_I] *= cascade ? GENTLY : GENTLY * GENTLY * GENTLY;
+        tuned = walker_try(walker, landscape, &knobs);
+    }
+    return tuned;
+}

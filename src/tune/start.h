@@ -1,0 +1,20 @@
+// Random tunings to start descents from.
+#pragma once
+
+#include "base/random.h"
+#include "tune/descent.h"
+
+// A filter on one of the plant's modes, or anywhere: a wide notch serves as a lag, a lead or a
+// low-pass.
+void start_draw_filter(const Dials *dials, const KnownPlant *known, size_t filter, Random *random,
+                       Knobs *knobs);
+// Gains for the filters in `knobs`, at a random crossover that is lowered until the loop is stable
+// and not far beyond its limits. The merit is INFINITY when none is.
+Tuned start_draw_gains(Walker *walker, const Landscape *landscape, const KnownPlant *known,
+                       Random *random, Knobs knobs);
+// One try at a high crossover. A loop that crosses over above a resonance is often unstable at
+// every lower gain, so lowering would never find it.
+Tuned start_boldly(Walker *walker, const Landscape *landscape, const KnownPlant *known,
+                   Random *random, Knobs knobs);
+// A stable start by lowering the gains that `knobs` has.
+Tuned start_lower_gains(Walker *walker, const Landscape *landscape, Knobs knobs);

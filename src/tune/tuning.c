@@ -1,0 +1,197 @@
+#include "tune/tuning.h"
+
+#include "base/numeric.h"
+#include "tune/manual_rule.h"
+#include "tune/settle.h"
+
+static const double WORTH_A_CHANGE = 0.05;
+static const double PRESENT_TOLERANCE = 0.02; // two captures of one stage differ by about that
+static const double GENTLE_EFFORT = 0.2;
+// A notch of gain g and width w becomes one of width w/g under its rival form. A gentle one stays
+// narrow under either.
+static const double GENTLE_NOTCH_WIDTH = 1.5, WIDEST_FALLBACK_NOTCH = 100;
+enum { COMPARISON_DRIFTS = 2 };
+
+typedef struct {
+    Arena *arena;
+    const TuneRequest *request;
+    Tuning *tuning;
+    Dials dials;
+} Job;
+
+// Tuned gains are at their limit, so they have no room to vary with the distance from the target.
+static Corrector base_corrector(const TuneRequest *request, Tuning *tuning) {
+    static const char *const BOOSTS[] = {"GKP", "GKI", "GKD"};
+    Corrector base = request->present;
+    corrector_set(&base, "ClosedLoopStatus", 1);
+    for (size_t i = 0; i < COUNT_OF(BOOSTS); i++)
+        if (corrector_value(&base, "KForm") > 0 && corrector_value(&base, BOOSTS[i]) != 0 &&
+            !key_is_kept(request->kept, BOOSTS[i]) && !key_is_kept(request->kept, "KForm")) {
+            corrector_set(&base, BOOSTS[i], 0);
+            tuning->variable_gains_off = true;
+        }
+    feedforward_set(&tuning->body, request->kept, &base);
+    return base;
+}
+
+static Variant variant_of(const Job *job, const Assessment *assessment) {
+    Variant variant = {.exists = true, .assessment = *assessment};
+    if (job->request->move)
+        variant.move = move_trial(job->arena, job->request->move, &job->tuning->plants,
+                                  &assessment->corrector);
+    return variant;
+}
+
+static Variant compared(const Job *job, const Corrector *corrector) {
+    Assessment assessment =
+        assess(&job->tuning->plants, corrector, job->request->drift, COMPARISON_DRIFTS);
+    return variant_of(job, &assessment);
+}
+
+static bool fails_move(const Job *job, const Variant *variant) {
+    return job->request->move && !job->tuning->move_exceeds_drive && variant->move.tripped;
+}
+
+// The force comes late by the plant's lag, and by the notches'. A jerk term makes up for that only
+// while the lag is short beside the jerk time, so the move decides.
+static Variant with_jerk_feedforward(const Job *job, const Assessment *assessment) {
+    static const char KEY[] = "KFeedForwardJerk";
+    const BodySummary *body = &job->tuning->body;
+    Variant best = variant_of(job, assessment);
+    if (!job->request->move || !job->request->jerk_feedforward ||
+        key_is_kept(job->request->kept, KEY) || isnan(body->inertia))
+        return best;
+    const double lags_s[] = {body->lag_s, body->lag_s + notch_lag_s(&assessment->corrector)};
+    for (size_t i = 0; i < COUNT_OF(lags_s); i++) {
+        Assessment changed = *assessment;
+        corrector_set(&changed.corrector, KEY, round_to_digits(body->inertia * lags_s[i], 3));
+        Variant rival = variant_of(job, &changed);
+        if (!rival.move.tripped &&
+            rival.move.summary.rms < (1 - WORTH_A_CHANGE) * best.move.summary.rms &&
+            !(job->request->settle &&
+              !(rival.move.summary.settling_s <= best.move.summary.settling_s)))
+            best = rival;
+    }
+    return best;
+}
+
+static Design design_within(const Job *job, Limits limits, double widest_notch) {
+    Dials *dials = arena_copy(job->arena, &job->dials, 1, sizeof job->dials);
+    dials->widest_notch = widest_notch;
+    Design design = design_best(workshop_new(job->arena, &job->tuning->plants, dials, limits,
+                                             GENTLE_EFFORT * job->request->effort));
+    design.knobs = dials_settled_knobs(dials, &design.knobs);
+    return design;
+}
+
+static Design gentle_design(const Job *job) {
+    Limits limits = job->tuning->limits;
+    limits.peak = fmin(limits.peak, GENTLE_PEAK);
+    limits.gentle = true;
+    Design design = design_within(job, limits, GENTLE_NOTCH_WIDTH);
+    return design.found ? design : design_within(job, limits, WIDEST_FALLBACK_NOTCH);
+}
+
+static Variant manual_variant(const Job *job) {
+    static const char *const FILTERS[] = {"NotchFrequency1", "NotchFrequency2"};
+    const Plant *plant = &job->tuning->plants.items[0].plant;
+    Corrector corrector = job->dials.base;
+    Drive drive = corrector.law->drive;
+    if (job->dials.recipe->cascade || law_key_index(corrector.law, "IntegrationTime") < 0 ||
+        (drive == DRIVE_POSITION) != (plant->body == BODY_STIFF))
+        return (Variant){0};
+    ManualGains gains =
+        manual_gains(drive, manual_time_constant_s(drive), plant->gain, plant->drag_per_s);
+    corrector_set(&corrector, "KP", round_to_digits(gains.kp, 4));
+    corrector_set(&corrector, "KI", round_to_digits(gains.ki, 4));
+    corrector_set(&corrector, "KD", round_to_digits(gains.kd, 4));
+    corrector_set(&corrector, "DerivativeFilterCutOffFrequency", gains.derivative_hz);
+    for (size_t i = 0; i < COUNT_OF(FILTERS); i++)
+        corrector_set(&corrector, FILTERS[i], 0);
+    return compared(job, &corrector);
+}
+
+// The grid's error starts above 0 Hz, so it also compares tunings whose integrator leaks.
+static bool present_will_do(const Job *job, Workshop *workshop) {
+    const Tuning *tuning = job->tuning;
+    if (!tuning->before.exists || job->request->settle ||
+        !assessment_within(&tuning->before.assessment, &tuning->limits, PRESENT_TOLERANCE))
+        return false;
+    Tuned present = workshop_judge(workshop, &job->request->present);
+    return present.worst <= 2 * PRESENT_TOLERANCE &&
+           present.error <= (1 + WORTH_A_CHANGE) *
+                                workshop_judge(workshop, &tuning->best.assessment.corrector).error;
+}
+
+// Softer and softer, until the move passes: narrow notches spare the feedforward.
+static void soften(const Job *job) {
+    Tuning *tuning = job->tuning;
+    tuning->outcome = TUNING_SOFTENED;
+    Design narrow = design_within(job, tuning->limits, GENTLE_NOTCH_WIDTH);
+    if (narrow.found)
+        tuning->after = with_jerk_feedforward(job, &narrow.assessment);
+    if (fails_move(job, &tuning->after) && tuning->gentle.exists)
+        tuning->after = tuning->gentle;
+    if (fails_move(job, &tuning->after))
+        tuning->outcome = TUNING_TRIPS;
+}
+
+static Design settling_design(const Job *job, Workshop *workshop, const Design *gentle) {
+    Design starts[] = {job->tuning->best,
+                       design_within(job, job->tuning->limits, GENTLE_NOTCH_WIDTH), *gentle};
+    size_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        if (starts[i].found)
+            starts[count++] = starts[i];
+    Design design = settle_fastest(workshop, job->request->move, starts, count);
+    return design.found ? design : job->tuning->best;
+}
+
+static void propose(const Job *job, Workshop *workshop) {
+    Tuning *tuning = job->tuning;
+    Design gentle = gentle_design(job);
+    if (gentle.found)
+        tuning->gentle = with_jerk_feedforward(job, &gentle.assessment);
+    tuning->gentle.exists = gentle.found && !fails_move(job, &tuning->gentle);
+    if (present_will_do(job, workshop)) {
+        Corrector kept = job->request->present;
+        feedforward_set(&tuning->body, job->request->kept, &kept);
+        tuning->after = compared(job, &kept);
+        tuning->outcome = TUNING_KEPT;
+        if (!fails_move(job, &tuning->after)) {
+            tuning->variable_gains_off = false;
+            return;
+        }
+    }
+    Design design = job->request->settle ? settling_design(job, workshop, &gentle) : tuning->best;
+    tuning->after = with_jerk_feedforward(job, &design.assessment);
+    tuning->outcome = TUNING_PROPOSED;
+    if (fails_move(job, &tuning->after))
+        soften(job);
+}
+
+Tuning tune(Arena *arena, const TuneRequest *request) {
+    Tuning tuning = {.outcome = TUNING_NONE,
+                     .body = body_summary(request->plants, request->plant_count)};
+    for (size_t i = 0; i < request->plant_count; i++)
+        LIST_PUSH(arena, &tuning.plants, request->plants[i].known);
+    bool noise_known = request->output_limit > 0 && request->position_noise > 0;
+    tuning.limits = (Limits){request->peak, request->drift,
+                             noise_known ? request->noise_share * request->output_limit /
+                                               request->position_noise
+                                         : INFINITY,
+                             false};
+    tuning.move_exceeds_drive =
+        request->move && move_exceeds_drive(request->move, &tuning.plants, request->present.limit);
+    Corrector base = base_corrector(request, &tuning);
+    Job job = {arena, request, &tuning, dials_new(&base, request->kept)};
+    if (request->present_known)
+        tuning.before = compared(&job, &request->present);
+    tuning.manual = manual_variant(&job);
+    Workshop *workshop =
+        workshop_new(arena, &tuning.plants, &job.dials, tuning.limits, request->effort);
+    tuning.best = design_best(workshop);
+    if (tuning.best.found)
+        propose(&job, workshop);
+    return tuning;
+}
