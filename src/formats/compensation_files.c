@@ -7,7 +7,7 @@ static const double MOST_LINEAR_PPM = 0.5e6;
 
 typedef struct {
     Sources *sources;
-    const Config *config;
+    const char *folder; // NULL for the present one
     Findings problems;
 } Loader;
 
@@ -26,7 +26,7 @@ static void load_table(Loader *loader, Stage *keys, MappingDeclaration declared,
     if (!stage_has(keys, name_key))
         return;
     declared.name = stage_text(keys, name_key);
-    const char *folder = loader->config->folder ? loader->config->folder : ".";
+    const char *folder = loader->folder ? loader->folder : ".";
     Error error = {0};
     const Source *source =
         source_open(loader->sources, text_format(arena, "%s/%s", folder, declared.name), &error);
@@ -86,7 +86,7 @@ bool compensation_load(Sources *sources, const Config *config, Stage *stage,
     if (fabs(compensation->linear_ppm) >= MOST_LINEAR_PPM)
         return FAIL(error, "%s: LinearEncoderCorrection must lie within %.0f ppm of 0",
                     stage_where(stage, "LinearEncoderCorrection"), MOST_LINEAR_PPM);
-    Loader loader = {sources, config, {.arena = sources->arena}};
+    Loader loader = {sources, config->folder, {.arena = sources->arena}};
     note_conflicts(&loader, stage, compensation);
     MappingDeclaration declared = {.prefix = "PositionerMapping"};
     if (stage_has(stage, "PositionerMappingFileName"))
@@ -109,41 +109,46 @@ static Stage section_as_stage(Arena *arena, const Ini *ini, const char *name) {
 }
 
 // A positioner whose stage cannot be found keeps its home at 0 and its travel unchecked.
-static size_t declare_group_axes(const Loader *loader, const char *group, double *home,
-                                 MappingDeclaration *declared) {
+static size_t declare_group_axes(Arena *arena, const Config *config, const char *group,
+                                 double *home, MappingDeclaration *declared) {
     size_t found = 0, wanted = 0;
-    for (size_t i = 0; i < loader->config->positioners.count && found < MAPPING_MAX_AXES; i++) {
-        const Positioner *positioner = &loader->config->positioners.items[i];
+    for (size_t i = 0; i < config->positioners.count && found < MAPPING_MAX_AXES; i++) {
+        const Positioner *positioner = &config->positioners.items[i];
         if (!text_same(positioner->group, group))
             continue;
         wanted = text_same(positioner->kind, "XY") ? 2 : text_same(positioner->kind, "XYZ") ? 3 : 0;
-        Stage stage = {.arena = loader->sources->arena};
+        Stage stage = {.arena = arena};
         Error ignored;
-        if (!config_stage(loader->config, positioner->name, NULL, &stage, NULL, &ignored))
-            stage = (Stage){.arena = loader->sources->arena};
+        if (!config_stage(config, positioner->name, NULL, &stage, NULL, &ignored))
+            stage = (Stage){.arena = arena};
         home[found] = stage_number_or(&stage, "HomePreset", 0);
         mapping_declare_travel(declared, found++, &stage);
     }
     return found >= wanted ? wanted : 0;
 }
 
-bool group_compensation_load(Sources *sources, const Config *config, const char *group,
-                             GroupCompensation *compensation, Findings *findings, Error *error) {
+bool group_tables_load(Sources *sources, const char *folder, Stage *keys, MappingDeclaration travel,
+                       GroupCompensation *compensation, Findings *findings, Error *error) {
     static const char *const SERIES[GROUP_MAX_SERIES] = {"", "2", "3"};
-    *compensation = (GroupCompensation){0};
-    if (!config->system)
-        return true;
-    Loader loader = {sources, config, {.arena = sources->arena}};
-    MappingDeclaration declared = {0};
-    size_t axes = declare_group_axes(&loader, group, compensation->home, &declared);
-    compensation->axes = axes;
-    Stage keys = section_as_stage(sources->arena, config->system, group);
+    Loader loader = {sources, folder, {.arena = sources->arena}};
+    size_t axes = compensation->axes;
     for (size_t series = 0; series < (axes == 2 ? GROUP_MAX_SERIES : 1); series++) {
         for (size_t axis = 0; axis < axes; axis++) {
-            declared.prefix =
-                text_format(sources->arena, "%cMapping%s", "XYZ"[axis], SERIES[series]);
-            load_table(&loader, &keys, declared, axes, &compensation->mapping[series][axis]);
+            travel.prefix = text_format(sources->arena, "%cMapping%s", "XYZ"[axis], SERIES[series]);
+            load_table(&loader, keys, travel, axes, &compensation->mapping[series][axis]);
         }
     }
     return report_problems(&loader, findings, error);
+}
+
+bool group_compensation_load(Sources *sources, const Config *config, const char *group,
+                             GroupCompensation *compensation, Findings *findings, Error *error) {
+    *compensation = (GroupCompensation){0};
+    if (!config->system)
+        return true;
+    MappingDeclaration travel = {0};
+    compensation->axes =
+        declare_group_axes(sources->arena, config, group, compensation->home, &travel);
+    Stage keys = section_as_stage(sources->arena, config->system, group);
+    return group_tables_load(sources, config->folder, &keys, travel, compensation, findings, error);
 }

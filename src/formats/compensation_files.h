@@ -17,5 +17,10 @@ bool compensation_load(Sources *sources, const Config *config, Stage *stage,
 bool group_compensation_load(Sources *sources, const Config *config, const char *group,
                              GroupCompensation *compensation, Findings *findings, Error *error);
 
+// The tables alone, from a group's keys, for a `compensation` whose axes and homes are set.
+// `travel` has the travel of each axis.
+bool group_tables_load(Sources *sources, const char *folder, Stage *keys, MappingDeclaration travel,
+                       GroupCompensation *compensation, Findings *findings, Error *error);
+
 // Fills in one axis's travel less HomePreset, NaN where the stage does not state it.
 void mapping_declare_travel(MappingDeclaration *declared, size_t axis, Stage *stage);

@@ -1,0 +1,243 @@
+#include "calibrate/map.h"
+
+#include "base/numeric.h"
+#include "base/text.h"
+#include "calibrate/screening.h"
+
+enum { REQUIRED_NODES = 3, LEAST_TO_FIND_NOISE = 12, MOST_RUNS_AVERAGED = 10 };
+static const double MOST_SLOPE = 0.05;         // beyond it, the columns or units are wrong
+static const double BACKLASH_ERRORS = 3;       // before a backlash counts as measured
+static const double BACKLASH_ADVANTAGE = 1.25; // it forbids trajectories, so it must clearly win
+static const double SPARSE_RATIO = 3, SPARSE_SHARE = 0.1;
+static const double UNMEASURED_SHARE = 0.01; // of the measured span
+static const double NOTABLE_ROTATION_RAD = 1e-4;
+static const double LITTLE_GAIN = 0.9;
+
+typedef struct {
+    Arena *arena;
+    const MapRequest *request;
+    MapResult *result;
+    Findings *findings;
+    const bool *sound;
+} Job;
+
+static const char *amount(const Job *job, double size) {
+    const Unit *unit = job->result->survey->unit, *shown = unit_for_errors(unit, fabs(size));
+    return text_format(job->arena, "%.3g %s", size * unit_factor(unit, shown), shown->name);
+}
+
+static const char *axis_prefix(const Survey *survey, size_t axis) {
+    static const char *const PREFIXES[] = {"X ", "Y ", "Z "};
+    return survey->axes > 1 ? PREFIXES[axis] : "";
+}
+
+static bool refuse_layout(Error *error) {
+    return REFUSE(error, "too-few-targets",
+                  "the sound targets do not spread along every axis; measure a grid over the "
+                  "whole travel, or map one axis at a time");
+}
+
+static bool check_geometry(const Survey *survey, Geometry *geometry, Error *error) {
+    if (!geometry_of(survey, geometry))
+        return refuse_layout(error);
+    for (size_t axis = 0; axis < survey->axes; axis++) {
+        double turn = axis < geometry->pairs ? fabs(geometry->rotation_rad[axis]) +
+                                                   fabs(geometry->squareness_rad[axis])
+                                             : 0;
+        if (!(fabs(geometry->scale[axis] - 1) <= MOST_SLOPE && turn <= MOST_SLOPE))
+            return REFUSE(error, "not-an-error",
+                          "the measured %spositions move %.4g times as far as the targets%s, which "
+                          "is no positioning error; check the columns and --error-unit",
+                          axis_prefix(survey, axis), geometry->scale[axis],
+                          turn > MOST_SLOPE ? " and in another direction" : "");
+    }
+    return true;
+}
+
+static bool check_coverage(const Job *job, Error *error) {
+    const Survey *survey = job->result->survey;
+    const TableLimits *limits = &job->request->limits;
+    for (size_t axis = 0; axis < survey->axes; axis++) {
+        double low = survey->low[axis], high = survey->high[axis], span = high - low;
+        double home = correction_home(&job->request->in_force, axis);
+        if (low < limits->low[axis] - span / 2 || high > limits->high[axis] + span / 2)
+            return FAIL(error,
+                        "the %stargets run from %.6g to %.6g, far outside the stage's travel of "
+                        "%.6g to %.6g; check the stage, and give its unit with --unit",
+                        axis_prefix(survey, axis), low, high, limits->low[axis],
+                        limits->high[axis]);
+        double slack = UNMEASURED_SHARE * span;
+        if (limits->low[axis] < low - slack || limits->high[axis] > high + slack)
+            findings_add(job->findings, SEVERITY_WARNING, "travel-not-measured",
+                         "The %stargets cover %.6g to %.6g of a travel from %.6g to %.6g. Beyond "
+                         "them only the linear part of the error is extrapolated.",
+                         axis_prefix(survey, axis), low, high, limits->low[axis],
+                         limits->high[axis]);
+        else if (isnan(limits->low[axis] + limits->high[axis]) && axis == 0)
+            findings_add(job->findings, SEVERITY_WARNING, "travel-unknown",
+                         "The travel is not known, and the controller rejects a table that does "
+                         "not cover it. Give --config, or --set MinimumTargetPosition, "
+                         "MaximumTargetPosition and HomePreset.");
+        if (home < low - slack || home > high + slack)
+            findings_add(job->findings, SEVERITY_NOTE, "home-not-measured",
+                         "The %shome position, %.6g, lies outside the targets. Distances between "
+                         "targets are corrected; an offset from home may remain.",
+                         axis_prefix(survey, axis), home);
+    }
+    return true;
+}
+
+static double choose_noise(const Job *job, double from_repeats) {
+    const Survey *survey = job->result->survey;
+    double noise = isnan(job->request->noise) ? from_repeats : job->request->noise;
+    if (!isnan(noise) || survey->stations.count >= LEAST_TO_FIND_NOISE * survey->axes)
+        return noise;
+    findings_add(job->findings, SEVERITY_WARNING, "noise-unknown",
+                 "So few targets, hardly repeated, cannot tell noise from error: the table follows "
+                 "every reading. Repeat the runs, or give --noise.");
+    return 0;
+}
+
+// Backlash leaves the error that the table would remove; the table leaves half the backlash.
+static bool backlash_wins(const Job *job) {
+    MapResult *result = job->result;
+    const Survey *survey = result->survey;
+    const Compensation *mapped = &result->mapped.stage;
+    double std, play = survey_play(survey, 0, job->sound, &std);
+    result->backlash = isnan(std) ? NAN : result->in_force.stage.backlash + play;
+    if (job->request->preference != PREFER_BETTER || survey->moving)
+        return job->request->preference == PREFER_BACKLASH;
+    double *entries = NEW(job->arena, double, survey->stations.count);
+    for (size_t i = 0; i < survey->stations.count; i++)
+        entries[i] = mapping_at(&mapped->mapping,
+                                &(double){survey->stations.items[i].target[0] - mapped->home});
+    return result->backlash > BACKLASH_ERRORS * std &&
+           result->backlash / 2 >
+               BACKLASH_ADVANTAGE * array_deviation(entries, survey->stations.count) + 1e-12;
+}
+
+static void explain_backlash(const Job *job, bool chosen) {
+    double std, backlash = job->result->backlash;
+    survey_play(job->result->survey, 0, job->sound, &std);
+    if (chosen)
+        findings_add(job->findings, SEVERITY_NOTE, "backlash-chosen",
+                     "Backlash is set and no table: the controller does not take both. It acts "
+                     "only after PositionerBacklashEnable, and rules out trajectories and jogging. "
+                     "--prefer table writes the table.");
+    else if (backlash > BACKLASH_ERRORS * std + 1e-12)
+        findings_add(job->findings, SEVERITY_NOTE, "backlash-left",
+                     "A backlash of %s is left, as the controller takes none together with a "
+                     "table; the table lies midway between the directions. See --prefer.",
+                     amount(job, backlash));
+    else if (backlash < -BACKLASH_ERRORS * std - 1e-12)
+        findings_add(job->findings, SEVERITY_NOTE, "backlash-negative",
+                     "On reversal the stage goes %s too far, which Backlash cannot correct. Play "
+                     "makes it fall short: check the directions and the deviations' sign.",
+                     amount(job, -backlash));
+}
+
+// Over all runs that were left out in turn, the tables' own errors cancel, and the means look too
+// good. So E and M are those of one such run at a time, averaged.
+static void keep_means_honest(const Job *job, Iso230 *predicted) {
+    const Survey *survey = job->result->survey;
+    double *figures[] = {&predicted->both.systematic, &predicted->mean_range,
+                         &predicted->way[WAY_UP].systematic, &predicted->way[WAY_DOWN].systematic};
+    LIST(double) found[COUNT_OF(figures)] = {0};
+    double *deviation = NEW(job->arena, double, survey->readings.count);
+    for (size_t cycle = 0; cycle < min_size(survey->cycles, MOST_RUNS_AVERAGED); cycle++) {
+        for (size_t i = 0; i < survey->readings.count; i++)
+            deviation[i] = survey->passes.items[survey->readings.items[i].pass].cycle == cycle
+                               ? job->result->after.deviation[0][i]
+                               : NAN;
+        Iso230 run = iso230_of(job->arena, survey, deviation);
+        if (isnan(run.reversal) != isnan(predicted->reversal))
+            continue; // one of its passes is bad or missing
+        const double values[] = {run.both.systematic, run.mean_range, run.way[WAY_UP].systematic,
+                                 run.way[WAY_DOWN].systematic};
+        for (size_t k = 0; k < COUNT_OF(figures); k++)
+            if (!isnan(values[k]))
+                LIST_PUSH(job->arena, &found[k], values[k]);
+    }
+    for (size_t k = 0; k < COUNT_OF(figures); k++)
+        *figures[k] = array_mean(found[k].items, found[k].count);
+}
+
+static void predict(const Job *job, Recipe recipe) {
+    MapResult *result = job->result;
+    const Survey *survey = result->survey;
+    recipe.field.like = &result->field;
+    result->before = deviations_measured(job->arena, survey, job->sound);
+    Deviations between = deviations_predicted(job->arena, &recipe, LEAVE_TARGETS_OUT);
+    result->between_rms = between.rms;
+    // Runs that share no targets, such as two halves of the travel, cannot predict each other.
+    size_t ways = isnan(result->backlash) ? 1 : WAYS;
+    bool repeated =
+        survey->cycles > 1 && 2 * result->before.count >= 3 * ways * survey->stations.count;
+    result->hold_out = repeated ? LEAVE_RUNS_OUT : LEAVE_TARGETS_OUT;
+    result->after = repeated ? deviations_predicted(job->arena, &recipe, LEAVE_RUNS_OUT) : between;
+    if (survey->axes > 1)
+        return;
+    result->measured =
+        iso230_of(job->arena, survey, deviations_measured(job->arena, survey, NULL).deviation[0]);
+    result->sound = iso230_of(job->arena, survey, result->before.deviation[0]);
+    result->predicted = iso230_of(job->arena, survey, result->after.deviation[0]);
+    if (repeated)
+        keep_means_honest(job, &result->predicted);
+}
+
+static void judge_prediction(const Job *job) {
+    const MapResult *result = job->result;
+    double noise = result->hold_out == LEAVE_RUNS_OUT ? result->after.rms : INFINITY;
+    if (result->between_rms > fmax(SPARSE_RATIO * noise, SPARSE_SHARE * result->before.rms))
+        findings_add(job->findings, SEVERITY_WARNING, "targets-too-sparse",
+                     "The error changes faster than the targets follow: one that is left out is "
+                     "missed by %s RMS. The prediction holds at the targets only; measure more "
+                     "of them.",
+                     amount(job, result->between_rms));
+    if (result->after.rms > LITTLE_GAIN * result->before.rms && result->before.rms > 0)
+        findings_add(job->findings, SEVERITY_WARNING, "little-gain",
+                     "Readings left out of the fit gain little or nothing: %s RMS before, %s "
+                     "after. What remains does not repeat, or needs closer targets.",
+                     amount(job, result->before.rms), amount(job, result->after.rms));
+}
+
+static void handle_rotation(const Job *job, Survey *survey) {
+    const Geometry *geometry = &job->result->geometry;
+    double largest = array_peak(geometry->rotation_rad, geometry->pairs);
+    if (job->request->remove_rotation)
+        geometry_remove_rotation(geometry, survey);
+    else if (largest > NOTABLE_ROTATION_RAD)
+        findings_add(job->findings, SEVERITY_NOTE, "rotation-mapped",
+                     "The tables include a rotation of %.3g°. If that is only how the plate or the "
+                     "instrument lay, give --remove-rotation.",
+                     largest * 180 / PI);
+}
+
+bool map_calibrate(Arena *arena, Survey *survey, const MapRequest *request, MapResult *result,
+                   Findings *findings, Error *error) {
+    *result = (MapResult){.survey = survey, .in_force = request->in_force, .backlash = NAN};
+    Job job = {arena, request, result, findings, NULL};
+    if (!check_geometry(survey, &result->geometry, error) || !check_coverage(&job, error))
+        return false;
+    double noise = choose_noise(&job, survey_screen(survey, request->keep_all, findings));
+    if (!check_geometry(survey, &result->geometry, error))
+        return false;
+    job.sound = survey_sound_readings(arena, survey);
+    handle_rotation(&job, survey);
+    result->sign = sign_check(survey, &request->in_force, request->flipped, findings);
+    size_t most_nodes = max_size(request->limits.most_lines, REQUIRED_NODES + 2) - REQUIRED_NODES;
+    Recipe recipe = {survey, &request->in_force, request->limits, {noise, most_nodes, NULL}, false};
+    if (!recipe_follow(arena, &recipe, job.sound, &result->field, &result->mapped))
+        return refuse_layout(error);
+    recipe.backlash = survey->axes == 1 && backlash_wins(&job);
+    if (recipe.backlash && isnan(result->backlash))
+        return REFUSE(error, "one-direction",
+                      "backlash shows only between the two directions; approach the same targets "
+                      "from both sides");
+    result->proposal = recipe.backlash ? recipe_with_backlash(&recipe, job.sound, &result->mapped)
+                                       : result->mapped;
+    explain_backlash(&job, recipe.backlash);
+    predict(&job, recipe);
+    judge_prediction(&job);
+    return true;
+}

@@ -1,0 +1,197 @@
+#include "cli/map_subject.h"
+
+#include "base/numeric.h"
+#include "cli/calibration.h"
+#include "formats/compensation_files.h"
+#include "formats/survey_file.h"
+
+#include <string.h>
+
+// Along each axis. The manual gives no limit for a group's tables.
+static const size_t USUAL_LINES[MAPPING_MAX_AXES] = {MAPPING_MOST_LINES, 101, 37};
+enum { MOST_LINES_IN_XYZ = 65 };
+
+// One of the files on the command line.
+typedef struct {
+    const Source *source;
+    Measurement table; // has no capture for a Renishaw file
+} RunFile;
+
+// `*positioner` gets the name that a gathering gives.
+static const RunFile *open_runs(Call *call, const char **positioner) {
+    RunFile *files = NEW(call->arena, RunFile, call->inputs.count);
+    for (size_t i = 0; i < call->inputs.count; i++) {
+        files[i].source = source_open(&call->sources, call->inputs.items[i], &call->error);
+        if (!files[i].source)
+            return NULL;
+        if (renishaw_recognise(files[i].source))
+            continue;
+        if (!call_measurement(call, call->inputs.items[i], &files[i].table))
+            return NULL;
+        if (measurement_is_gathering(&files[i].table))
+            *positioner = files[i].table.axis->name;
+    }
+    return files;
+}
+
+static bool read_runs(Call *call, const RunFile *files, const Unit *unit, Findings *findings,
+                      Survey *survey) {
+    *survey = (Survey){.arena = call->arena, .unit = unit};
+    const char *directions = call_text(call, "directions");
+    SurveyReader reader = {.survey = survey,
+                           .flip_sign = call_given(call, "flip-sign"),
+                           .directions = !directions                        ? DIRECTIONS_UNSTATED
+                                         : text_same(directions, "forward") ? DIRECTIONS_FORWARD
+                                                                            : DIRECTIONS_ALTERNATE,
+                           .targets = call_text(call, "targets"),
+                           .measured = call_text(call, "measured"),
+                           .deviations = call_text(call, "deviations"),
+                           .findings = findings,
+                           .error = &call->error};
+    if (!call_unit(call, "error-unit", &reader.error_unit))
+        return false;
+    for (size_t i = 0; i < call->inputs.count; i++) {
+        if (!(files[i].table.capture ? survey_read_table(&reader, &files[i].table)
+                                     : renishaw_read(&reader, files[i].source)))
+            return false;
+        if (survey->summarised && call->inputs.count > 1)
+            return FAIL(&call->error, "%s: a table of means cannot be combined with other files",
+                        files[i].source->name);
+    }
+    return true;
+}
+
+static bool load_positioner(Call *call, const char *name, MapSubject *subject) {
+    Stage *stage = subject->place.stage[0] = call_stage(call, name);
+    if (!stage)
+        return false;
+    subject->place.section = stage->name;
+    subject->place.ini = stage->name ? call->config->stages : NULL;
+    Compensation *in_force = &subject->in_force.stage;
+    if (stage_has(stage, "Hysteresis") && stage_number(stage, "Hysteresis") != 0)
+        return FAIL(&call->error,
+                    "%s: the controller takes neither a table nor a backlash together with "
+                    "Hysteresis; set it to 0 and measure again",
+                    stage_where(stage, "Hysteresis"));
+    call_warn_of_sharing(call, stage);
+    return call_given(call, "uncompensated") ||
+           compensation_load(&call->sources, call->config, stage, in_force, NULL, &call->error);
+}
+
+// The group of --group or --positioner, else the only one of its kind; NULL on failure.
+static const Positioner *first_of_group(Call *call, const Config *config, size_t axes) {
+    const char *kind = axes == 2 ? "XY" : "XYZ", *group = call_text(call, "group");
+    const char *member = call_text(call, "positioner");
+    if (!group && member)
+        group = text_slice(call->arena, member, strcspn(member, "."));
+    const Positioner *all = config->positioners.items, *found = NULL;
+    Text choices = {.arena = call->arena};
+    size_t matches = 0;
+    for (size_t i = 0; i + axes <= config->positioners.count; i++) {
+        if (!text_same(all[i].kind, kind) || !text_same(all[i + axes - 1].group, all[i].group))
+            continue;
+        text_printf(&choices, "%s%s", choices.size ? ", " : "", all[i].group);
+        if (!group || text_same(group, all[i].group)) {
+            found = &all[i];
+            matches++;
+        }
+    }
+    if (matches == 1)
+        return found;
+    if (choices.size)
+        (void)FAIL(&call->error, "give --group with one of the %s groups: %s", kind, choices.bytes);
+    else
+        (void)FAIL(&call->error,
+                   "these targets need an %s group, and --config has no system.ini "
+                   "with one",
+                   kind);
+    return NULL;
+}
+
+static bool load_group(Call *call, MapSubject *subject) {
+    size_t axes = subject->survey.axes;
+    const Config *config = call_config(call);
+    if (!config)
+        return false;
+    if (!call_given(call, "config")) {
+        Stage *stage = call_stage(call, NULL);
+        for (size_t axis = 0; axis < axes; axis++)
+            subject->place.stage[axis] = stage;
+        return stage != NULL;
+    }
+    const Positioner *first = first_of_group(call, config, axes);
+    if (!first)
+        return false;
+    subject->place.ini = config->system;
+    subject->place.section = first->group;
+    for (size_t axis = 0; axis < axes; axis++) {
+        subject->place.stage[axis] = call_stage(call, config->stages ? first[axis].name : NULL);
+        if (!subject->place.stage[axis])
+            return false;
+    }
+    GroupCompensation *in_force = &subject->in_force.group;
+    if (!call_given(call, "uncompensated") &&
+        !group_compensation_load(&call->sources, config, first->group, in_force, NULL,
+                                 &call->error))
+        return false;
+    for (size_t series = 1; series < GROUP_MAX_SERIES; series++)
+        if (in_force->mapping[series][0].axes || in_force->mapping[series][1].axes)
+            return FAIL(&call->error, "group %s has mappings in series, which cannot be refined",
+                        first->group);
+    return true;
+}
+
+static bool read_travel(Call *call, MapSubject *subject) {
+    size_t axes = subject->survey.axes;
+    subject->in_force.axes = subject->in_force.group.axes = axes;
+    for (size_t axis = 0; axis < axes; axis++) {
+        Stage *stage = subject->place.stage[axis];
+        subject->in_force.group.home[axis] = stage_number_or(stage, "HomePreset", 0);
+        subject->limits.low[axis] = stage_number(stage, "MinimumTargetPosition");
+        subject->limits.high[axis] = stage_number(stage, "MaximumTargetPosition");
+    }
+    subject->in_force.stage.home = subject->in_force.group.home[0];
+    subject->limits.most_lines =
+        call_given(call, "lines") ? (size_t)call_number(call, "lines") : USUAL_LINES[axes - 1];
+    if (axes == 3 && subject->limits.most_lines > MOST_LINES_IN_XYZ)
+        return FAIL(&call->error, "--lines is at most %d for XYZ tables", MOST_LINES_IN_XYZ);
+    return true;
+}
+
+static void note_what_was_in_force(Call *call, const Correction *in_force) {
+    bool tables = group_compensation_is_active(&in_force->group) || in_force->stage.mapping.axes;
+    if (tables || in_force->stage.linear_ppm != 0 || in_force->stage.backlash != 0)
+        findings_add(call->findings, SEVERITY_NOTE, "refined",
+                     "The runs were taken to have the configuration's %s active, and the result "
+                     "refines it. Give --uncompensated if it was not.",
+                     tables ? "mapping" : "linear correction or backlash");
+}
+
+// The table reader looks for one column of errors, and a grid or a set of runs has several.
+static void drop_column_choices(Findings *findings) {
+    size_t kept = 0;
+    for (size_t i = 0; i < findings->count; i++)
+        if (strcmp(findings->items[i].id, "column-ambiguous") != 0)
+            findings->items[kept++] = findings->items[i];
+    findings->count = kept;
+}
+
+// The runs are read twice: their number of axes says what to load from the configuration, and
+// that may say which unit they belong in.
+bool call_map_subject(Call *call, MapSubject *subject) {
+    *subject = (MapSubject){0};
+    const char *positioner = NULL;
+    const RunFile *files = open_runs(call, &positioner);
+    const Unit *unit = NULL;
+    if (!files || !call_stage_unit(call, NULL, &unit) ||
+        !read_runs(call, files, unit, NULL, &subject->survey))
+        return false;
+    bool loaded = subject->survey.axes == 1 ? load_positioner(call, positioner, subject)
+                                            : load_group(call, subject);
+    if (!loaded || !call_stage_unit(call, subject->place.stage[0], &unit) ||
+        !read_runs(call, files, unit, call->findings, &subject->survey))
+        return false;
+    drop_column_choices(call->findings);
+    note_what_was_in_force(call, &subject->in_force);
+    return survey_index(&subject->survey, &call->error) && read_travel(call, subject);
+}
