@@ -1,15 +1,29 @@
 #include "fuzz/targets.h"
 
+#include "fuzz/program_targets.h"
+
 #include <gsl/gsl_errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 const FuzzTarget FUZZ_TARGETS[] = {
     {"number", fuzz_number},     {"lines", fuzz_lines},   {"table", fuzz_table},
-    {"workbook", fuzz_workbook}, {"config", fuzz_config},
+    {"workbook", fuzz_workbook}, {"config", fuzz_config}, {"xcd", fuzz_config},
+    {"check", fuzz_check},       {"motor", fuzz_motor},   {"plant", fuzz_plant},
+    {"mapping", fuzz_mapping},   {"jobs", fuzz_jobs},     {"baseline", fuzz_baseline},
+    {"pvt", fuzz_pvt},           {"pt", fuzz_pt},         {"linearc", fuzz_line_arc},
+    {"spline", fuzz_spline},     {"agito", fuzz_agito},   {"mcs2", fuzz_mcs2},
+    {"xms", fuzz_xms},
 };
 
 const size_t FUZZ_TARGET_COUNT = COUNT_OF(FUZZ_TARGETS);
+
+Sources *fuzz_sources(Arena *arena, const Source *source) {
+    Sources *sources = NEW(arena, Sources, 1);
+    sources->arena = arena;
+    LIST_PUSH(arena, sources, (Source *)source);
+    return sources;
+}
 
 void fuzz_broken(const char *promise) {
     fprintf(stderr, "broken promise: %s\n", promise);

@@ -44,7 +44,7 @@ static void check_axis(const Axis *axis) {
     PROMISE(is_utf8(axis->name) && isfinite(axis->period_s) && axis->period_s >= 0);
     for (Role role = 0; role < ROLE_COUNT; role++)
         for (size_t row = 0; axis->signal[role] && row < axis->rows; row++)
-            PROMISE(isfinite(axis->signal[role][row]));
+            PROMISE(isfinite(axis->signal[role][row]) || table_role_allows_gaps(role));
 }
 
 bool fuzz_table(Arena *arena, const Source *source, Error *error) {
@@ -95,11 +95,9 @@ bool fuzz_config(Arena *arena, const Source *source, Error *error) {
     if (!ini_read(arena, source, &ini, error))
         return false;
     check_rewriting(arena, &ini, error);
-    Sources sources = {.arena = arena};
-    LIST_PUSH(arena, &sources, (Source *)source);
     Config config;
     Stage stage = {.arena = arena};
     Findings findings = {.arena = arena};
-    return config_read(&sources, source->path, &config, error) &&
+    return config_read(fuzz_sources(arena, source), source->path, &config, error) &&
            config_stage(&config, NULL, NULL, &stage, &findings, error);
 }

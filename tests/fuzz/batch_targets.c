@@ -1,0 +1,23 @@
+// The targets for job files and baselines.
+#include "fuzz/targets.h"
+
+#include "formats/baseline_file.h"
+#include "formats/job_file.h"
+
+#include <string.h>
+
+bool fuzz_jobs(Arena *arena, const Source *source, Error *error) {
+    Jobs jobs = {0};
+    if (!job_file_read(arena, source, &jobs, error))
+        return false;
+    for (size_t i = 0; i < jobs.count; i++) {
+        const char *name = jobs.items[i].name;
+        PROMISE(name[0] && name[0] != '.' && !strchr(name, '/'));
+    }
+    return true;
+}
+
+bool fuzz_baseline(Arena *arena, const Source *source, Error *error) {
+    Runs runs = {0};
+    return baseline_read(arena, source, &runs, error);
+}
