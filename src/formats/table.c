@@ -14,7 +14,7 @@ enum { COLUMNS_REPORTED = 8 };
 
 typedef struct {
     size_t missing, first_missing;
-    bool has_role;
+    bool fatal; // the column has a role that can do with no gap
 } Gaps;
 
 typedef struct {
@@ -95,7 +95,7 @@ static bool name_gaps(const Reading *reading, Error *error) {
     size_t count = reading->capture->columns.count, earliest = count, reported = 0;
     const Gaps *gaps = reading->gaps;
     for (size_t i = 0; i < count; i++)
-        if (gaps[i].missing && gaps[i].has_role &&
+        if (gaps[i].missing && gaps[i].fatal &&
             (earliest == count || gaps[i].first_missing < gaps[earliest].first_missing))
             earliest = i;
     if (earliest < count)
@@ -186,17 +186,29 @@ static void unify_directions(const Reading *reading, Axis *axis) {
     }
 }
 
+bool table_role_allows_gaps(Role role) {
+    return role == ROLE_SIN || role == ROLE_COS || role == ROLE_REFERENCE || role == ROLE_MEASURED;
+}
+
+// Beside a target, `measured` stands in for the position only while it is whole.
+static bool is_broken_stand_in(const Reading *reading, const AxisColumns *axis, Role role) {
+    return role == ROLE_POSITION && axis->column[ROLE_TARGET] != NO_COLUMN &&
+           axis->column[role] == axis->column[ROLE_MEASURED] &&
+           reading->gaps[axis->column[role]].missing > 0;
+}
+
 static void make_axes(Reading *reading, const Roles *roles) {
     Capture *capture = reading->capture;
     for (size_t i = 0; i < roles->count; i++) {
         Axis axis = {.name = roles->items[i].name, .rows = capture->rows};
         for (Role role = 0; role < ROLE_COUNT; role++) {
             size_t column = roles->items[i].column[role];
-            if (column == NO_COLUMN)
+            if (column == NO_COLUMN || is_broken_stand_in(reading, &roles->items[i], role))
                 continue;
             axis.signal[role] = capture->columns.items[column].values;
             axis.unit[role] = capture->columns.items[column].unit;
-            reading->gaps[column].has_role = true;
+            reading->gaps[column].fatal |=
+                !table_role_allows_gaps(role) || is_void(reading, column);
         }
         LIST_PUSH(reading->arena, &capture->axes, axis);
     }

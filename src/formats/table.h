@@ -15,6 +15,8 @@ typedef struct {
 // reads, with one axis that has no signals: the command says which option it needs.
 bool table_read(Arena *arena, const Source *source, const TableOptions *options, Capture *capture,
                 Findings *findings, Error *error);
+// Calibration can skip a lost sample, so these signals may hold NaN; no other does.
+bool table_role_allows_gaps(Role role);
 // "XCD" or "Agito" when the columns have that controller's own signal names, else NULL.
 const char *table_controller(const Capture *capture);
 // Appends a capture's columns in the controller's own form.

@@ -107,14 +107,29 @@ static void read_preamble(const Sample *sample, size_t first_row, Layout *layout
                           Findings *findings) {
     for (size_t i = 0; i < first_row; i++) {
         const SampleLine *line = &sample->items[i];
-        bool before_names = sample->items[i + 1].line == layout->header_line;
-        if (before_names && !isnan(native_period(line)))
+        // A title may have been put between that line and the names.
+        bool placed = sample->items[i + 1].line == layout->header_line ||
+                      (line->line < layout->header_line && line->numbers == layout->width);
+        if (placed && !isnan(native_period(line)))
             layout->native_period_s = native_period(line);
         else if (is_sound_row(line, layout))
             findings_add(findings, SEVERITY_WARNING, "line-ignored",
                          "%s:%zu: these numbers stand above a header and were left out.",
                          layout->source->name, line->line);
     }
+}
+
+// "0,5,1,25" under two names.
+static bool has_commas_for_both(const Sample *sample, size_t first_row, const Layout *layout) {
+    if (layout->dialect.separator != ',' || layout->header_line > 0 || first_row == 0)
+        return false;
+    for (size_t i = first_row; i < sample->count; i++)
+        if (memchr(sample->items[i].from, '.',
+                   (size_t)(sample->items[i].to - sample->items[i].from)))
+            return false;
+    const Cells *names = &sample->items[first_row - 1].cells;
+    return !names->comment && names->filled < layout->width && 2 * names->filled >= layout->width &&
+           names->filled > 1;
 }
 
 static bool load_text(Arena *arena, Layout *layout, Findings *findings, Error *error) {
@@ -164,6 +179,12 @@ static bool survey(Arena *arena, Sample *sample, Layout *layout, Findings *findi
         sample->items[first_row + 1].words == layout->width)
         return no_rows(sample, layout, error);
     layout_find_header(arena, sample, &first_row, layout, findings);
+    if (has_commas_for_both(sample, first_row, layout))
+        return FAIL(
+            error,
+            "%s:%zu: more values than names, and no decimal point: decimal commas "
+            "cannot be told from the commas between columns; save the table with semicolons",
+            layout->source->name, sample->items[first_row].line);
     for (size_t i = layout->width; i < layout->fields.count; i++)
         layout->fields.items[i].holds_words =
             survey_field(sample, first_row, layout, i).holds_words;

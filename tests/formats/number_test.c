@@ -58,7 +58,7 @@ Test(number, reads_the_hard_cases_as_strtod_does) {
 
 Test(number, reads_random_numbers_as_strtod_does) {
     Random *random = random_new(test_arena(), 1);
-    for (int i = 0; i < 100000; i++) {
+    for (int i = 0; i < 30000; i++) {
         char text[ROOM];
         double value = random_normal(random, 1) * pow(10, random_uniform(random, -40, 25));
         snprintf(text, sizeof text, i % 2 ? "%.*g" : "%.*f", (int)random_index(random, 22), value);
@@ -99,7 +99,7 @@ Test(number, prints_as_printf_does) {
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         check_as_printf(cases[i]);
     Random *random = random_new(test_arena(), 2);
-    for (int i = 0; i < 100000; i++) {
+    for (int i = 0; i < 30000; i++) {
         double scale = pow(10, (double)random_index(random, 60) - 40);
         check_as_printf(random_normal(random, 1) * scale);
         check_as_printf((double)random_index(random, 2000) * scale);

@@ -100,6 +100,7 @@ Test(table_layout, reads_the_controllers_form_and_writes_it_back) {
     CHECK(strcmp(written.bytes, native) == 0);
     CHECK(table_of(swapped(swapped(native, "\t", ";"), "0.", "0,"), NULL).capture.period_s ==
           0.00125);
+    CHECK(table_of(swapped(native, "\nG", "\nAfter homing\nG"), NULL).capture.period_s == 0.00125);
     CHECK(table_of("0.001\nG.P.FollowingError\n3\n", NULL).capture.period_s == 0.001);
 }
 
@@ -124,6 +125,8 @@ Test(table_layout, tells_a_decimal_comma_from_other_commas) {
     CHECK_CONTAINS(outcome_finding(&doubtful, "decimal-comma-assumed"), "2,250");
     CHECK_CONTAINS(refusal_of("a\tpos\n0.5\t999.5\n1.5\t1,000\n", NULL),
                    "t.csv:3: column 2 (pos) holds \"1,000\", whose mark");
+    CHECK_CONTAINS(refusal_of("t,pos\n0,5,1,25\n1,5,1,75\n", NULL),
+                   "t.csv:2: more values than names");
     Text resting = {.arena = test_arena()};
     for (int row = 0; row <= 300; row++)
         text_printf(&resting, "%s\n", row == 0 ? "a;pos" : row < 300 ? "0;0" : "0;1,125");
@@ -153,6 +156,9 @@ Test(table_layout, names_every_gap_and_fills_none) {
                    "t.csv:4: column 2 (pos) is empty");
     CHECK_CONTAINS(refusal_of("a,pos\n1,1 mm\n2,2 mm\n", NULL),
                    "t.csv:2: column 2 (pos) holds \"1 mm\"");
+    Outcome missed = table_of("time,target,measured\n0,1,1\n1,2,NaN\n2,3,3\n", NULL);
+    CHECK(isnan(missed.axis->signal[ROLE_MEASURED][1]) && !missed.axis->signal[ROLE_POSITION]);
+    CHECK_CONTAINS(outcome_finding(&missed, "missing-values"), "t.csv:3: column 3");
     Outcome spare = table_of("pos,b\n1,1\n2,\n3,3\n", NULL);
     CHECK(isnan(spare.capture.columns.items[1].values[1]) && spare.capture.rows == 3);
     CHECK_CONTAINS(outcome_finding(&spare, "missing-values"), "t.csv:3: column 2 (b) is empty");
