@@ -5,7 +5,9 @@
 
 // An arc is searched in steps of about this angle, far finer than its signals can turn.
 static const double ARC_STEP_RAD = 0.1;
-enum { ARC_LEAST_STEPS = 16, ARC_MOST_STEPS = 10000000, BISECTIONS = 52 };
+// Of a piece's time. A shorter stretch beside a standstill is rounding noise, and has no length.
+static const double SLIVER_SHARE = 1e-7;
+enum { ARC_LEAST_STEPS = 16, ARC_MOST_STEPS = 10000000, BISECTIONS = 32 };
 
 // One axis over one piece.
 typedef struct {
@@ -152,7 +154,8 @@ double piece_length(const Trajectory *trajectory, size_t piece, double t) {
     edges[turns + 1] = t;
     double length = 0;
     for (size_t i = 0; i <= turns; i++)
-        length += solve_integral(speed_at, &track, edges[i], edges[i + 1]);
+        if (edges[i + 1] - edges[i] > SLIVER_SHARE * t)
+            length += solve_integral(speed_at, &track, edges[i], edges[i + 1]);
     return length;
 }
 

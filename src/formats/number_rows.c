@@ -29,15 +29,24 @@ static bool starts_a_number(const char *at) {
     return isdigit((unsigned char)*at);
 }
 
+// A spreadsheet's "#DIV/0!" or "#N/A" is a missing number, and must not pass for a comment.
+static bool is_hash_comment(const char *at) {
+    if (*at != '#')
+        return false;
+    size_t size = strspn(at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    bool error_cell = size > 0 && (at[1 + size] == '!' || at[1 + size] == '?');
+    return !error_cell && strncmp(at, "#N/A", 4) != 0;
+}
+
 static bool ends_row(const char *at) {
     bool only_empty_cells = at[strspn(at, " \t\",;")] == '\0';
-    return only_empty_cells || *at == ';' || *at == '#' || strncmp(at, "//", 2) == 0;
+    return only_empty_cells || *at == ';' || is_hash_comment(at) || strncmp(at, "//", 2) == 0;
 }
 
 static const char *read_field(const char *at, Spelling spelling, Row *row) {
     const char *closing = is_quote(*at) ? strchr(at + 1, *at) : NULL;
     size_t size = closing ? (size_t)(closing - ++at)
-                          : strcspn(at, spelling == SPELLING_CONTROLLER ? " \t,;#" : " \t;#");
+                          : strcspn(at, spelling == SPELLING_CONTROLLER ? " \t,;" : " \t;");
     double number = to_number(at, size);
     row->fields[row->count].text = at;
     row->fields[row->count].size = (int)min_size(size, NUMBER_MAX_SIZE);
@@ -49,11 +58,13 @@ static const char *read_field(const char *at, Spelling spelling, Row *row) {
 
 void row_split(const char *text, Spelling spelling, Row *row) {
     row->count = row->numbers = 0;
-    row->foreign = false;
+    
     row->trouble = NULL;
     const char *at = text + strspn(text, BLANKS);
     // A spreadsheet puts a comment with a comma in it between quotes.
-    if (strchr(";#", at[is_quote(*at)]))
+    const char *first = at + is_quote(*at);
+    row->foreign = is_hash_comment(first);
+    if (*first == ';' || row->foreign)
         return;
     char separator = spelling == SPELLING_SEMICOLONS ? ';' : ',';
     size_t marked_gaps = 0, blank_gaps = 0;
@@ -205,6 +216,8 @@ bool number_rows_read(Arena *arena, const Lines *lines, NumberRows *rows, Findin
     Row row;
     for (size_t line = 1; line <= lines->count; line++) {
         row_split(lines->lines[line - 1], spelling, &row);
+if (row.count == 0 && row.foreign)
+rows_warn_of_spelling(findings, lines->name, line);
         if (row.count > 0 && !take_heading(&reader, &row, line) &&
             !take_numbers(&reader, &row, line, error))
             return false;

@@ -51,6 +51,26 @@ static bool has_extension(const TrajectoryFormat *format, const char *file_name)
     return false;
 }
 
+static void ask_for_type(Arena *arena, const Source *source, const Formats *formats, Error *error) {
+    (void)FAIL(error, "%s: this could be a trajectory of type %s; say which with --type",
+               source->name, list_names(arena, formats));
+}
+
+// No format knows the text, most often for one bad row. The likeliest format says which.
+static void explain_unknown(Arena *arena, const Source *source, const Lines *lines,
+                            const Formats *by_extension, Error *error) {
+    Formats all = all_formats(false);
+    const Formats *candidates = by_extension->count ? by_extension : &all;
+    const TrajectoryFormat *likeliest = candidates->items[0];
+    Error cause = {0};
+    if (likeliest->read(source, lines, &(TrajectoryOptions){0},
+                        trajectory_new(arena, source->name, likeliest->name), &cause))
+        ask_for_type(arena, source, candidates, error);
+    else
+        (void)FAIL(error, "%s (read as %s, for it does not look like a trajectory of any type; "
+                   "--type takes %s)", cause.message, likeliest->name, list_names(arena, &all));
+}
+
 // Content and extension each narrow the choice. Where they disagree, an extension that is a
 // format's very name wins, so that a damaged file gets that format's message.
 static const TrajectoryFormat *detect(Arena *arena, const Source *source, const Lines *lines,
@@ -73,18 +93,10 @@ static const TrajectoryFormat *detect(Arena *arena, const Source *source, const 
     const Formats *best = by_both.count ? &by_both : by_content.count ? &by_content : &by_extension;
     if (best->count == 1)
         return best->items[0];
-    // The name is that of a trajectory, but no format knows the text: the first says what is wrong.
-    if (by_content.count == 0 && best->count > 1 &&
-        !best->items[0]->read(source, lines, &(TrajectoryOptions){0},
-                              trajectory_new(arena, source->name, best->items[0]->name), error))
-        return NULL;
-    if (best->count > 1)
-        (void)FAIL(error, "%s: this could be a trajectory of type %s; say which with --type",
-                   source->name, list_names(arena, best));
-    else if (lines)
-        (void)FAIL(error,
-                   "%s: this does not look like a trajectory of type %s; if it is, give --type",
-                   source->name, list_names(arena, &all));
+    if (by_content.count == 0 && lines)
+        explain_unknown(arena, source, lines, best, error);
+    else if (best->count > 1)
+        ask_for_type(arena, source, best, error);
     return NULL;
 }
 

@@ -72,7 +72,10 @@ static bool export_files(Call *call, Trajectory *trajectory) {
         findings_add(
             &trajectory->findings, SEVERITY_WARNING, "option-ignored",
             "--rate is for --export and for streams. To thin setpoints.dat, give --divisor.");
-    if (options.export_type &&
+    // A program that is rejected at once leaves nothing to export, and its findings say why.
+    bool rejected =
+        trajectory->pieces.count == 0 && findings_count(&trajectory->findings, SEVERITY_ERROR) > 0;
+    if (options.export_type && !rejected &&
         !trajectory_export(trajectory, options.export_type, &options, &files, &call->error))
         return false;
     for (size_t i = 0; i < files.count; i++)
