@@ -160,7 +160,7 @@ double piece_length(const Trajectory *trajectory, size_t piece, double t) {
 }
 
 double trajectory_length(const Trajectory *trajectory) {
-    double length = 0, reached[TRAJECTORY_MAX_AXES];
+    double length = 0, reached[TRAJECTORY_MAX_AXES] = {0};
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
         reached[axis] = trajectory->axes[axis].start;
     for (size_t i = 0; i < trajectory->pieces.count; i++) {

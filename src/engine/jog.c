@@ -106,20 +106,20 @@ bool trajectory_add_tracking(Trajectory *trajectory, const Tracking *tracking, c
     double memory[2], start = trajectory_end(trajectory, 0), step = tracking->acceleration * tick_s;
     biquad_hold(&filter, memory, volts[0]);
 
-    Ramp ramp = {0};
+    Ramp ramps[TRAJECTORY_MAX_AXES] = {0}, *ramp = &ramps[0];
     for (size_t tick = 0; tick < (size_t)ticks; tick++) {
         double input = volts_at(volts, count, (double)tick * tick_s / period_s);
         double wanted = tracking_demand(tracking, biquad_step(&filter, memory, input));
         if (tracking->mode == TRACK_POSITION)
             wanted = approach_velocity(tracking, start + wanted - trajectory_end(trajectory, 0),
-                                       ramp.velocity);
+                                       ramp->velocity);
         wanted = clamp(wanted, -tracking->velocity, tracking->velocity);
-        ramp.acceleration = clamp(wanted - ramp.velocity, -step, step) / tick_s;
-        ramp.ticks_left = 1;
-        run_ramps(trajectory, (Place){0}, &ramp, 1);
+        ramp->acceleration = clamp(wanted - ramp->velocity, -step, step) / tick_s;
+        ramp->ticks_left = 1;
+        run_ramps(trajectory, (Place){0}, ramps, 1);
     }
-    aim(&ramp, 0, tracking->acceleration, tick_s);
-    run_ramps(trajectory, (Place){0}, &ramp, INFINITY);
+    aim(ramp, 0, tracking->acceleration, tick_s);
+    run_ramps(trajectory, (Place){0}, ramps, INFINITY);
     return true;
 }
 

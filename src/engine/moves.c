@@ -69,7 +69,7 @@ static void add_phases(Arena *arena, FactTable *table, const Profile *profile, d
 bool moves_plan(Trajectory *trajectory, Profile profile, const double *const *distances,
                 size_t count, Error *error) {
     FactTable table = {"Moves", "moves", COUNT_OF(PHASES), PHASES, {0}};
-    double targets[TRAJECTORY_MAX_AXES], ends[TRAJECTORY_MAX_AXES];
+    double targets[TRAJECTORY_MAX_AXES] = {0}, ends[TRAJECTORY_MAX_AXES] = {0};
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
         targets[axis] = ends[axis] = trajectory_end(trajectory, axis);
     for (size_t i = 0; i < count; i++) {

@@ -65,7 +65,8 @@ typedef struct {
     Violation worst;
     double slack;
     size_t elements;
-    size_t first, newest; // in the list of violations
+    size_t first_element;
+    size_t newest; // in the list of violations
 } Breach;
 
 static void check_piece(const Trajectory *trajectory, size_t piece, Breach *breach,
@@ -89,7 +90,7 @@ static void check_piece(const Trajectory *trajectory, size_t piece, Breach *brea
     }
     breach->newest = verification->violations.count;
     if (breach->elements++ == 0)
-        breach->first = breach->newest;
+        breach->first_element = violation.place.element;
     LIST_PUSH(trajectory->arena, &verification->violations, violation);
 }
 
@@ -113,13 +114,12 @@ static size_t find_breaches(const Trajectory *trajectory, size_t axis, const Axi
     return count;
 }
 
-static void report(Trajectory *trajectory, const Breach *breach, const Verification *verification) {
+static void report(Trajectory *trajectory, const Breach *breach) {
     const Violation *worst = &breach->worst;
     const char *others = "";
     if (breach->elements > 1)
         others = text_format(trajectory->arena, " In all, %zu elements break it, from element %zu.",
-                             breach->elements,
-                             verification->violations.items[breach->first].place.element);
+                             breach->elements, breach->first_element);
     findings_add(&trajectory->findings, SEVERITY_ERROR, LIMITS[worst->kind].finding,
                  "%s: the %s of %s reaches %.7g at %.6g s, %s its %s of %.7g.%s",
                  trajectory_where(trajectory, worst->place), LIMITS[worst->kind].quantity,
@@ -158,6 +158,6 @@ Verification trajectory_verify(Trajectory *trajectory) {
         for (size_t i = 0; i < count; i++)
             check_piece(trajectory, piece, &breaches[i], &verification);
     for (size_t i = 0; i < count; i++)
-        report(trajectory, &breaches[i], &verification);
+        report(trajectory, &breaches[i]);
     return verification;
 }

@@ -58,7 +58,7 @@ static const char *read_field(const char *at, Spelling spelling, Row *row) {
 
 void row_split(const char *text, Spelling spelling, Row *row) {
     row->count = row->numbers = 0;
-    
+
     row->trouble = NULL;
     const char *at = text + strspn(text, BLANKS);
     // A spreadsheet puts a comment with a comma in it between quotes.
@@ -216,8 +216,8 @@ bool number_rows_read(Arena *arena, const Lines *lines, NumberRows *rows, Findin
     Row row;
     for (size_t line = 1; line <= lines->count; line++) {
         row_split(lines->lines[line - 1], spelling, &row);
-if (row.count == 0 && row.foreign)
-rows_warn_of_spelling(findings, lines->name, line);
+        if (row.count == 0 && row.foreign)
+            rows_warn_of_spelling(findings, lines->name, line);
         if (row.count > 0 && !take_heading(&reader, &row, line) &&
             !take_numbers(&reader, &row, line, error))
             return false;

@@ -198,6 +198,11 @@ static bool write_file(Trajectory *trajectory, const TrajectoryFormat *format, T
                          {.arena = trajectory->arena}};
     write_rows(&file.contents, trajectory, &ends, format == &FORMAT_PVT);
     LIST_PUSH(trajectory->arena, files, file);
+    if (trajectory->absolute)
+        findings_add(&trajectory->findings, SEVERITY_NOTE, "export-relative",
+                     "%s holds displacements, not positions: bring the axes to the start of this "
+                     "motion before you run it.",
+                     file.name);
     return check_file(trajectory, format->name, &file, error);
 }
 

@@ -67,8 +67,10 @@ static void explain_unknown(Arena *arena, const Source *source, const Lines *lin
                         trajectory_new(arena, source->name, likeliest->name), &cause))
         ask_for_type(arena, source, candidates, error);
     else
-        (void)FAIL(error, "%s (read as %s, for it does not look like a trajectory of any type; "
-                   "--type takes %s)", cause.message, likeliest->name, list_names(arena, &all));
+        (void)FAIL(error,
+                   "%s (read as %s, for it does not look like a trajectory of any type; "
+                   "--type takes %s)",
+                   cause.message, likeliest->name, list_names(arena, &all));
 }
 
 // Content and extension each narrow the choice. Where they disagree, an extension that is a

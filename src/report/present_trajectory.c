@@ -196,7 +196,7 @@ static void present_table(Document *document, const Trajectory *trajectory,
     Cell *cells = NEW(document->arena, Cell, facts->width);
     for (size_t i = 0; i < facts->width; i++)
         fields[i] = field_of(trajectory, &facts->columns[i]);
-    size_t rows = facts->numbers.count / facts->width;
+    size_t rows = facts->numbers.count / max_size(facts->width, 1);
     Show show = rows == 0 ? SHOW_JSON_ONLY : rows <= SUMMARY_ROWS ? SHOW_SUMMARY : SHOW_REPORT;
     Table *table =
         document_records(document, show, facts->title, facts->path, fields, facts->width);

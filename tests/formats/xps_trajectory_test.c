@@ -53,7 +53,7 @@ Test(xps_trajectory, a_cut_last_row_is_dropped_with_a_warning) {
 Test(xps_trajectory, faults_are_named_with_their_line) {
     static const char *const cases[][3] = {
         {"a.pvt", "", "no rows"},
-{"a.csv", "1,1,0\n#DIV/0!,1,0\n1,1,0\n", "a.csv:2: \"#DIV/0!\""},
+        {"a.csv", "1,1,0\n#DIV/0!,1,0\n1,1,0\n", "a.csv:2: \"#DIV/0!\""},
         {"a.pvt", "1,1O,0\n1,1,0\n", "a.pvt:1: \"1O\" is not a number"},
         {"a.trj", "1,1,0\n1,nan,0\n", "a.trj:2: \"nan\""},
         {"a.pvt", "1,1,0\n1,1,0\n1,1\n1,1,0\n", "a.pvt:3: it has 2 numbers"},
