@@ -97,7 +97,7 @@ static void compare_values(Diff *diff, const char *section, const StageValue *be
                            const StageValue *after, const Values *now) {
     Arena *arena = diff->arena;
     const StageValue *place = after ? after : before;
-    if (before && after && same_meaning(arena, place->key, before->text, after->text))
+    if (!place || (before && after && same_meaning(arena, place->key, before->text, after->text)))
         return;
     Change change = {.kind = !before  ? CHANGE_ADDED
                              : !after ? CHANGE_REMOVED
