@@ -43,15 +43,21 @@ static bool mentions(const Option *option, const char *part) {
     return strcasestr(option->help, part) || (option->argument && strstr(option->argument, part));
 }
 
+static void put_choices(Text *text, const char *choices) {
+    text_printf(text, " [");
+    for (; *choices; choices++)
+        text_printf(text, *choices == '|' ? ", " : "%c", *choices);
+    text_printf(text, "]");
+}
+
 const char *help_option_text(Arena *arena, const Option *option) {
     Text text = {.arena = arena};
-    size_t size = strlen(option->help);
-    text_append(&text, option->help, size - (size && option->help[size - 1] == '.'));
+    text_printf(&text, "%s", option->help);
     if (option->choices && !mentions(option, option->choices))
-        text_printf(&text, " [%s]", option->choices);
+        put_choices(&text, option->choices);
     if (option->fallback && !mentions(option, "(default"))
         text_printf(&text, " (default %s)", option->fallback);
-    if (option->repeatable && !mentions(option, "repeatable"))
+    if (option->repeatable && !mentions(option, "repeat"))
         text_printf(&text, "; repeatable");
     return text_string(&text);
 }
