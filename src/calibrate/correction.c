@@ -142,7 +142,9 @@ static Mapping design_line(const Design *design, double linear_ppm) {
     double miss =
         fmax(KNOT_NOISES * field_noise(design->field), KNOT_SHARE * array_rms(y, x.count));
     miss = fmax(miss, 1 / design->per_unit);
-    problem.price = LAST_KNOT_SHARE * square(miss) * (x.items[x.count - 1] - x.items[0]);
+    const Mapping *rest = &design->field->rest[0];
+    double measured_span = rest->position[0][rest->count[0] - 1] - rest->position[0][0];
+    problem.price = LAST_KNOT_SHARE * square(miss) * measured_span;
     Mapping table = knots_place(design->arena, &problem);
     double at_home = mapping_at(&table, &(double){0});
     for (size_t i = 0; i < table.count[0]; i++)

@@ -4,12 +4,13 @@
 #include "base/text.h"
 #include "calibrate/screening.h"
 
-enum { REQUIRED_NODES = 3, LEAST_TO_FIND_NOISE = 12, MOST_RUNS_AVERAGED = 10 };
+enum { LEAST_TO_FIND_NOISE = 12, MOST_RUNS_AVERAGED = 10 };
 static const double MOST_SLOPE = 0.05;         // beyond it, the columns or units are wrong
 static const double BACKLASH_ERRORS = 3;       // before a backlash counts as measured
 static const double BACKLASH_ADVANTAGE = 1.25; // it forbids trajectories, so it must clearly win
 static const double SPARSE_RATIO = 3, SPARSE_SHARE = 0.1;
 static const double UNMEASURED_SHARE = 0.01; // of the measured span
+static const double MOST_SPANS = 1e5;        // from the targets to the ends of the travel
 static const double NOTABLE_ROTATION_RAD = 1e-4;
 static const double LITTLE_GAIN = 0.9;
 
@@ -66,6 +67,12 @@ static bool check_coverage(const Job *job, Error *error) {
                         "%.6g to %.6g; check the stage, and give its unit with --unit",
                         axis_prefix(survey, axis), low, high, limits->low[axis],
                         limits->high[axis]);
+        if (fmax(home, limits->high[axis]) - fmin(home, limits->low[axis]) > MOST_SPANS * span ||
+            fabs(home - low) > MOST_SPANS * span)
+            return FAIL(error,
+                        "the %stravel and HomePreset reach over %.0f times as far as the targets; "
+                        "a table needs real limits",
+                        axis_prefix(survey, axis), MOST_SPANS);
         double slack = UNMEASURED_SHARE * span;
         if (limits->low[axis] < low - slack || limits->high[axis] > high + slack)
             findings_add(job->findings, SEVERITY_WARNING, "travel-not-measured",
@@ -213,6 +220,19 @@ static void handle_rotation(const Job *job, Survey *survey) {
                      largest * 180 / PI);
 }
 
+// A table also needs nodes at home and at the ends of the travel.
+static size_t nodes_to_reserve(const Survey *survey, const MapRequest *request) {
+    size_t most = 0;
+    for (size_t axis = 0; axis < survey->axes; axis++) {
+        double home = correction_home(&request->in_force, axis);
+        size_t needed = (size_t)(home != survey->low[axis] && home != survey->high[axis]) +
+                        (request->limits.low[axis] < survey->low[axis]) +
+                        (request->limits.high[axis] > survey->high[axis]);
+        most = max_size(most, needed);
+    }
+    return most;
+}
+
 bool map_calibrate(Arena *arena, Survey *survey, const MapRequest *request, MapResult *result,
                    Findings *findings, Error *error) {
     *result = (MapResult){.survey = survey, .in_force = request->in_force, .backlash = NAN};
@@ -225,7 +245,7 @@ bool map_calibrate(Arena *arena, Survey *survey, const MapRequest *request, MapR
     job.sound = survey_sound_readings(arena, survey);
     handle_rotation(&job, survey);
     result->sign = sign_check(survey, &request->in_force, request->flipped, findings);
-    size_t most_nodes = max_size(request->limits.most_lines, REQUIRED_NODES + 2) - REQUIRED_NODES;
+    size_t most_nodes = request->limits.most_lines - nodes_to_reserve(survey, request);
     Recipe recipe = {survey, &request->in_force, request->limits, {noise, most_nodes, NULL}, false};
     if (!recipe_follow(arena, &recipe, job.sound, &result->field, &result->mapped))
         return refuse_layout(error);

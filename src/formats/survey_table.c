@@ -1,9 +1,10 @@
 // Tells the forms of a one-axis table apart, by the names of its columns.
 #include "formats/survey_columns.h"
 
+#include <stdint.h>
 #include <string.h>
 
-enum { LEAST_SWEEP_ROWS = 200 };
+enum { LEAST_SWEEP_ROWS = 200, LEAST_LONG_LOG_ROWS = 20000 };
 static const char *const WAY_WORDS[WAYS] = {
     " up forward fwd fw f positive plus ",
     " down dn backward back bwd bw b reverse rev r negative neg minus "};
@@ -156,15 +157,22 @@ static bool read_runs(SurveyReader *reader, const Measurement *table, const Colu
     return true;
 }
 
+// A log of one row a target may have a time column too, but it is short and calls them targets.
+static bool is_sweep(const Measurement *table, const SurveyRows *rows) {
+    const Axis *axis = table->axis;
+    if (rows->run || rows->direction)
+        return false;
+    bool timed = axis->signal[ROLE_TIME] || axis->period_s > 0;
+    bool recorded = measurement_is_gathering(table) || (timed && !axis->signal[ROLE_TARGET]);
+    return rows->count >= (recorded ? LEAST_SWEEP_ROWS : timed ? LEAST_LONG_LOG_ROWS : SIZE_MAX);
+}
+
 static bool read_long(SurveyReader *reader, const Measurement *table, const Column *target,
                       const Column *readings, Holds holds) {
     SurveyRows rows;
     if (!start_rows(reader, table, target, readings, &rows))
         return false;
-    const Axis *axis = table->axis;
-    bool recorded = measurement_is_gathering(table) || axis->signal[ROLE_TIME] ||
-                    axis->period_s > 0 || target->values == axis->signal[ROLE_POSITION];
-    if (!recorded || rows.run || rows.direction || rows.count < LEAST_SWEEP_ROWS)
+    if (!is_sweep(table, &rows))
         return add_column(reader, rows, readings, holds);
     const Column *setpoint = measurement_role(table, ROLE_SETPOINT);
     const double *guide =
