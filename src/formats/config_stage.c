@@ -196,14 +196,10 @@ static void warn_of_strays(const Ini *ini, const IniSection *section, Findings *
 
 static bool put_stage(Stage *stage, const Config *config, const char *stage_name,
                       Findings *findings, Error *error) {
-    enum { KEY_LIMIT = 2000 };
     const char *file = config->stages->source->name;
     const IniSection *section = NULL;
     if (!find_section(stage->arena, config, stage_name, &section, error))
         return false;
-    if (section->entries.count > KEY_LIMIT)
-        return FAIL(error, "%s:%zu: more than the limit of %d keys in one stage", file,
-                    section->line, KEY_LIMIT);
     stage->name = section->name;
     warn_of_filters(stage->arena, file, section, findings);
     warn_of_strays(config->stages, section, findings);

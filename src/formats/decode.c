@@ -307,7 +307,7 @@ bool decode_lines(Arena *arena, const Source *source, Lines *lines, Error *error
     }
     lines->lines = NEW(arena, const char *, lines->count);
     for (size_t i = 0, offset = 0; i < lines->count; i++) {
-        lines->lines[i] = text.bytes + offset;
+        lines->lines[i] = text_string(&text) + offset;
         offset += strlen(lines->lines[i]) + 1;
     }
     return true;

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { INI_SIZE_LIMIT = 64 << 20 };
+enum { INI_SIZE_LIMIT = 64 << 20, SECTION_LIMIT = 20000, KEY_LIMIT = 5000 };
 
 typedef struct {
     const char *from, *to;
@@ -81,6 +81,20 @@ static bool read_line(Arena *arena, Ini *ini, Span whole, size_t line, Error *er
     return true;
 }
 
+static bool is_within_limits(const Ini *ini, size_t line, Error *error) {
+    size_t count = ini->sections.count;
+    if (count > SECTION_LIMIT)
+        return FAIL(error, "%s:%zu: more than the limit of %d sections", ini->source->name, line,
+                    SECTION_LIMIT);
+    if (count > 0 && ini->sections.items[count - 1].entries.count > KEY_LIMIT)
+        return FAIL(error, "%s:%zu: more than the limit of %d keys in a section", ini->source->name,
+                    line, KEY_LIMIT);
+    if (ini->strays.count > KEY_LIMIT)
+        return FAIL(error, "%s:%zu: not a configuration: its lines are not KEY = VALUE",
+                    ini->source->name, ini->strays.items[0].line);
+    return true;
+}
+
 bool ini_read(Arena *arena, const Source *source, Ini *ini, Error *error) {
     *ini = (Ini){.source = source};
     if (source->size > INI_SIZE_LIMIT)
@@ -97,7 +111,8 @@ bool ini_read(Arena *arena, const Source *source, Ini *ini, Error *error) {
             return FAIL(error, "%s:%zu: the line is longer than the limit of %d bytes",
                         source->name, line, LINE_LENGTH_LIMIT);
         Span code = without_comment(whole);
-        if (code.from < code.to && !read_line(arena, ini, whole, line, error))
+        if (code.from < code.to &&
+            !(read_line(arena, ini, whole, line, error) && is_within_limits(ini, line, error)))
             return false;
         at = decode_next_line(whole.to, end);
     }

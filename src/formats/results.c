@@ -179,6 +179,9 @@ static bool deliver_inside(const Delivery *delivery, Error *error) {
 }
 
 static bool deliver(Delivery *delivery, Error *error) {
+    // Until "new" exists, "new/../config" would not be seen to hold an input.
+    if (!staging_make_parents(delivery->arena, delivery->folder))
+        return cannot_write(delivery->folder, error);
     if (!check_places(delivery, error))
         return false;
     find_stale_files(delivery);
@@ -190,7 +193,6 @@ static bool deliver(Delivery *delivery, Error *error) {
     bool fresh = lstat(folder, &status) != 0;
     Staging staging;
     if (!(fresh || can_be_exchanged(delivery, name)) ||
-        !staging_make_parents(delivery->arena, folder) ||
         !staging_open(delivery->arena, parent, name, &staging))
         return deliver_inside(delivery, error);
     bool staged = stage_files(delivery, &staging, error);

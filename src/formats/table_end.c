@@ -108,7 +108,8 @@ void layout_find_end(Arena *arena, Layout *layout) {
         footer = line;
     }
     layout->footer = footer.from;
-    layout->cut = line.from > layout->start && is_cut(arena, layout, line, &cells);
+    layout->cut =
+        cells.filled > 0 && line.from > layout->start && is_cut(arena, layout, line, &cells);
     layout->end = layout->cut ? line.from : decode_next_line(line.to, layout->end);
 }
 

@@ -8,6 +8,7 @@
 
 enum {
     PREAMBLE_LIMIT = 5000,   // lines before the first row
+    PREAMBLE_SIZE = 4 << 20, // and their bytes
     SAMPLE_ROWS = 200,       // lines that start like a number
     SAMPLE_SIZE = 1 << 20,   // bytes, for very wide tables
     SMALL_TABLE = 4 << 20,   // only these are searched for line ends inside quotes
@@ -32,7 +33,8 @@ static bool take_sample(Arena *arena, const Layout *layout, Sample *sample, Erro
             rows += starts_like_a_number(at);
             size += (size_t)(end - at);
         }
-        if (rows >= SAMPLE_ROWS || (size > SAMPLE_SIZE && rows > ROWS_THAT_SETTLE_IT))
+        if (rows >= SAMPLE_ROWS || size > PREAMBLE_SIZE ||
+            (size > SAMPLE_SIZE && rows > ROWS_THAT_SETTLE_IT))
             break;
         at = decode_next_line(end, layout->end);
     }

@@ -71,6 +71,23 @@ Test(ini, refuses_what_would_not_read_back) {
     CHECK_CONTAINS(error.message, "s.ini:2: the section's name has no closing ]");
 }
 
+Test(ini, refuses_a_file_beyond_the_limits) {
+    const char *cases[][2] = {{"[A]\n", "s.ini:20001: more than the limit of 20000 sections"},
+                              {"a=1\n", "s.ini:5001: more than the limit of 5000 keys"},
+                              {"1 2\n", "s.ini:1: not a configuration"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Text text = {.arena = test_arena()};
+        while (text.size < 100000)
+            text_printf(&text, "%s", cases[i][0]);
+        Ini ini;
+        Error error;
+        CHECK(!ini_read(test_arena(),
+                        source_from_memory(test_arena(), "s.ini", text.bytes, text.size), &ini,
+                        &error));
+        CHECK_CONTAINS(error.message, cases[i][1]);
+    }
+}
+
 Test(ini, writes_a_real_stage_database_back) {
     Text file = {0};
     file.bytes = (char *)file_contents(shared_path("data/xps/config/xrmcollect/StageDataBase.txt"),

@@ -71,6 +71,8 @@ Test(results, never_replace_or_remove_an_input) {
         CHECK(links[i](scratch_path("a b/é/stages.ini"), scratch_path("input")) == 0);
         CHECK(source_open(&inputs, scratch_path("input"), &error) && !write_later(&inputs, &error));
         CHECK_CONTAINS(error.message, "stages.ini: is an input");
+        CHECK(
+            !results_write(scratch_path("new/../a b/é"), LATER, COUNT_OF(LATER), &inputs, &error));
         CHECK(unlink(scratch_path("input")) == 0);
     }
     check_listing("é é/gentle é/gentle/stages.ini é/result.json é/stages.ini ");
