@@ -12,12 +12,12 @@ bool axis_can_be_analysed(const Axis *axis) {
     return axis->signal[ROLE_POSITION] || axis->signal[ROLE_ERROR];
 }
 
-static const char *position_unit(const Axis *axis) {
+static const char *position_unit(const Axis *axis, const Facts *facts) {
     static const Role ROLES[] = {ROLE_ERROR, ROLE_POSITION, ROLE_SETPOINT};
     for (size_t i = 0; i < COUNT_OF(ROLES); i++)
         if (axis->unit[ROLES[i]])
             return axis->unit[ROLES[i]];
-    return "units";
+    return facts->unit ? facts->unit : "units";
 }
 
 static void choose_window(AxisAnalysis *axis, double given) {
@@ -104,7 +104,7 @@ static void study(Arena *arena, AxisAnalysis *axis, size_t most_rows) {
 static bool analyze_axis(Arena *arena, const Axis *source, AnalysisOptions options,
                          size_t most_rows, AxisAnalysis *axis) {
     axis->name = source->name;
-    axis->unit = position_unit(source);
+    axis->unit = position_unit(source, &axis->facts);
     axis->output_unit = source->unit[ROLE_OUTPUT] ? source->unit[ROLE_OUTPUT] : "output units";
     axis->trace = trace_of(arena, source, axis->facts.encoder_step);
     if (axis->trace.error)

@@ -5,7 +5,7 @@ static const double LEAST_HELD = 4, LEAST_STALL = 10; // resolutions
 static const double STEADY = 0.25;                    // of the loss: how much a held error may vary
 static const double MOVED = 3;                        // resolutions
 static const double STALL_OF_PEAK = 0.4;              // of the move's peak error
-static const double MOST_GROWTH = 1.15;
+static const double MOST_GROWTH = 1.15, MOST_LEFT = 0.6; // of the loss, soon after a stall
 static const double PUSH_OF_FRICTION = 3; // a stage that stands under more than this is not stuck
 
 typedef struct {
@@ -22,9 +22,10 @@ static bool inside(const Move *move, Span span) {
 }
 
 // After every move the error stays at one of two levels, behind the way that the stage came.
+// It must be there during the moves too, or it belongs to the place where they end.
 static Play held_play(const Trace *trace, const Motion *motion, Span span) {
     Side sides[2] = {0};
-    double creep = 0;
+    double creep = 0, in_motion = 0;
     for (size_t i = 0; i < motion->moves.count; i++) {
         const Move *move = &motion->moves.items[i];
         Span rest = move_rest(move);
@@ -36,6 +37,8 @@ static Play held_play(const Trace *trace, const Motion *motion, Span span) {
         Side *side = &sides[move->distance > 0];
         *side = (Side){side->count + 1, side->sum + level, side->squares + square(level),
                        side->output + (trace->output ? mean_of(trace->output, late) : 0)};
+        in_motion +=
+            sign_of(move->distance) * mean_of(trace->error, (Span){move->start, move->stop});
         creep = fmax(creep, fabs(level - mean_of(trace->error, early)));
     }
     double up = (double)sides[1].count, down = (double)sides[0].count;
@@ -43,7 +46,7 @@ static Play held_play(const Trace *trace, const Motion *motion, Span span) {
     double scatter = sides[1].squares - square(sides[1].sum) / up + sides[0].squares -
                      square(sides[0].sum) / down;
     if (!(lost > LEAST_HELD * trace->resolution) || creep > STEADY * lost / 4 ||
-        scatter / (up + down) > square(STEADY * lost))
+        in_motion / (up + down) < STEADY * lost || scatter / (up + down) > square(STEADY * lost))
         return (Play){.kind = PLAY_NONE};
     double push = trace->output ? sides[1].output / up - sides[0].output / down : 0;
     double swing = trace->output ? array_peak(trace->output + span.first, span_rows(span)) : 0;
@@ -54,6 +57,7 @@ static Play held_play(const Trace *trace, const Motion *motion, Span span) {
 typedef struct {
     double lost;  // how far the setpoint gets before the stage follows
     double grown; // how far the stage falls behind in all, soon after
+    double left;  // the least of that which remains
     double push;  // the highest output while it stands
     Span rows;
 } Stall;
@@ -73,8 +77,11 @@ static Stall stall_of(const Trace *trace, const Move *move) {
             stall.push = fmax(stall.push, direction * trace->output[row]);
     }
     stall.rows = (Span){move->start, min_size(move->start + 3 * (row - move->start), move->stop)};
-    for (; row < stall.rows.end; row++)
-        stall.grown = fmax(stall.grown, direction * (error[row] - error[move->start]));
+    for (stall.left = stall.lost; row < stall.rows.end; row++) {
+        double behind = direction * (error[row] - error[move->start]);
+        stall.grown = fmax(stall.grown, behind);
+        stall.left = fmin(stall.left, behind);
+    }
     return stall;
 }
 
@@ -83,8 +90,8 @@ static Stall stall_of(const Trace *trace, const Move *move) {
 static bool ends_abruptly(const Trace *trace, const Move *move, Stall stall) {
     double peak = error_sum(trace->error, (Span){move->start, move->stop}).peak;
     return stall.lost > fmax(LEAST_STALL * trace->resolution, STALL_OF_PEAK * peak) &&
-           stall.grown < MOST_GROWTH * stall.lost && stall.rows.end < move->stop &&
-           stall.lost < fabs(move->distance) / 2;
+           stall.grown < MOST_GROWTH * stall.lost && stall.left < MOST_LEFT * stall.lost &&
+           stall.rows.end < move->stop && stall.lost < fabs(move->distance) / 2;
 }
 
 // At rest the motor may wander within the play, so any start may stall, not only a reversal.

@@ -35,7 +35,8 @@ static bool differs(double a, double b) {
 // "" when the two were asked to do the same.
 static const char *differences(Arena *arena, const Performance *run, const Performance *other) {
     Text text = {.arena = arena};
-    if (strcmp(run->unit, other->unit) != 0)
+    if (strcmp(run->unit, other->unit) != 0 && strcmp(run->unit, "units") != 0 &&
+        strcmp(other->unit, "units") != 0)
         text_printf(&text, "the unit is %s against %s", run->unit, other->unit);
     for (TaskFigure i = 0; i < TASK_COUNT; i++)
         if (differs(run->task[i], other->task[i]))

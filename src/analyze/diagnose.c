@@ -56,6 +56,10 @@ static void check_fatal_error(Examiner *examiner) {
 // Returns its share of the error.
 static double check_saturation(Examiner *examiner) {
     const AxisAnalysis *axis = examiner->axis;
+    // An output that only repeats the setpoint has flat tops of its own.
+    if ((axis->facts.known_open || axis->facts.kind == LOOP_POSITION) &&
+        isnan(axis->facts.output_limit))
+        return 0;
     Saturation found =
         find_saturation(&axis->trace, &axis->motion, axis->studied, axis->facts.output_limit);
     double share = share_of(axis, found.squares);
@@ -126,6 +130,12 @@ static void report_term(Examiner *examiner, Term term) {
         examiner, (Fault)term, fit->share, "The error follows %s: the stage %s, by %.3g %s RMS",
         NAMES[term], fit->coefficient > 0 ? "lags" : "runs ahead", fit->rms, examiner->unit);
     propose_feedforward(examiner, term, diagnosis);
+    if (axis->facts.known_open || axis->facts.kind == LOOP_POSITION)
+        diagnosis->severity = SEVERITY_NOTE;
+    if (axis->facts.known_open) {
+        diagnosis->keys = NULL;
+        diagnosis->advice = "The loop is open, so no gain will change that.";
+    }
     if (term == TERM_ACCELERATION && !axis->tracking.gains_agree &&
         axis->tracking.loop.integral_per_s == 0 && loop_is_slow(axis->tracking.loop))
         diagnosis->advice = text_format(

@@ -5,7 +5,7 @@
 enum { PROBES = 4096 };
 enum { BY_DIRECTION, BY_VELOCITY, BY_ACCELERATION, BY_NOTHING, BY_COUNT };
 // An XPS puts out velocities and accelerations in the stage's own units, so their factor is near 1.
-static const double VELOCITY_MATCH = 0.2, ACCELERATION_MATCH = 0.5;
+static const double POSITION_MATCH = 0.3, VELOCITY_MATCH = 0.2, ACCELERATION_MATCH = 0.5;
 static const double UNEXPLAINED_FEEDBACK = 0.1, GAIN_DOUBT = 0.15;
 static const double LONGEST_DRIVER_LAG_S = 0.02;
 
@@ -58,7 +58,21 @@ static double integral_rate(Arena *arena, const Trace *trace, const Motion *moti
     return pid.value[INTEGRAL] / pid.value[PROPORTIONAL];
 }
 
+static bool commands_position(const Trace *trace, Span span) {
+    if (!trace->setpoint)
+        return false;
+    double low = INFINITY, high = -INFINITY, apart = 0;
+    for (size_t row = span.first; row < span.end; row += span_rows(span) / PROBES | 1) {
+        low = fmin(low, trace->setpoint[row]);
+        high = fmax(high, trace->setpoint[row]);
+        apart = fmax(apart, fabs(trace->output[row] - trace->setpoint[row]));
+    }
+    return apart < POSITION_MATCH * (high - low);
+}
+
 Effort study_effort(const Trace *trace, const Motion *motion, Span span) {
+    if (trace->output && commands_position(trace, span))
+        return (Effort){NAN, LOOP_POSITION, NAN};
     Arena scratch = {0};
     Regression *regression = regression_new(&scratch, BY_COUNT);
     size_t stride = span_rows(span) / PROBES | 1;

@@ -85,6 +85,7 @@ Facts facts_of(Stage *stage, const Capture *capture) {
     Stage empty = {0};
     stage = stage ? stage : &empty;
     Facts facts = {.kind = kind_from_columns(capture),
+                   .unit = stage_has(stage, "Unit") ? stage_text(stage, "Unit") : NULL,
                    .encoder_step = encoder_step(stage),
                    .window = positive(stage, "MotionDonePositionThreshold"),
                    .output_limit = NAN,

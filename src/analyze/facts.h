@@ -18,6 +18,7 @@ typedef enum {
 // A number that is not known is NaN.
 typedef struct {
     LoopKind kind;
+    const char *unit; // of position, or NULL
     bool known_closed, known_open;
     double encoder_step, window, fatal_error, output_limit, servo_period_s;
     double scale_pitch, magnet_period;

@@ -11,6 +11,9 @@ static const double SIMPLEX_TOLERANCE = 0.02; // in the logarithms
 // Two terms together can cancel a slow pole, so a loop slower than most must explain more: 0.1 %
 // for each further 10 ms of lag.
 static const double USUAL_LAG_S = 0.02, CHARGE_PER_S = 0.1;
+static const double TIE_CHARGE_PER_S = 1e-3; // under a sine every loop fits: the promptest wins
+static const double PERFECT = 1e-5;          // no fit is held to leave less of the error
+static const double SPARE_JERK = 1.05;
 static const double RIDGE = 1e-9;
 
 LoopFilter loop_filter(LoopShape loop, double spacing_s) {
@@ -44,7 +47,7 @@ static double solve(const LoopFit *fit, unsigned dropped, double *value) {
         value[i] = solved && scale[i] > 0 ? value[i] * scale[i] : 0;
         squares -= value[i] * fit->with_error[i];
     }
-    return isfinite(squares) ? fmax(squares, RIDGE * fit->error_squares) : fit->error_squares;
+    return isfinite(squares) ? fmax(squares, 0) + PERFECT * fit->error_squares : fit->error_squares;
 }
 
 double loop_fit_without(const LoopFit *fit, unsigned dropped) {
@@ -101,8 +104,9 @@ static double try_shape(Search *search, LoopShape loop) {
     loop.natural_rad_s = fmax(loop.natural_rad_s, loop.integral_per_s * loop.damping);
     LoopFit fit = fit_shape(search->record, loop);
     double lag_s = isinf(search->overdamped_lag_s) ? 0 : 2 * loop.damping / loop.natural_rad_s;
-    fit.cost =
-        fit.residual_squares + CHARGE_PER_S * fmax(lag_s - USUAL_LAG_S, 0) * fit.error_squares;
+    fit.cost = fit.residual_squares +
+               (CHARGE_PER_S * fmax(lag_s - USUAL_LAG_S, 0) + TIE_CHARGE_PER_S * lag_s) *
+                   fit.error_squares;
     if (!(search->best.cost <= fit.cost))
         search->best = fit;
     return fit.cost;
@@ -135,6 +139,14 @@ static void refine(Search *search) {
     gsl_multimin_fminimizer_free(simplex);
 }
 
+// Under a sine, jerk is velocity by another name, and would hide it.
+static void drop_spare_jerk(LoopFit *fit) {
+    if (loop_fit_without(fit, 1U << TERM_JERK) > SPARE_JERK * fit->residual_squares)
+        return;
+    fit->products[TERM_JERK][TERM_JERK] = 0;
+    fit->residual_squares = solve(fit, 0, fit->value);
+}
+
 LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double overdamped_lag_s) {
     if (record->spacing_s == 0)
         return fit_shape(record, (LoopShape){0, NAN, NAN});
@@ -146,5 +158,6 @@ LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double overdam
             try_shape(&search, (LoopShape){0.4 * natural * pow(0.2, j), natural, 0.7});
     }
     refine(&search);
+    drop_spare_jerk(&search.best);
     return search.best;
 }

@@ -57,7 +57,7 @@ double settling_time(const Trace *trace, const Move *move, double window) {
     size_t settled;
     if (!settles(trace->error, move_rest(move), window, &settled))
         return NAN;
-    return trace_time(trace, settled) - trace_time(trace, move->stop);
+    return trace_duration(trace, (Span){move->stop, settled});
 }
 
 static void add_ramp(const Trace *trace, Span ramp, MoveMeasures *measures) {

@@ -82,12 +82,15 @@ Passes study_passes(Arena *arena, const Trace *trace, const Motion *motion, Span
     for (size_t i = 0; trace->error && i < motion->moves.count; i++) {
         Pass pass = pass_of(trace, motion, &motion->moves.items[i], span);
         PassGroup *group = pass.length > 0 ? group_for(arena, trace, &passes, &pass) : NULL;
-        if (!group || group->over_time.averages >= MOST_PASSES)
+        if (!group)
+            continue;
+        const Move *move = &motion->moves.items[i];
+        group->rows += span_rows(span_within((Span){move->start, move->stop}, span));
+        if (group->over_time.averages >= MOST_PASSES)
             continue;
         const double *y = signal + (pass.rows.first - span.first);
         add_over_position(group, trace->guide + pass.rows.first, y, span_rows(pass.rows));
         spectrum_add(&group->over_time, y, span_rows(pass.rows));
-        group->rows += span_rows(pass.rows);
     }
     return passes;
 }

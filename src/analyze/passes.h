@@ -10,7 +10,7 @@ enum { MOST_PASS_GROUPS = 4 };
 typedef struct {
     double speed;  // the highest
     double length; // in position units
-    size_t rows;   // of all its passes
+    size_t rows;   // of all its moves
     Spectrum over_position, over_time;
 } PassGroup;
 

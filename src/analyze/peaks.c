@@ -1,20 +1,18 @@
 #include "analyze/peaks.h"
 
+#include "analyze/lock.h"
 #include "base/text.h"
 
 #include <stdlib.h>
 
 static const double LEAST_STEPS = 0.4;     // RMS; rounding to counts alone makes 0.29
 static const double LEAST_OF_ERROR = 1e-3; // RMS
-static const double PRESENT = 0.25;        // of a line's power: with less, it is absent
-static const double VANISHED = 0.03;       // likewise
-static const double SHARPER = 1.5;         // in power: one view gathers what the other smears
-static const double OTHER_SPEED = 0.08;
-static const double PITCH_MATCH = 0.02, RING_MATCH = 0.08, MAINS_MATCH = 0.006;
+static const double PITCH_MATCH = 0.02;
 static const double WIDEST_MAINS_HZ = 1.5;
 static const double LONGEST_PITCH_MM = 0.25; // of an optical scale; magnets and screws are longer
 static const double LONGEST_PITCH_COUNTS = 4096;
 static const double SLOWEST_SERVO_S = 130e-6; // XPS: 100 or 125 us; XCD and Agito are faster
+static const double HUNTING_HARMONICS = 21;
 static const double DEMAND_PROMINENCE = 4, COMB_DOMINANCE = 10;
 
 const char *peak_kind_name(PeakKind kind) {
@@ -27,28 +25,6 @@ bool is_thinned(const Trace *trace, const Facts *facts) {
     if (isfinite(facts->servo_period_s))
         return trace->period_s > 1.5 * facts->servo_period_s;
     return trace->period_s > SLOWEST_SERVO_S;
-}
-
-// Where a tone shows when it is sampled.
-static double folded(double frequency_hz, double period_s) {
-    return fabs(frequency_hz - rint(frequency_hz * period_s) / period_s);
-}
-
-static bool is_mains(double frequency_hz, double bin_width, double period_s) {
-    static const double LINES_HZ[] = {50, 60, 100, 120, 150, 180};
-    for (size_t i = 0; i < COUNT_OF(LINES_HZ); i++)
-        if (fabs(frequency_hz - folded(LINES_HZ[i], period_s)) <
-            fmin(fmax(0.3 * bin_width, MAINS_MATCH * LINES_HZ[i]), 5 * MAINS_MATCH * LINES_HZ[i]))
-            return true;
-    return false;
-}
-
-static bool is_near(double frequency_hz, double other_hz, double width_hz) {
-    return fabs(frequency_hz - other_hz) <= fmax(width_hz, RING_MATCH * other_hz);
-}
-
-static bool rings_at(const PeakContext *context, double frequency_hz) {
-    return context->ringing.seen_in && is_near(frequency_hz, context->ringing.frequency_hz, 0);
 }
 
 static double least_rms(const PeakContext *context) {
@@ -74,74 +50,6 @@ static PeakKind kind_by_size(const PeakContext *context, double period) {
     bool counts = mm == period && context->trace->step == 1;
     return (counts ? period <= LONGEST_PITCH_COUNTS : mm <= LONGEST_PITCH_MM) ? PEAK_INTERPOLATION
                                                                               : PEAK_COGGING;
-}
-
-typedef enum { LOCK_UNKNOWN, LOCK_TIME, LOCK_POSITION } Lock;
-
-static Lock lock_by_other_speeds(const Passes *passes, const PassGroup *group, Hump hump) {
-    Lock lock = LOCK_UNKNOWN;
-    for (size_t i = 0; i < passes->count; i++) {
-        const PassGroup *other = &passes->groups[i];
-        double ratio = other->speed / group->speed;
-        if (fabs(ratio - 1) < OTHER_SPEED)
-            continue;
-        Hump humps[MOST_HUMPS];
-        double width = fmax(other->over_position.bin_width, group->over_position.bin_width);
-        for (size_t k = spectrum_humps(&other->over_position, 0, humps); k-- > 0;) {
-            if (fabs(humps[k].frequency - hump.frequency) < width / 2)
-                return LOCK_POSITION;
-            if (fabs(humps[k].frequency * ratio - hump.frequency) < width)
-                lock = LOCK_TIME;
-        }
-        // A ripple in position would not vanish at a speed so close.
-        if (ratio > 0.5 && ratio < 2 &&
-            spectrum_line_power(&other->over_position, hump.frequency) <
-                VANISHED * square(hump.rms) &&
-            hump.frequency <
-                0.4 * (double)other->over_position.bins * other->over_position.bin_width)
-            lock = LOCK_TIME;
-    }
-    return lock;
-}
-
-static Lock lock_by_rest(const PeakContext *context, double frequency_hz, double power) {
-    const Spectrum *rest = &context->spectra->rest;
-    if (!rest->averages)
-        return LOCK_UNKNOWN;
-    if (frequency_hz > 2 * rest->bin_width)
-        return spectrum_line_power(rest, frequency_hz) > PRESENT * power ? LOCK_TIME
-                                                                         : LOCK_POSITION;
-    // Half a period is enough to see a wave that large.
-    bool unseen = square(context->jitter_rms) < 1e-3 * power && frequency_hz > rest->bin_width / 2;
-    return unseen ? LOCK_POSITION : LOCK_UNKNOWN;
-}
-
-// Tries the evidence from the strongest to the weakest.
-static Lock find_lock(const PeakContext *context, const PassGroup *group, Hump hump,
-                      const char **basis) {
-    double frequency_hz = hump.frequency * group->speed;
-    if (context->trace->period_s == 0) {
-        *basis = "it repeats with position; without a time base a vibration is not ruled out";
-        return LOCK_POSITION;
-    }
-    *basis = "it keeps its period at another speed";
-    Lock lock = lock_by_other_speeds(&context->spectra->passes, group, hump);
-    if (lock != LOCK_UNKNOWN)
-        return lock;
-    *basis = "it keeps its period while the speed changes";
-    double power = spectrum_line_power(&group->over_position, hump.frequency);
-    double timed = spectrum_strongest_line(&group->over_time, 0.5 * frequency_hz, frequency_hz);
-    double travelled = group->over_position.bin_width * group->speed / group->over_time.bin_width;
-    if (travelled > 1 + OTHER_SPEED) // the mean speed is well below the highest
-        return power > SHARPER * timed ? LOCK_POSITION : LOCK_TIME;
-    if (rings_at(context, frequency_hz))
-        return LOCK_TIME;
-    *basis = "it stops at rest; seen at one speed only";
-    lock = lock_by_rest(context, frequency_hz, power);
-    if (lock == LOCK_UNKNOWN &&
-        is_mains(frequency_hz, group->over_time.bin_width, context->trace->period_s))
-        return LOCK_TIME;
-    return lock;
 }
 
 // False for a hump that belongs to the spectrum over time.
@@ -247,7 +155,7 @@ static void name_over_time(const PeakContext *context, const Spectrum *spectrum,
         is_mains(hump.frequency, spectrum->bin_width, context->trace->period_s)) {
         peak->kind = PEAK_MAINS;
         peak->basis = "a steady line at the mains frequency or a harmonic";
-    } else if (context->hunting.seen_in && order <= 9 &&
+    } else if (context->hunting.seen_in && fmod(order, 2) == 1 && order <= HUNTING_HARMONICS &&
                is_near(hump.frequency, order * hunt, spectrum->bin_width)) {
         peak->kind = PEAK_HUNTING;
         peak->basis = "the beat of the hunting, or a harmonic";

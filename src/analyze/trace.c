@@ -90,6 +90,12 @@ double trace_time(const Trace *trace, size_t row) {
     return trace->time ? trace->time[row] - trace->time[0] : NAN;
 }
 
+double trace_duration(const Trace *trace, Span span) {
+    if (trace->period_s > 0)
+        return (double)span_rows(span) * trace->period_s;
+    return trace_time(trace, span.end) - trace_time(trace, span.first);
+}
+
 static bool acceleration_is_noisy(const Trace *trace) {
     size_t reach = trace->acceleration_reach;
     double peak = 0;

@@ -50,6 +50,7 @@ double trace_velocity_noise(const Trace *trace);
 double trace_acceleration(const Trace *trace, size_t row);
 // Seconds from the first row; NaN when the capture does not tell.
 double trace_time(const Trace *trace, size_t row);
+double trace_duration(const Trace *trace, Span span);
 
 static inline double trace_velocity(const Trace *trace, size_t row) {
     if (trace->velocity)

@@ -3,7 +3,7 @@
 
 #include "analyze/loop_fit.h"
 
-enum { FIT_POINTS = 3000, LEAST_POINTS = 24, FIT_MOVES = 8 };
+enum { FIT_POINTS = 3000, LEAST_POINTS = 24, FIT_MOVES = 8, LEAST_MOVE_ROWS = 6 };
 // A searched integral rate must cut the residual to this share of that with none, or the given one.
 static const double BEATS_NONE = 0.5, BEATS_SLOW = 0.9, BEATS_GIVEN = 0.2;
 static const double GOOD_ENOUGH = 0.02;      // share of the error that the given loop leaves
@@ -44,12 +44,13 @@ static inline void read_terms(TermReader *reader, double terms[FORCE_COUNT]) {
     reader->now = after;
 }
 
-// The first moves within `span`, without the long rests around them.
+// The first moves within `span`, without the long rests around them. A step is no move to follow.
 static Span fitted_rows(const Motion *motion, Span span) {
     Span rows = {0};
     for (size_t i = 0, taken = 0; i < motion->moves.count && taken < FIT_MOVES; i++) {
         const Move *move = &motion->moves.items[i];
-        if (move->stop <= span.first || move->start >= span.end)
+        if (move->stop <= span.first || move->start >= span.end ||
+            move->stop - move->start < LEAST_MOVE_ROWS)
             continue;
         size_t length = max_size(move->stop - move->start, FIT_POINTS / FIT_MOVES);
         if (taken++ == 0)

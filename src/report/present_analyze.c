@@ -52,8 +52,11 @@ static void add_caveats(Document *document, const char *prefix, const AxisAnalys
 }
 
 static void add_missing_figures(Document *document, const AxisAnalysis *axis, const char *prefix) {
-    if (axis->trace.error && axis->trace.period_s > 0 && !axis->trace.excited &&
-        axis->motion.moves.count && worst_move(axis).settled == 0)
+    bool has_rest = false;
+    for (size_t i = 0; i < axis->motion.moves.count; i++)
+        has_rest |= span_rows(move_rest(&axis->motion.moves.items[i])) > LEAST_ANALYSED_ROWS;
+    if (axis->trace.error && axis->trace.period_s > 0 && !axis->trace.excited && has_rest &&
+        worst_move(axis).settled == 0)
         findings_add(
             &document->findings, SEVERITY_NOTE, "not-settled",
             "%sNo move is seen to settle within %.3g %s (%s) before the next starts or the "

@@ -98,7 +98,8 @@ static void add_move_rows(const AxisAnalysis *axis, size_t index, Table *moves) 
     table_record(
         moves,
         (Cell[]){cell_integer((double)index + 1), cell_integer((double)move->start + 1),
-                 cell_precise(start_s, 6), cell_number(trace_time(trace, move->stop) - start_s),
+                 cell_precise(start_s, 6),
+                 cell_number(trace_duration(trace, (Span){move->start, move->stop})),
                  cell_precise(move->distance, 6), cell_number(timed ? move->peak_speed : NAN),
                  cell_flag(!move->cut_start && !move->cut_stop),
                  cell_number(error_peak(measures->whole)), cell_number(error_rms(measures->whole)),

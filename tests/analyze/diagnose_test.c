@@ -1,0 +1,148 @@
+// Each fault is planted with the simulator in stages drawn at random, and must be found.
+// STAGELAB_SEEDS=100 draws that many of each, and prints the counts that docs/analysis.md quotes.
+#include "support/planted.h"
+#include "support/support.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { USUAL_SEEDS = 4, FIRST_SEED = 101 };
+enum { WITH_CONFIG, WITH_OUTPUT, WITH_POSITIONS_ONLY, VIEWS };
+static const AnalysisOptions DEFAULTS = {NAN, NAN};
+
+typedef struct {
+    size_t seeds, found[VIEWS], others[VIEWS]; // stages with the fault named; with another warning
+    double worst; // relative error of the figure that goes with it, given the configuration
+} Tally;
+
+typedef double Figure(const AxisAnalysis *axis, const Diagnosis *diagnosis);
+
+static Tally plant_many(int fault, Figure *figure) {
+    const char *wanted = getenv("STAGELAB_SEEDS");
+    Tally tally = {.seeds = wanted ? strtoul(wanted, NULL, 10) : USUAL_SEEDS};
+    for (size_t seed = FIRST_SEED; seed < FIRST_SEED + tally.seeds; seed++) {
+        Planted planted = plant_fault(test_arena(), fault, seed);
+        for (int view = 0; view < VIEWS; view++) {
+            if (view == WITH_POSITIONS_ONLY)
+                planted.capture.axes.items[0].signal[ROLE_OUTPUT] = NULL;
+            const AxisAnalysis *axis =
+                analysed(&planted.capture, view == WITH_CONFIG ? planted.stage : NULL, DEFAULTS);
+            if (axis->motion.moves.count != 4)
+                check_failed(planted.story, __FILE__, __LINE__);
+            const Diagnosis *found = diagnosis_of(axis, (Fault)fault);
+            bool other = false;
+            for (size_t i = 0; i < axis->diagnoses.count; i++)
+                other |= &axis->diagnoses.items[i] != found &&
+                         axis->diagnoses.items[i].severity > SEVERITY_NOTE;
+            tally.found[view] += found != NULL;
+            tally.others[view] += other;
+            if (found && figure && view == WITH_CONFIG)
+                tally.worst = fmax(tally.worst, fabs(figure(axis, found) / planted.truth - 1));
+        }
+        arena_free(test_arena());
+    }
+    if (wanted)
+        fprintf(stderr, "%s: found %zu %zu %zu, others %zu %zu %zu, of %zu; figure within %.3f\n",
+                fault == HEALTHY ? "healthy" : fault_id((Fault)fault), tally.found[0],
+                tally.found[1], tally.found[2], tally.others[0], tally.others[1], tally.others[2],
+                tally.seeds, tally.worst);
+    return tally;
+}
+
+// A few draws leave too slight a trace of their fault.
+static void check_found(Fault fault, Figure *figure, double tolerance) {
+    Tally tally = plant_many((int)fault, figure);
+    for (int view = 0; view < VIEWS; view++)
+        CHECK(4 * tally.found[view] >= 3 * tally.seeds);
+    CHECK_NEAR(tally.worst, 0, tolerance);
+}
+
+static double proposed(const AxisAnalysis *axis, const Diagnosis *diagnosis) {
+    (void)axis;
+    return diagnosis->proposed;
+}
+
+static double strongest_frequency(const AxisAnalysis *axis, const Diagnosis *diagnosis) {
+    PeakKind kind = diagnosis->fault == FAULT_MAINS ? PEAK_MAINS : PEAK_RESONANCE;
+    for (size_t i = 0; i < axis->peaks.count; i++)
+        if (axis->peaks.items[i].kind == kind)
+            return axis->peaks.items[i].frequency_hz;
+    return axis->ringing.frequency_hz;
+}
+
+static double strongest_period(const AxisAnalysis *axis, const Diagnosis *diagnosis) {
+    PeakKind kind = diagnosis->fault == FAULT_COGGING ? PEAK_COGGING : PEAK_INTERPOLATION;
+    for (size_t i = 0; i < axis->peaks.count; i++)
+        if (axis->peaks.items[i].kind == kind)
+            return axis->peaks.items[i].period;
+    return 0;
+}
+
+// Without the output or the configuration, a velocity drive's lag is named as following
+// acceleration.
+Test(diagnose, a_healthy_stage_raises_none) {
+    Tally tally = plant_many(HEALTHY, NULL);
+    CHECK(tally.others[WITH_CONFIG] <= tally.seeds / 50);
+    CHECK(tally.others[WITH_OUTPUT] <= tally.seeds / 20);
+}
+
+Test(diagnose, wrong_acceleration_feedforward_with_its_right_value) {
+    check_found(FAULT_ACCELERATION, proposed, 0.1);
+}
+
+Test(diagnose, drag_or_wrong_velocity_feedforward) {
+    check_found(FAULT_VELOCITY, proposed, 0.05);
+}
+
+Test(diagnose, friction) {
+    check_found(FAULT_DIRECTION, proposed, 0.4);
+}
+
+Test(diagnose, ringing_of_a_rocking_frame) {
+    check_found(FAULT_RINGING, strongest_frequency, 0.15);
+}
+
+Test(diagnose, hunting) {
+    check_found(FAULT_HUNTING, NULL, 0);
+}
+
+Test(diagnose, saturation) {
+    check_found(FAULT_SATURATION, NULL, 0);
+}
+
+Test(diagnose, backlash) {
+    check_found(FAULT_BACKLASH, NULL, 0);
+}
+
+Test(diagnose, mains_hum) {
+    check_found(FAULT_MAINS, strongest_frequency, 0.02);
+}
+
+Test(diagnose, cogging) {
+    check_found(FAULT_COGGING, strongest_period, 0.02);
+}
+
+Test(diagnose, interpolation_error) {
+    check_found(FAULT_INTERPOLATION, strongest_period, 0.02);
+}
+
+Test(diagnose, nearness_to_the_fatal_error_is_graded) {
+    Planted planted = plant_fault(test_arena(), FAULT_ACCELERATION, 1);
+    double peak = analysed(&planted.capture, planted.stage, DEFAULTS)->error.peak;
+    stage_set_number(planted.stage, "FatalFollowingError", 2.1 * peak);
+    CHECK(!diagnosis_of(analysed(&planted.capture, planted.stage, DEFAULTS), FAULT_FATAL));
+    stage_set_number(planted.stage, "FatalFollowingError", 1.25 * peak);
+    const Diagnosis *near =
+        diagnosis_of(analysed(&planted.capture, planted.stage, DEFAULTS), FAULT_FATAL);
+    CHECK(near && near->severity == SEVERITY_WARNING);
+    CHECK_CONTAINS(near->evidence, "80 %");
+    stage_set_number(planted.stage, "FatalFollowingError", 0.9 * peak);
+    CHECK(analysed(&planted.capture, planted.stage, DEFAULTS)->diagnoses.items[0].severity ==
+          SEVERITY_ERROR);
+}
+
+Test(diagnose, every_fault_has_an_id_and_advice_for_every_loop) {
+    for (Fault fault = 0; fault < FAULT_KINDS; fault++)
+        for (LoopKind kind = 0; kind < LOOP_KINDS; kind++)
+            CHECK(fault_id(fault) && fault_name(fault) && fault_remedy(fault, kind).advice);
+}
