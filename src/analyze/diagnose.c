@@ -10,7 +10,7 @@ static const double LEAST_TERM_SHARE = 0.15;
 static const double LEAST_TERM_RESOLUTIONS = 1; // RMS
 static const double LEAST_PEAK_SHARE = 0.05, LEAST_REST_SHARE = 0.25;
 static const double LEAST_PEAK_STEPS = 0.7; // RMS: an amplitude of one count
-static const double LEAST_MISSED_MASS = 0.05;
+static const double LEAST_MISSED_MASS = 0.05, LEAST_GUESSED_MASS = 0.12; // with and without gains
 static const double LEAST_PLAY_SHARE = 0.02, PLAINLY_FRICTION = 0.6;
 static const double NOTED_PEAK_STEPS = 2;  // RMS: a small share, but worth a note
 static const double NONLINEAR_SHARE = 0.2; // beyond it, saturation leaves no linear fit to trust
@@ -151,7 +151,7 @@ static bool lacks_feedforward(const AxisAnalysis *axis) {
     double missed =
         fabs(fit->term[TERM_ACCELERATION].coefficient) * square(fit->loop.natural_rad_s);
     return axis->facts.kind != LOOP_VELOCITY && axis->facts.kind != LOOP_POSITION &&
-           !(missed < LEAST_MISSED_MASS);
+           !(missed < (fit->gains_agree ? LEAST_MISSED_MASS : LEAST_GUESSED_MASS));
 }
 
 static void check_tracking(Examiner *examiner, bool has_backlash) {

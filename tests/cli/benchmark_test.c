@@ -65,7 +65,7 @@ Test(benchmark, takes_an_analysis_as_baseline_and_sees_a_move_stop_settling) {
     Run run = RUN_STAGELAB("benchmark new.csv --no-report --json --baseline base/result.json "
                            "--tolerance off --tolerance settling=1000");
     CHECK_EXIT(run, 1);
-    CHECK_CONTAINS(json_finding(run.json, "regression"), "0 of 2 moves settle");
+    CHECK_CONTAINS(json_finding(run.json, "regression"), "in the baseline 2 of 2 did");
 }
 
 Test(benchmark, opens_a_stored_result_and_refuses_a_newer_one) {
