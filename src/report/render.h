@@ -7,7 +7,7 @@
 enum {
     RESULT_FORMAT = 1, // `format` in result.json
     TERMINAL_COLUMNS = 100,
-    TERMINAL_LINES = 36, // leaves room on a screen of 40 for the prompt and the paths written
+    TERMINAL_LINES = 38, // leaves room on a screen of 40 for the path of the report
 };
 
 void render_terminal(Text *out, const Document *document);

@@ -18,16 +18,26 @@ enum {
 
 typedef struct {
     size_t rows, findings;
+    size_t message; // characters of a finding
 } Caps;
 
-static const Caps CAPS[] = {{30, 16}, {20, 10}, {16, 8}, {14, 6}, {12, 5}, {12, 4},
-                            {10, 3},  {8, 3},   {6, 3},  {4, 3},  {3, 2}};
+// Long findings are cut to two lines before a table of a dozen values loses a row.
+static const Caps CAPS[] = {{30, 16, 600}, {20, 10, 600}, {16, 8, 600}, {14, 6, 600},
+                            {12, 4, 600},  {12, 4, 260},  {12, 3, 260}, {12, 3, 170},
+                            {10, 3, 170},  {8, 3, 170},   {6, 3, 170},  {3, 2, 170}};
+
+// The bytes to keep. The cut moves back to a space where it can, lest half a number mislead.
+static size_t cut_at(const char *text, size_t width) {
+    size_t size = display_prefix(text, width);
+    const char *space = memrchr(text, ' ', size + 1);
+    return space && (size_t)(space - text) > size / 2 ? (size_t)(space - text) : size;
+}
 
 // On one line of at most `width` characters.
 static const char *shortened(Arena *arena, const char *text, size_t width) {
     char *line = display_width(text) <= width
                      ? text_format(arena, "%s", text)
-                     : text_format(arena, "%.*s...", (int)display_prefix(text, width - 3), text);
+                     : text_format(arena, "%.*s...", (int)cut_at(text, width - 3), text);
     for (char *feed = line; (feed = strchr(feed, '\n'));)
         *feed = ' ';
     return line;
@@ -134,8 +144,9 @@ static void put_table(Text *out, const Table *table, size_t cap) {
 }
 
 // A finding about a line of a file reads as a compiler's does, so that editors can jump to it.
-static void put_finding(Text *out, const Finding *finding) {
-    const char *message = display_clean(out->arena, finding->message);
+static void put_finding(Text *out, const Finding *finding, size_t longest) {
+    const char *message =
+        shortened(out->arena, display_clean(out->arena, finding->message), longest);
     size_t name = strcspn(message, ": \n");
     size_t digits = message[name] == ':' ? strspn(message + name + 1, "0123456789") : 0;
     size_t place = name + 1 + digits;
@@ -147,10 +158,10 @@ static void put_finding(Text *out, const Finding *finding) {
         message + place);
 }
 
-static void put_findings(Text *out, const Findings *findings, size_t cap) {
-    size_t shown = min_size(findings->count, cap);
+static void put_findings(Text *out, const Findings *findings, Caps caps) {
+    size_t shown = min_size(findings->count, caps.findings);
     for (size_t i = 0; i < shown; i++)
-        put_finding(out, &findings->items[i]);
+        put_finding(out, &findings->items[i], caps.message);
     if (shown == findings->count)
         return;
     Findings rest = {.items = findings->items + shown, .count = findings->count - shown};
@@ -195,7 +206,7 @@ static Text set_block(Arena *arena, const Block *block, const Findings *findings
     if (block->kind == BLOCK_TABLE)
         put_table(&text, block->table, caps.rows);
     else if (block->kind == BLOCK_FINDINGS)
-        put_findings(&text, findings, caps.findings);
+        put_findings(&text, findings, caps);
     else if (block->kind == BLOCK_CODE)
         put_code(&text, block->text, caps.rows);
     else if (block->kind != BLOCK_FIGURE)

@@ -37,8 +37,8 @@ Look *palette_looks(Arena *arena, const Panel *panel) {
                    : series->colour == COLOUR_MUTED ? MUTED
                    : series->colour == COLOUR_LIMIT ? LIMIT
                                                     : PALETTE[series->colour - COLOUR_MAIN];
-        if (series->style == SERIES_DASHED)
-            looks[s].pen.dash = DASH_LONG;
+        if (series->style == SERIES_DASHED) // as greys, the third colour is near the second
+            looks[s].pen.dash = series->colour == COLOUR_THIRD ? DASH_SHORT : DASH_LONG;
         if (series->count > MANY_POINTS) // too small for a shape to show
             looks[s].shape = SHAPE_DISC;
     }

@@ -36,7 +36,10 @@ typedef struct {
 
 static double panel_height(const Figure *figure) {
     size_t panels = figure->panels.count;
-    return panels == 1 ? (figure->half_width ? 250 : 280) : panels == 2 ? 200 : 150;
+    return panels == 1          ? (figure->half_width ? 250 : 280)
+           : panels == 2        ? 200
+           : figure->half_width ? 150
+                                : 175;
 }
 
 static bool needs_two_lines(const Frame *frame) {
