@@ -50,7 +50,7 @@ static inline void family_tune_timidly(const Plant *plant, Corrector *corrector)
         double kp = velocity ? size : 0.6 * size;
         corrector_set(corrector, "KP", round_to_digits(kp, 4));
         corrector_set(corrector, "KI", round_to_digits(kp * w / 8, 4));
-        corrector_set(corrector, "KD", velocity ? 0 : round_to_digits(0.9 * size / w, 4));
+        corrector_set(corrector, "KD", velocity ? 0 : round_to_digits(0.9 * w / plant->gain, 4));
         Transfer feedback;
         corrector->law->feedback(corrector, &feedback);
         Margins margins = loop_margins(plant, &feedback);

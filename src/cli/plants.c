@@ -140,7 +140,7 @@ static bool load_response(Loader *loader, const Capture *table) {
     if (!frf_table_read(call->arena, table, 0.5 / loader->loaded->period_s, &frf, call->findings,
                         &call->error))
         return false;
-    frf_thin(&frf);
+
     findings_add(
         call->findings, SEVERITY_NOTE, "response-table",
         "%s is taken as position over corrector output in the controller's units, hold and "

@@ -41,7 +41,9 @@ static const Column *frequency_column(const Capture *table) {
 }
 
 bool frf_table_detect(const Capture *table) {
-    return table->period_s == 0 && frequency_column(table);
+    const Axis *axis = &table->axes.items[0];
+    return frequency_column(table) && !axis->signal[ROLE_TIME] && !axis->signal[ROLE_POSITION] &&
+           !axis->signal[ROLE_ERROR];
 }
 
 typedef struct {
@@ -124,7 +126,7 @@ bool frf_table_read(Arena *arena, const Capture *table, double top_hz, Frf *frf,
         frf_add(frf, hz, response, layout.std ? fmax(std, 1e-7 * magnitude(response)) : 0);
     }
     if (!layout.std) {
-        frf_std_from_scatter(frf);
+
         findings_add(findings, SEVERITY_NOTE, "std-from-scatter",
                      "%s states no uncertainty, so it was judged from the scatter between "
                      "neighbouring points. A bias of the analyser, as from a window or from "

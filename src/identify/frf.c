@@ -31,53 +31,10 @@ double frf_relative_std(const Frf *frf, size_t index) {
     return frf->std[index] / magnitude(frf->response[index]);
 }
 
-// A point's distance from the cubic through four neighbours, over the root of that distance's
-// variance for unit noise. Two points apart, since an analyser's window ties next neighbours.
-static double off_the_curve(const Frf *frf, size_t centre, size_t spacing) {
-    const double *hz = frf->frequency_hz;
-    double complex sum = frf->response[centre];
-    double variance = 1;
-    for (size_t j = centre - 2 * spacing; j <= centre + 2 * spacing; j += spacing) {
-        // Dividing out 1/f^2 keeps the rigid body's fall from passing for noise.
-        double weight = square(hz[j] / hz[centre]);
-        for (size_t k = centre - 2 * spacing; k <= centre + 2 * spacing && j != centre;
-             k += spacing)
-            if (k != j && k != centre)
-                weight *= (hz[centre] - hz[k]) / (hz[j] - hz[k]);
-        if (j != centre) {
-            sum -= weight * frf->response[j];
-            variance += square(weight);
-        }
-    }
-    return magnitude(sum) / sqrt(variance);
-}
-
-void frf_std_from_scatter(Frf *frf) {
-    enum { REACH = 6 };
-    static const double LEAST_RELATIVE = 0.003, MEDIAN_OF_RAYLEIGH = 0.8326;
-    size_t spacing = frf->count > 400 ? 2 : 1, edge = 2 * spacing;
-    for (size_t i = 0; i < frf->count; i++) {
-        double relative[2 * REACH + 1], absolute[2 * REACH + 1];
-        size_t count = 0;
-        for (size_t j = max_size(i, edge + REACH) - REACH;
-             j + edge < frf->count && j <= max_size(i, edge) + REACH; j++, count++) {
-            absolute[count] = off_the_curve(frf, j, spacing);
-            relative[count] = absolute[count] / magnitude(frf->response[j]);
-        }
-        // Noise that is small beside the response scales with it; large noise does not.
-        double size = magnitude(frf->response[i]),
-               share = count ? array_quantile(relative, count, 0.5) : 1;
-        double scatter = share < 0.1 || count == 0
-                             ? share * size
-                             : fmax(array_quantile(absolute, count, 0.5), 0.1 * size);
-        frf->std[i] = fmax(scatter / MEDIAN_OF_RAYLEIGH, LEAST_RELATIVE * size);
-    }
-}
-
-void frf_thin(Frf *frf) {
+Frf frf_thinned(Arena *arena, const Frf *frf) {
     static const double WIDEST = 1.006;
-    size_t kept = 0;
-    for (size_t first = 0, end = 0; first < frf->count; first = end, kept++) {
+    Frf thinned = frf_new(arena, frf->count);
+    for (size_t first = 0, end = 0; first < frf->count; first = end) {
         double hz = 0, variance = 0;
         double complex sum = 0;
         for (; end < frf->count && frf->frequency_hz[end] <= WIDEST * frf->frequency_hz[first];
@@ -86,10 +43,9 @@ void frf_thin(Frf *frf) {
             sum += frf->response[end];
             variance += square(frf->std[end]);
         }
-        double count = (double)(end - first);
-        frf->frequency_hz[kept] = hz / count;
-        frf->response[kept] = sum / count;
-        frf->std[kept] = sqrt(variance / count / fmax(count / 2, 1)); // a window ties them in pairs
+        // An analyser's window ties the points together in pairs.
+        double count = (double)(end - first), independent = fmax(count / 2, 1);
+        frf_add(&thinned, hz / count, sum / count, sqrt(variance / count / independent));
     }
-    frf->count = kept;
+    return thinned;
 }

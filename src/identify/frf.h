@@ -19,7 +19,6 @@ void frf_add(Frf *frf, double frequency_hz, double complex response, double std)
 Frf frf_within(const Frf *frf, double low_hz, double high_hz);
 // The standard error over the size of the response.
 double frf_relative_std(const Frf *frf, size_t index);
-// Sets every standard error from how far points lie off the line through their neighbours.
-void frf_std_from_scatter(Frf *frf);
-// Averages neighbours, in place, wherever they are under 0.6 % apart: a fit needs no more.
-void frf_thin(Frf *frf);
+
+// With neighbours averaged wherever they are under 0.6 % apart: a fit needs no more.
+Frf frf_thinned(Arena *arena, const Frf *frf);

@@ -94,7 +94,7 @@ void identification_fill(Arena *arena, const Measurement *measurement, const Cho
     const Model *model = &choice->fit.model;
     KnownPlant *known = &identification->known;
     Covariance covariance =
-        likelihood_covariance(&(Observed){measurement->frf, choice->misfit}, &choice->fit);
+        likelihood_covariance(&(Observed){measurement->frf, choice->misfit, false}, &choice->fit);
     known->plant = model_plant(model);
     round_plant(&known->plant);
     store_measurement(arena, measurement, model, &covariance, known);
@@ -111,13 +111,13 @@ Identification identification_of_known(const KnownPlant *known) {
     fill_values(&identification);
     identification.body.coulomb = (Estimate){plant->coulomb > 0 ? plant->coulomb : NAN, NAN};
     identification.body.offset = (Estimate){plant->offset, NAN};
-    identification.body.unexplained = NAN;
+
     identification.body.cogging_count = plant->cogging_count;
     for (size_t i = 0; i < plant->cogging_count; i++) {
         identification.body.cogging[i] = plant->cogging[i];
         identification.body.cogging_std[i] = NAN;
     }
-    Measurement measurement = {&known->measured, {known->band_hz[0], known->band_hz[1]}, 0};
+    Measurement measurement = {&known->measured, .band_hz = {known->band_hz[0], known->band_hz[1]}};
     identification.departure = model_departure(&measurement, plant);
     return identification;
 }

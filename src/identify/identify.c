@@ -6,6 +6,7 @@
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "identify/capture_faults.h"
+#include "identify/scatter.h"
 
 static const double RIGID_BELOW_HZ = 40;     // or a third of the first mode
 static const double MISFIT_OF_MOVES = 0.005; // friction is never quite Coulomb's
@@ -59,16 +60,17 @@ static bool measure(Work *work, const Plant *guide) {
         local_polynomial(work->arena, &work->spectra, guide, work->estimate.sensor_noise);
     if (work->experiment.divisor > 1) // the upper part is mixed with what lies above it
         estimate.frf = frf_within(&estimate.frf, 0, 0.3 / work->experiment.row_period_s);
+    bool distorted = scatter_raise_std(&estimate.frf, guide) && guide;
     bool trusted = trusted_band(&estimate.frf, work->measurement.band_hz);
     if (trusted || !guide)
         work->estimate = estimate;
     work->measurement.frf = &work->estimate.frf;
-    if (work->instrument.kind == INSTRUMENT_SETPOINT) {
-        work->measurement.least_misfit = MISFIT_OF_MOVES;
-        if (trusted) // beyond its band, what follows the setpoint is friction and rounding
-            work->estimate.frf = frf_within(&estimate.frf, work->measurement.band_hz[0],
-                                            work->measurement.band_hz[1]);
-    }
+    bool from_moves = work->instrument.kind == INSTRUMENT_SETPOINT;
+    work->measurement.least_misfit = from_moves ? MISFIT_OF_MOVES : 0;
+    work->measurement.distorted = distorted || from_moves;
+    if (trusted && work->measurement.distorted) // beyond its band, it shows only the distortion
+        work->estimate.frf =
+            frf_within(&estimate.frf, work->measurement.band_hz[0], work->measurement.band_hz[1]);
     return trusted;
 }
 
@@ -227,15 +229,37 @@ static Choice refine(Work *work, Choice choice, RigidBody *body) {
     choice = model_improve_choice(&work->measurement, &choice.fit.model);
     Plant better = model_plant(&choice.fit.model);
     measure(work, &better);
-    if (better.mode_count != guide.mode_count || choice.misfit > work->measurement.least_misfit)
+    if (better.mode_count != guide.mode_count || work->measurement.distorted ||
+        choice.misfit > work->measurement.least_misfit)
         choice = model_improve_choice(&work->measurement, &choice.fit.model);
     return model_final_choice(&work->measurement, &choice);
+}
+
+// Moves put nearly all their power into the lowest few points of the response, so the fit in time
+// usually knows the rigid body better. In it, a lag passes for viscous * lag more inertia.
+static void prefer_motion_in_time(Work *work, const RigidBody *body, Choice choice,
+                                  Identification *identification) {
+    Model *model = &choice.fit.model;
+    double passing = body->viscous.value * (model->value[AT_LAG] + model->value[AT_DELAY]);
+    Estimate inertia = {body->inertia.value - passing,
+                        sqrt(square(body->inertia.std) + square(passing / 2))};
+    if (model->body != BODY_INERTIA || model->value[AT_SPRING] > 0 || !(inertia.value > 0) ||
+        !(inertia.std < 2 * identification->body.inertia.std))
+        return;
+    model->value[AT_INERTIA] = inertia.value;
+    model->value[AT_VISCOUS] = fmax(body->viscous.value, 0);
+    model->free[AT_INERTIA] = model->free[AT_VISCOUS] = false;
+    choice = model_final_choice(&work->measurement, &choice);
+    identification_fill(work->arena, &work->measurement, &choice, identification);
+    identification->body.inertia.std = inertia.std;
+    identification->body.viscous.std = body->viscous.std;
+    identification->gain.std = inertia.std / square(inertia.value);
 }
 
 bool identify_capture(Arena *arena, const Circumstances *given, Identification *identification,
                       Findings *findings, Error *error) {
     Work work = {.arena = arena, .given = given, .findings = findings, .error = error};
-    RigidBody body = {NO_ESTIMATE, NO_ESTIMATE, NO_ESTIMATE, NO_ESTIMATE, .unexplained = NAN};
+    RigidBody body = NO_RIGID_BODY;
     *identification = (Identification){.known.name = given->name};
     if (!experiment_prepare(arena, given, &work.experiment, findings, error) ||
         !check_signals(arena, given, &work.experiment, findings, error))
@@ -254,6 +278,8 @@ bool identify_capture(Arena *arena, const Circumstances *given, Identification *
         return refuse_unexcited(arena, given, &work.experiment, error);
     choice = refine(&work, choice, &body);
     identification_fill(arena, &work.measurement, &choice, identification);
+    if (work.instrument.kind == INSTRUMENT_SETPOINT)
+        prefer_motion_in_time(&work, &body, choice, identification);
     identification->instrument = work.instrument.kind;
     identification->output_peak = array_peak(work.experiment.output, work.experiment.rows);
     identification->law_confirmed = work.experiment.law_confirmed;
@@ -264,20 +290,35 @@ bool identify_capture(Arena *arena, const Circumstances *given, Identification *
     return check_model(given, identification, error);
 }
 
-bool identify_response(Arena *arena, const Circumstances *given, const Frf *frf,
+// A table with no standard errors gets them from its scatter, which a model makes plainer to see.
+static bool measure_table(Arena *arena, Frf *table, bool has_std, const Plant *guide,
+                          Measurement *measurement) {
+    if (!has_std)
+        scatter_set_std(table, guide);
+    Frf thinned = frf_thinned(arena, table);
+    if (!trusted_band(&thinned, measurement->band_hz))
+        return false;
+    measurement->frf = arena_copy(arena, &thinned, 1, sizeof thinned);
+    return true;
+}
+
+bool identify_response(Arena *arena, const Circumstances *given, Frf *frf,
                        Identification *identification, Error *error) {
-    Measurement measurement = {.frf = frf};
+    bool has_std = frf->count > 0 && frf->std[0] > 0;
+    Measurement measurement = {.distorted = !has_std};
     *identification = (Identification){
-        .known = {.name = given->name, .measured = *frf},
-        .instrument = INSTRUMENT_TABLE,
-        .body = {NO_ESTIMATE, NO_ESTIMATE, NO_ESTIMATE, NO_ESTIMATE, .unexplained = NAN}};
-    if (!trusted_band(frf, measurement.band_hz))
+        .known.name = given->name, .instrument = INSTRUMENT_TABLE, .body = NO_RIGID_BODY};
+    if (!measure_table(arena, frf, has_std, NULL, &measurement))
         return REFUSE(error, "too-little-excitation",
                       "%s gives the response to 10 %% over no useful band: measure it with more "
                       "excitation, more averages or more points",
                       given->name);
     Choice choice = first_choice(given, &measurement);
-    choice = model_improve_choice(&measurement, &choice.fit.model);
+    for (int round = 0; round < 2; round++) {
+        choice = model_improve_choice(&measurement, &choice.fit.model);
+        Plant guide = model_plant(&choice.fit.model);
+        measure_table(arena, frf, has_std, &guide, &measurement);
+    }
     choice = model_final_choice(&measurement, &choice);
     identification_fill(arena, &measurement, &choice, identification);
     identification->known.plant.encoder_step = given->encoder_step;

@@ -7,6 +7,7 @@
 // identification->known.measured holds what could be measured, if anything.
 bool identify_capture(Arena *arena, const Circumstances *circumstances,
                       Identification *identification, Findings *findings, Error *error);
-// The same for a response; circumstances->axis is not used.
-bool identify_response(Arena *arena, const Circumstances *circumstances, const Frf *frf,
+// The same for a response, whose standard errors are filled in if they are 0.
+// circumstances->axis is not used.
+bool identify_response(Arena *arena, const Circumstances *circumstances, Frf *frf,
                        Identification *identification, Error *error);

@@ -279,7 +279,7 @@ double likelihood_misfit(const Frf *frf, const Model *model) {
     while (misfit < 1) {
         double cost = misfit > 0 ? SIGNIFICANT : 0;
         for (size_t i = 0; i < frf->count; i++) {
-            double variance = square(observed_std(&(Observed){frf, misfit}, i));
+            double variance = square(observed_std(&(Observed){frf, misfit, false}, i));
             cost += (FREEDOM + 1) * portable_log(1 + errors[i] / variance / FREEDOM) +
                     portable_log(variance);
         }

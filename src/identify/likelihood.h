@@ -7,7 +7,8 @@
 // A measurement, and how closely any model can be expected to follow it.
 typedef struct {
     const Frf *frf;
-    double misfit; // a relative error on top of the noise, for what no model of ours has
+    double misfit;  // a relative error on top of the noise, for what no model of ours has
+    bool distorted; // its errors are not just noise, so a faint mode proves nothing
 } Observed;
 
 typedef struct {

@@ -42,6 +42,7 @@ Spectra spectra_of(Arena *arena, const double *position, const double *output,
 typedef struct {
     size_t first, count; // bins
     double centre_hz;    // of the excitation's power, so that a single line is met exactly
+    double power;        // the drive's, a bin
     double lines;        // how many bins share that power
     double complex response;
     double variance;   // of the response; NaN when the band gives none
@@ -78,6 +79,7 @@ static void locate_excitation(const Spectra *spectra, Band *band) {
     }
     band->centre_hz = moment / power * spectra->bin_hz;
     band->lines = square(power) / squares;
+    band->power = power / (double)band->count;
 }
 
 // A guide leaves only a slope to fit, which costs no variance. Few lines bear few terms.
@@ -222,6 +224,20 @@ static double white_noise_of(Arena *arena, const Band *bands, size_t count) {
     return known ? array_quantile(noises, known, 0.15) : 0;
 }
 
+// With no instrument, the weak lines of a periodic output may be its distortion and no excitation.
+static void drop_weak_lines(Band *bands, size_t count) {
+    static const double WEAKEST = 0.03; // of the power that is typical where the drive is
+    double total = 0, squares = 0;
+    for (size_t i = 0; i < count; i++) {
+        total += bands[i].power;
+        squares += square(bands[i].power);
+    }
+    for (size_t i = 0; i < count; i++)
+        if (bands[i].lines < 0.25 * (double)bands[i].count &&
+            bands[i].power < WEAKEST * squares / total)
+            bands[i].variance = NAN;
+}
+
 LocalEstimate local_polynomial(Arena *arena, const Spectra *spectra, const Plant *guide,
                                double sensor_noise) {
     Band *bands = NULL;
@@ -236,6 +252,8 @@ LocalEstimate local_polynomial(Arena *arena, const Spectra *spectra, const Plant
             estimate_band(spectra, guide, white, &bands[i], &equations);
         arena_free(&scratch);
     }
+    if (!spectra->instrument)
+        drop_weak_lines(bands, count);
     LocalEstimate estimate = {frf_new(arena, count),
                               sqrt(white_noise_of(arena, bands, count) / rows)};
     for (size_t i = 0; i < count; i++)

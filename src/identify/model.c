@@ -77,8 +77,42 @@ static void swap_with_next_mode(Model *model, size_t mode) {
     }
 }
 
+static void swap_zeros(Model *model, size_t first, size_t second) {
+    Model before = *model;
+    for (size_t i = MODE_B1; i <= MODE_B2; i++) {
+        model->value[mode_at(first, i)] = before.value[mode_at(second, i)];
+        model->value[mode_at(second, i)] = before.value[mode_at(first, i)];
+        model->free[mode_at(first, i)] = before.free[mode_at(second, i)];
+        model->free[mode_at(second, i)] = before.free[mode_at(first, i)];
+    }
+}
+
+// The closest pole and zero make a mode, then the closest of the rest, and so on.
+static void pair_zeros(Model *model) {
+    bool paired[PLANT_MAX_MODES] = {0};
+    for (size_t round = 0; round < model->mode_count; round++) {
+        size_t pole = 0, zero = 0;
+        double nearest = INFINITY;
+        for (size_t i = 0; i < model->mode_count; i++)
+            for (size_t j = 0; j < model->mode_count; j++) {
+                double distance = fabs(model->value[mode_at(i, MODE_LOG_HZ)] +
+                                       portable_log(fabs(model->value[mode_at(j, MODE_B2)])) / 2);
+                if (!paired[i] && !paired[j] && distance < nearest) {
+                    nearest = distance;
+                    pole = i;
+                    zero = j;
+                }
+            }
+        if (isinf(nearest))
+            return;
+        swap_zeros(model, pole, zero);
+        paired[pole] = true;
+    }
+}
+
 void model_tidy(Model *model) {
     double *value = model->value;
+    pair_zeros(model);
     for (size_t pass = 0; pass < model->mode_count; pass++)
         for (size_t i = 0; i + 1 < model->mode_count; i++)
             if (value[mode_at(i, MODE_LOG_HZ)] > value[mode_at(i + 1, MODE_LOG_HZ)])

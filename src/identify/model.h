@@ -28,7 +28,8 @@ bool model_has_zero(const Model *model, size_t mode);
 // Both keep the other modes in order. Adding to a full model does nothing.
 void model_add_mode(Model *model, Mode mode);
 void model_drop_mode(Model *model, size_t mode);
-// Sorts the modes by frequency, and calls the slower of two real poles the drag.
+// Gives each zero to the nearest pole, sorts the modes by frequency, and calls the slower of two
+// real poles the drag. The response stays the same.
 void model_tidy(Model *model);
 
 // P without its delay and hold. `slopes`, unless NULL, gets d(log P)/d(value) for every value.

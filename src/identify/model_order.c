@@ -14,6 +14,12 @@ static const double ROUGH_MISFIT = 0.02; // while the model may still be far off
 static const double ROUGH_TOLERANCE = 0.2, FINE_TOLERANCE = 1e-4;
 static const double GOOD_RELATIVE_STD = 0.2;
 
+static Observed observed_with(const Measurement *measurement, double misfit) {
+    static const double DISTORTING_MISFIT = 0.005;
+    bool distorted = measurement->distorted || misfit > DISTORTING_MISFIT;
+    return (Observed){measurement->frf, misfit, distorted};
+}
+
 typedef struct {
     size_t count;
     Model models[MOST_RIVALS];
@@ -36,6 +42,58 @@ static double advantage(const Observed *observed, const Fit *rival, const Fit *h
            complexity(observed, &rival->model);
 }
 
+// Distortion and an analyser's window leave faint wiggles, smear a peak into two, and bend the
+// lowest points.
+static bool could_be_distortion(const Frf *frf, const Plant *plant, const Plant *alone) {
+    static const double FAINTEST = 0.5, CLOSEST = 0.08;
+    const Mode *mode = &alone->modes[0];
+    size_t close = 0;
+    for (size_t i = 0; i < plant->mode_count; i++)
+        close += fabs(plant->modes[i].frequency_hz / mode->frequency_hz - 1) < CLOSEST;
+    return magnitude(plant_continuous_response(alone, mode->frequency_hz) - 1) < FAINTEST ||
+           (close > 1 && mode->zero_hz != 0) ||
+           mode->frequency_hz < frf->frequency_hz[min_size(2, frf->count - 1)];
+}
+
+// A mode must rest on more than two points, or any wild point could be given one.
+static bool is_supported(const Observed *observed, const Model *model, size_t mode) {
+    static const double LEAST_SQUARES = 12;
+    const Frf *frf = observed->frf;
+    Plant plant = model_plant(model),
+          alone = {.body = BODY_STIFF, .gain = 1, .mode_count = 1, .modes = {plant.modes[mode]}};
+    if (observed->distorted && could_be_distortion(frf, &plant, &alone))
+        return false;
+    double sum = 0, largest = 0, second = 0;
+    for (size_t i = 0; i < frf->count; i++) {
+        Fraction whole = plant_fraction(&plant, frf->frequency_hz[i]),
+                 own = plant_fraction(&alone, frf->frequency_hz[i]);
+        double change = norm_squared(whole.numerator / whole.denominator *
+                                     (1 - own.denominator / own.numerator)) /
+                        square(observed_std(observed, i));
+        sum += fmin(change, second);
+        second = clamp(change, second, largest);
+        largest = fmax(largest, change);
+    }
+    return sum > LEAST_SQUARES;
+}
+
+static size_t first_unsupported(const Observed *observed, const Model *model) {
+    size_t mode = 0;
+    while (mode < model->mode_count && is_supported(observed, model, mode))
+        mode++;
+    return mode;
+}
+
+// Fits a model, less any mode that turns out to be unsupported.
+static Fit fit_supported(const Observed *observed, const Model *start, double tolerance) {
+    Fit fit = likelihood_fit(observed, start, tolerance);
+    for (size_t mode; (mode = first_unsupported(observed, &fit.model)) < fit.model.mode_count;) {
+        model_drop_mode(&fit.model, mode);
+        fit = likelihood_fit(observed, &fit.model, tolerance);
+    }
+    return fit;
+}
+
 // Fits all the rivals, and puts the best in place of `holder` if it wins.
 static bool hold_contest(const Observed *observed, const Rivals *rivals, Fit *holder) {
     Fit fits[MOST_RIVALS];
@@ -44,7 +102,8 @@ static bool hold_contest(const Observed *observed, const Rivals *rivals, Fit *ho
         fits[i] = likelihood_fit(observed, &rivals->models[i], ROUGH_TOLERANCE);
     bool replaced = false;
     for (size_t i = 0; i < rivals->count; i++)
-        if (advantage(observed, &fits[i], holder) > 1) {
+        if (advantage(observed, &fits[i], holder) > 1 &&
+            first_unsupported(observed, &fits[i].model) == fits[i].model.mode_count) {
             *holder = fits[i];
             replaced = true;
         }
@@ -65,7 +124,7 @@ Choice model_first_choice(const Measurement *measurement, const Model *skeleton)
     static const size_t PAIRS[] = {0, 3, 4, 5, 8};
     Arena scratch = {0};
     Frf good = good_points(&scratch, measurement);
-    Observed observed = {measurement->frf, fmax(ROUGH_MISFIT, measurement->least_misfit)};
+    Observed observed = observed_with(measurement, fmax(ROUGH_MISFIT, measurement->least_misfit));
     Fit fits[COUNT_OF(PAIRS)];
 #pragma omp parallel for schedule(dynamic)
     for (size_t i = COUNT_OF(PAIRS); i > 0; i--) {
@@ -76,7 +135,7 @@ Choice model_first_choice(const Measurement *measurement, const Model *skeleton)
         for (size_t j = 0; j < count; j++)
             model_add_mode(&start, modes[j]);
         model_start_body(&good, &start);
-        fits[i - 1] = likelihood_fit(&observed, &start, ROUGH_TOLERANCE);
+        fits[i - 1] = fit_supported(&observed, &start, ROUGH_TOLERANCE);
     }
     arena_free(&scratch);
     Choice choice = {fits[0], observed.misfit};
@@ -156,13 +215,13 @@ static void settle(const Measurement *measurement, Observed *observed, Fit *fit,
             fmax(likelihood_misfit(measurement->frf, &fit->model), measurement->least_misfit);
         if (round > 0 && misfit == observed->misfit)
             return;
-        observed->misfit = misfit;
-        *fit = likelihood_fit(observed, &fit->model, tolerance);
+        *observed = observed_with(measurement, misfit);
+        *fit = fit_supported(observed, &fit->model, tolerance);
     }
 }
 
 Choice model_improve_choice(const Measurement *measurement, const Model *start) {
-    Observed observed = {measurement->frf, 0};
+    Observed observed = observed_with(measurement, 0);
     Fit fit = {.model = *start};
     for (int round = 0; round < MOST_ROUNDS; round++) {
         settle(measurement, &observed, &fit, ROUGH_TOLERANCE);
@@ -176,7 +235,7 @@ Choice model_improve_choice(const Measurement *measurement, const Model *start) 
 }
 
 Choice model_final_choice(const Measurement *measurement, const Choice *choice) {
-    Observed observed = {measurement->frf, 0};
+    Observed observed = observed_with(measurement, 0);
     Fit fit = choice->fit;
     settle(measurement, &observed, &fit, FINE_TOLERANCE);
     double period_s = fit.model.period_s, cycles = floor(fit.model.value[AT_DELAY] / period_s);
@@ -193,6 +252,8 @@ Choice model_final_choice(const Measurement *measurement, const Choice *choice) 
     const Fit *best = &whole[whole[1].cost < whole[0].cost];
     if (advantage(&observed, best, &fit) > 0)
         fit = *best;
-    fit.model.free[AT_DELAY] = true; // the standard errors do not count on the rounding
+    // The standard errors do not count on the rounding. A lag of 0 acts as a delay, and is held.
+    fit.model.free[AT_DELAY] = true;
+    fit.model.free[AT_LAG] = fit.model.value[AT_LAG] > 0;
     return (Choice){fit, observed.misfit};
 }

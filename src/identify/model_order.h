@@ -12,6 +12,7 @@ typedef struct {
     const Frf *frf;
     double band_hz[2];   // the trusted part of it
     double least_misfit; // for a measurement that is known to be only roughly linear
+    bool distorted;      // see Observed
 } Measurement;
 
 // From nothing but `skeleton`, which gives the period, the kind of body and any values that are

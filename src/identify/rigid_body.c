@@ -186,7 +186,7 @@ static void collect(const RegressionFit *fit, RigidBody *body) {
     body->viscous = estimate_of(fit, VELOCITY);
     body->coulomb = estimate_of(fit, DIRECTION);
     body->offset = estimate_of(fit, CONSTANT);
-    body->unexplained = sqrt(fit->residual_squares / (double)fit->rows) / body->output_rms;
+
     for (size_t i = 0; i < body->cogging_count; i++) {
         const double *value = &fit->value[FIRST_COGGING + 2 * i],
                      *std = &fit->std[FIRST_COGGING + 2 * i];
@@ -202,7 +202,7 @@ bool rigid_body_fit(const Experiment *experiment, double cutoff_hz, double coggi
     cutoff_hz = fmin(cutoff_hz, 0.1 / experiment->row_period_s);
     Design design = {&scratch, experiment,
                      .lowpass = biquad_butterworth(cutoff_hz, experiment->row_period_s)};
-    *body = (RigidBody){NO_ESTIMATE, NO_ESTIMATE, NO_ESTIMATE, NO_ESTIMATE, .unexplained = NAN};
+    *body = NO_RIGID_BODY;
     choose_rows(&design, cutoff_hz);
     bool solved = design.rows.count >= FEWEST_ROWS;
     if (solved) {

@@ -18,9 +18,11 @@ typedef struct {
     size_t cogging_count;
     Cogging cogging[PLANT_MAX_COGGING];
     double cogging_std[PLANT_MAX_COGGING]; // of each amplitude
-    double unexplained;                    // the residual's RMS over the output's
     double output_rms;                     // below the cut-off
 } RigidBody;
+
+#define NO_RIGID_BODY                                                                              \
+    ((RigidBody){NO_ESTIMATE, NO_ESTIMATE, NO_ESTIMATE, NO_ESTIMATE, .cogging_count = 0})
 
 // Uses what lies below `cutoff_hz`. `cogging_period` is tried first where it is above 0. False when
 // the stage moves too little.

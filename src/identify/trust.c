@@ -46,7 +46,7 @@ double validation_residual(const Measurement *measurement, const Choice *choice)
     Frf half = frf_new(&scratch, frf->count);
     for (size_t i = 0; i < frf->count; i += 2)
         frf_add(&half, frf->frequency_hz[i], frf->response[i], frf->std[i]);
-    Fit fit = likelihood_fit(&(Observed){&half, choice->misfit}, &choice->fit.model, 0.05);
+    Fit fit = likelihood_fit(&(Observed){&half, choice->misfit, false}, &choice->fit.model, 0.05);
     Plant plant = model_plant(&fit.model);
     double squares = 0, count = 0;
     for (size_t i = 1; i < frf->count; i += 2) {

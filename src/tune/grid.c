@@ -5,22 +5,26 @@
 
 // Crossovers stay inside the trusted band, and gentle resonances below 0 dB, by these factors.
 static const double CEILING = 0.95, FLOOR = 1.05;
+static const double WHOLE_RANGE = 0.35; // of the servo rate
 static const double MODEL_SIGMAS = 2, NOISE_SIGMAS = 3;
 static const double LARGEST_UNSEEN_PEAK = 25; // a resonance with 2 % damping
 
 // The disc about the model that holds the true plant, at each measured point: the model's own
-// uncertainty, and whatever of the measurement's distance noise does not explain. Above the band
-// a resonance could hide in the noise.
+// uncertainty, and whatever of the measurement's distance noise does not explain. Above the band a
+// resonance could hide in the noise. The noise grows where the excitation ends, but a stage's
+// response does not, so the lowest noise so far bounds it.
 static double *measured_radii(Arena *arena, const KnownPlant *known) {
     const Frf *frf = &known->measured;
-    double *radius = NEW(arena, double, frf->count);
+    double *radius = NEW(arena, double, frf->count), hidden = INFINITY;
     for (size_t i = 0; i < frf->count; i++) {
         double distance =
             magnitude(frf->response[i] - plant_response(&known->plant, frf->frequency_hz[i]));
         radius[i] =
             MODEL_SIGMAS * known->model_std[i] + fmax(0, distance - NOISE_SIGMAS * frf->std[i]);
-        if (frf->frequency_hz[i] > known->band_hz[1])
-            radius[i] = fmax(radius[i], MODEL_SIGMAS * frf->std[i]);
+        if (frf->frequency_hz[i] > known->band_hz[1]) {
+            hidden = fmin(hidden, MODEL_SIGMAS * frf->std[i]);
+            radius[i] = fmax(radius[i], hidden);
+        }
     }
     return radius;
 }
@@ -33,14 +37,14 @@ typedef struct {
     size_t next_point; // of the measurement
 } Curve;
 
-// Beyond the measurement the doubt starts at the size of the plant and grows with distance, which
-// makes the corrector roll off.
+// Beyond a measurement that ends early, the doubt starts at the size of the plant and grows with
+// distance, which makes the corrector roll off.
 static double radius_at(Curve *curve, double hz, double size) {
     const Frf *frf = &curve->known->measured;
     if (frf->count == 0)
         return 0;
     const double *at = frf->frequency_hz;
-    if (hz > at[frf->count - 1])
+    if (hz > at[frf->count - 1] && at[frf->count - 1] * curve->plant.period_s < WHOLE_RANGE)
         return size * fmin(hz / at[frf->count - 1], LARGEST_UNSEEN_PEAK);
     hz = fmin(hz / curve->factor, at[frf->count - 1]);
     if (hz <= at[0])
@@ -109,16 +113,21 @@ static void add_point(Arena *arena, Grid *grid, Curve *curve, double hz, double 
     block->noise_weight[lane] = (float)(2 * width_hz * curve->plant.period_s);
 }
 
+// Well below any crossover only the error's integral matters, and that is smooth in log f.
 static void add_curve(Arena *arena, Grid *grid, const KnownPlant *known, double factor,
                       double share) {
+    static const double LOWEST = 1e-6, SPARSE_RATIO = 1.8;
     Arena scratch = {0};
     Curve curve = {known, plant_drifted(&known->plant, factor), factor,
                    measured_radii(&scratch, known), 0};
-    double top_hz = 0.498 / known->plant.period_s;
-    double hz = known->band_hz[0] > 0 ? known->band_hz[0] / 8 : 1e-5 / known->plant.period_s;
-    for (double last_hz = -hz; last_hz < top_hz;) {
-        double next = fmin(next_hz(&curve, grid->step, hz), top_hz);
-        add_point(arena, grid, &curve, hz, share * (next - last_hz) / 2);
+    double top_hz = 0.498 / known->plant.period_s, lowest_hz = LOWEST / known->plant.period_s;
+    double dense_hz = known->band_hz[0] > 0 ? known->band_hz[0] / 3 : 20 * lowest_hz;
+    double hz = share > 0 ? fmin(lowest_hz, dense_hz) : dense_hz / 2;
+    for (double last_hz = hz / M_E / M_E;
+         last_hz < top_hz;) { // the first point stands for all below
+        double next =
+            hz < dense_hz ? hz * SPARSE_RATIO : fmin(next_hz(&curve, grid->step, hz), top_hz);
+        add_point(arena, grid, &curve, hz, share * hz * portable_log(next / last_hz) / 2);
         last_hz = hz;
         hz = next;
     }

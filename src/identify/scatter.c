@@ -1,0 +1,92 @@
+// A point's scatter is its distance from the cubic through four neighbours, after the trend is
+// divided out. The median over a dozen points ignores the few that a sharp resonance upsets.
+#include "identify/scatter.h"
+
+#include "base/numeric.h"
+#include "base/portable_math.h"
+
+enum { REACH = 6 };
+static const double MEDIAN_OF_RAYLEIGH = 0.8326; // of the distance, for a standard error of 1
+
+typedef struct {
+    const Frf *frf;
+    size_t edge;      // the points at either end that lack neighbours
+    double *distance; // for unit noise its RMS is 1
+} Scatter;
+
+static double off_the_cubic(const double *hz, const double complex *level, size_t centre,
+                            size_t spacing) {
+    size_t around[] = {centre - 2 * spacing, centre - spacing, centre + spacing,
+                       centre + 2 * spacing};
+    double complex sum = level[centre];
+    double variance = 1;
+    for (size_t j = 0; j < COUNT_OF(around); j++) {
+        double weight = 1;
+        for (size_t k = 0; k < COUNT_OF(around); k++)
+            weight *= k == j ? 1 : (hz[centre] - hz[around[k]]) / (hz[around[j]] - hz[around[k]]);
+        sum -= weight * level[around[j]];
+        variance += square(weight);
+    }
+    return magnitude(sum) / sqrt(variance);
+}
+
+static Scatter scatter_of(Arena *arena, const Frf *frf, const Plant *guide, size_t spacing) {
+    static const Plant MASS = {.gain = 1};
+    Scatter scatter = {frf, 2 * spacing, NEW(arena, double, frf->count)};
+    double complex *level = NEW(arena, double complex, frf->count);
+    for (size_t i = 0; i < frf->count; i++)
+        level[i] = frf->response[i] /
+                   plant_continuous_response(guide ? guide : &MASS, frf->frequency_hz[i]);
+    for (size_t i = scatter.edge; i + scatter.edge < frf->count; i++)
+        scatter.distance[i] = off_the_cubic(frf->frequency_hz, level, i, spacing) *
+                              magnitude(frf->response[i] / level[i]);
+    return scatter;
+}
+
+typedef enum { PLAIN, OVER_RESPONSE, OVER_STD } Measure;
+
+// NaN when there are too few points.
+static double median_near(const Scatter *scatter, size_t centre, Measure measure) {
+    const Frf *frf = scatter->frf;
+    double values[2 * REACH + 1];
+    size_t count = 0, edge = scatter->edge;
+    for (size_t j = max_size(centre, edge + REACH) - REACH;
+         j + edge < frf->count && j <= max_size(centre, edge) + REACH; j++)
+        values[count++] =
+            scatter->distance[j] / (measure == PLAIN      ? 1
+                                    : measure == OVER_STD ? frf->std[j]
+                                                          : magnitude(frf->response[j]));
+    return array_quantile(values, count, 0.5) / MEDIAN_OF_RAYLEIGH;
+}
+
+void scatter_set_std(Frf *frf, const Plant *guide) {
+    static const double LEAST_SHARE = 0.003, SMALL_SHARE = 0.12;
+    Arena scratch = {0};
+    // An analyser's window ties next neighbours together.
+    Scatter scatter = scatter_of(&scratch, frf, guide, frf->count > 400 ? 2 : 1);
+    for (size_t i = 0; i < frf->count; i++) {
+        // Noise that is small beside the response scales with it; large noise does not.
+        double size = magnitude(frf->response[i]), share = median_near(&scatter, i, OVER_RESPONSE);
+        frf->std[i] = isnan(share) ? size
+                      : share < SMALL_SHARE
+                          ? fmax(share, LEAST_SHARE) * size
+                          : fmax(median_near(&scatter, i, PLAIN), SMALL_SHARE * size);
+    }
+    arena_free(&scratch);
+}
+
+bool scatter_raise_std(Frf *frf, const Plant *guide) {
+    static const double BEYOND_CHANCE = 2.2;
+    Arena scratch = {0};
+    Scatter scatter = scatter_of(&scratch, frf, guide, 1);
+    double *factor = NEW(&scratch, double, frf->count);
+    for (size_t i = 0; i < frf->count; i++)
+        factor[i] = median_near(&scatter, i, OVER_STD);
+    size_t raised = 0;
+    for (size_t i = 0; i < frf->count; i++) {
+        raised += factor[i] > BEYOND_CHANCE;
+        frf->std[i] *= factor[i] > BEYOND_CHANCE ? factor[i] : 1;
+    }
+    arena_free(&scratch);
+    return 5 * raised > frf->count;
+}
