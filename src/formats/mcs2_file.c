@@ -111,12 +111,7 @@ static bool recognise(Arena *arena, const Lines *lines) {
 
 static bool read_stream(const Source *source, const Lines *lines, const TrajectoryOptions *options,
                         Trajectory *trajectory, Error *error) {
-    bool guessed = !options->type && text_same(strrchr(source->name, '.'), ".csv");
-    if (guessed && !(lines && recognise(trajectory->arena, lines)))
-        return FAIL(error,
-                    "%s: this does not look like a trajectory, nor has it the header "
-                    "ChannelA,PositionA of an MCS2 stream; if it is one, give --type",
-                    source->name);
+    (void)lines;
     Stream stream;
     Playing playing = playing_of(trajectory, options, true);
     trajectory->unit = options->unit ? options->unit : "mm";

@@ -74,7 +74,8 @@ static void explain_unknown(Arena *arena, const Source *source, const Lines *lin
 }
 
 // Content and extension each narrow the choice. Where they disagree, an extension that is a
-// format's very name wins, so that a damaged file gets that format's message.
+// format's very name wins, so that a damaged file gets that format's message. ".csv" alone says
+// nothing.
 static const TrajectoryFormat *detect(Arena *arena, const Source *source, const Lines *lines,
                                       Error *error) {
     Formats all = all_formats(false), by_content = {0}, by_extension = {0}, by_both = {0};
@@ -84,7 +85,8 @@ static const TrajectoryFormat *detect(Arena *arena, const Source *source, const 
         if (dot && text_same(dot + 1, format->name))
             return format;
         bool content = lines && format->recognise && format->recognise(arena, lines);
-        bool extension = has_extension(format, source->name) && (lines || format->binary);
+        bool extension = has_extension(format, source->name) && (lines || format->binary) &&
+                         (content || !text_same(dot, ".csv"));
         if (content)
             by_content.items[by_content.count++] = format;
         if (extension)

@@ -126,8 +126,10 @@ static void mark_limit(Figure *figure, const char *name, double limit, double lo
         return;
     const Panel *panel = figure->panels.items[figure->panels.count - 1];
     for (size_t i = 0; i < panel->marks.count; i++)
-        if (panel->marks.items[i].y == limit)
+        if (panel->marks.items[i].y == limit) {
+            panel->marks.items[i].label = "limit"; // of several axes
             return;
+        }
     figure_mark(figure, (Mark){.kind = MARK_HORIZONTAL, .label = name, .y = limit});
 }
 
