@@ -226,7 +226,7 @@ static Diagnosis *report_peak(Examiner *examiner, Fault fault, const Peak *peak)
                       "A ripple of %.3g %s RMS is either a vibration at %.4g Hz, or cogging or "
                       "interpolation error every %.4g %s",
                       peak->rms, unit, peak->frequency_hz, peak->period, unit);
-    return report(examiner, fault, peak->share, "%s: %.3g %s RMS repeats every %.4g %s (%s)",
+    return report(examiner, fault, peak->share, "%s: %.3g %s RMS repeats every %.4g %s, and %s",
                   fault == FAULT_COGGING ? "Cogging" : "Encoder interpolation error", peak->rms,
                   unit, peak->period, unit, peak->basis);
 }

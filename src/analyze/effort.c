@@ -30,7 +30,9 @@ static double integral_rate(Arena *arena, const Trace *trace, const Motion *moti
         TERMS = DIFFERENCE + DIFFERENCES
     };
     const double *e = trace->error;
-    if (!e || trace->period_s == 0)
+    // Rates worked out from the setpoint are a little off in time, and that would pass for
+    // feedback.
+    if (!e || trace->period_s == 0 || !trace->velocity || !trace->acceleration)
         return NAN;
     Regression *with = regression_new(arena, TERMS), *without = regression_new(arena, BY_COUNT);
     size_t stride = span_rows(span) / PROBES | 1;

@@ -164,7 +164,7 @@ void draw_path(Document *document, const PathAnalysis *path) {
     along->half_width = true;
     along->caption =
         "The distance from the path of the setpoints. A lag along the path does not count.";
-    figure_panel(along, contour);
+    figure_panel(along, (Scale){contour.label, .low = 0, .high = NAN});
     add_line(along, NULL, COLOUR_MAIN, count, trace_abscissa(arena, &first->trace, path->rows),
              path->contour);
 }
