@@ -6,8 +6,9 @@
 #include "analyze/tracking.h"
 #include "base/findings.h"
 
-// Spectra and diagnoses share this many rows among the axes, which covers every gathering that a
-// controller can hold. Of a longer capture they take the part around the largest error.
+// Spectra and diagnoses share this many rows among the axes, which covers all that a controller
+// can gather of two signals an axis. Of a longer capture they take the part around the largest
+// error.
 enum { STUDIED_ROWS = 1 << 19, LEAST_ANALYSED_ROWS = 3 };
 
 // A number that is not given is NaN.

@@ -73,12 +73,14 @@ static bool commands_position(const Trace *trace, Span span) {
 }
 
 Effort study_effort(const Trace *trace, const Motion *motion, Span span) {
-    if (trace->output && commands_position(trace, span))
+    if (!trace->output)
+        return (Effort){NAN, LOOP_UNKNOWN, NAN};
+    if (commands_position(trace, span))
         return (Effort){NAN, LOOP_POSITION, NAN};
     Arena scratch = {0};
     Regression *regression = regression_new(&scratch, BY_COUNT);
     size_t stride = span_rows(span) / PROBES | 1;
-    for (size_t i = 0; trace->output && i < motion->moves.count; i++) {
+    for (size_t i = 0; i < motion->moves.count; i++) {
         const Move *move = &motion->moves.items[i];
         size_t margin = (move->stop - move->start) / 8; // the stage may stick at either end
         Span rows = span_within((Span){move->start + margin, move->stop - margin / 2}, span);

@@ -109,10 +109,11 @@ static void share_window(Call *call, Runs *runs, const Runs *baseline) {
     for (size_t i = 0; i < runs->count; i++) {
         double old = baseline_window(&runs->items[i], runs, baseline);
         performance_set_window(&runs->items[i], old > 0 ? old : widest);
+        if (i == 0)
+            document_setting(call->document,
+                             (Setting){"window", cell_number(old > 0 ? old : widest), NULL,
+                                       old > 0 ? "baseline" : "the widest default of the runs"});
     }
-    document_setting(call->document,
-                     (Setting){"window", cell_number(runs->items[0].window), NULL,
-                               baseline->count ? "baseline" : "the widest default of the runs"});
 }
 
 static bool read_baseline(Call *call, Runs *baseline, double *tolerances) {
