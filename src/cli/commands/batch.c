@@ -172,7 +172,7 @@ const Command COMMAND_BATCH = {
             {"force", OPTION_FLAG, .help = "Run unchanged jobs too"},
             ANALYSIS_OPTIONS,
             {0}},
-    .examples = (const char *const[]){"stagelab batch datasets",
+    .examples = (const char *const[]){"stagelab batch datasets/moves",
                                       "stagelab batch configs/jobs/nightly.json", NULL},
     .run = run,
 };
