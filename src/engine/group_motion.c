@@ -19,7 +19,7 @@ static void replan_move(const Trajectory *moves, size_t piece, const Compensatio
         double to = piece_at(moves, piece, axis, moves->pieces.items[piece].duration_s).position;
         CompensatedMove move =
             compensation_move(&compensations[axis], plan->shown[axis], to, &plan->shift[axis]);
-        for (size_t leg = 0; leg < move.count; leg++) {
+        for (size_t leg = 0; leg < COUNT_OF(legs) && leg < move.count; leg++) {
             legs[leg][axis] = move.target[leg] - plan->reached[axis];
             plan->reached[axis] = move.target[leg];
         }

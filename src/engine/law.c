@@ -51,8 +51,8 @@ static bool read_law(Stage *stage, const Law **law, Error *error) {
     if (*law)
         return true;
     Text choices = {.arena = stage->arena};
-    for (size_t i = 0; i < COUNT_OF(LAWS); i++)
-        text_printf(&choices, "%s%s", i ? ", " : "", LAWS[i]->name);
+    for (size_t i = 0; law_at(i); i++)
+        text_printf(&choices, "%s%s", i ? ", " : "", law_at(i)->name);
     if (!name)
         return FAIL(error,
                     "CorrectorType is needed: give --config PATH or --set CorrectorType=TYPE (%s)",

@@ -205,6 +205,7 @@ bool replay_output(Arena *arena, const Corrector *corrector, const Axis *axis, R
     Evidence gathered = evidence_of(arena, axis, evidence_divisor(axis, corrector->period_s));
     bool moves = evidence_setpoint_moves(&gathered);
     *replay = (Replay){.evidence = gathered,
+                       .trial.corrector = *corrector,
                        .output = NEW(arena, double, gathered.rows),
                        .recorded_rms = array_rms(gathered.output, gathered.rows),
                        .signal_rms = own_signal_rms(&gathered, corrector)};

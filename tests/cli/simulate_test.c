@@ -171,3 +171,13 @@ Test(simulate, a_wrong_call_gets_one_clear_line) {
     }
     CHECK_CONTAINS(RUN_STAGELAB("simulate --move 1").err, "--plant");
 }
+
+Test(simulate, an_xy_mapping_moves_the_setpoints_of_its_group) {
+    scratch_write("xy/stages.ini", "[S]\nMinimumTargetPosition=-1\nMaximumTargetPosition=1\n");
+    scratch_write("xy/x.txt", "0\t-1\t0\t1\n-1\t0\t0\t0\n0\t0\t0\t0\n1\t0\t0\t0.004\n");
+    scratch_write("xy/system.ini", "[GROUPS]\nXYInUse=G\n[G]\nPositionerInUse=X,"
+                                   "Y\nXMappingFileName=x.txt\nXMappingLineNumber=3\n"
+                                   "XMappingColumnNumber=3\nXMappingMaxPositionError=0.004\n[G.X]"
+                                   "\nStageName=S\n[G.Y]\nStageName=S\n");
+    CHECK_NEAR(encoder_at_end("--config xy --move 0.5,0.5"), 0.499, 1e-9);
+}
