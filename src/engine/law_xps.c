@@ -10,15 +10,18 @@ Biquad notch_at(const Corrector *corrector, size_t first) {
     return biquad_notch(notch[FREQUENCY], bandwidth_hz, notch[GAIN], corrector->period_s);
 }
 
+// A key is looked up only for a value at fault: a law without notch keys has 0 in their places.
 const char *notch_objection(const Corrector *corrector, size_t first, const char **key) {
     for (size_t k = first; k < first + VALUES_PER_NOTCH; k++) {
-        *key = corrector->law->keys[k];
-        if (corrector->values[k] < 0)
+        if (corrector->values[k] < 0) {
+            *key = corrector->law->keys[k];
             return "must not be negative";
+        }
     }
+    if (corrector->values[first + FREQUENCY] * corrector->period_s <= 0.5 + 1e-9)
+        return NULL;
     *key = corrector->law->keys[first + FREQUENCY];
-    bool too_high = corrector->values[first + FREQUENCY] * corrector->period_s > 0.5 + 1e-9;
-    return too_high ? "is above half the servo rate" : NULL;
+    return "is above half the servo rate";
 }
 
 static Biquad notch_of(const Corrector *corrector, size_t index) {
