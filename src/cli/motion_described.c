@@ -2,6 +2,7 @@
 #include "cli/motion.h"
 
 #include "engine/jog.h"
+#include "engine/law.h"
 #include "engine/moves.h"
 #include "engine/verify.h"
 
@@ -77,6 +78,9 @@ static bool plan_jog(Call *call, Trajectory *trajectory, const TrajectoryOptions
         Stage *stage = trajectory->axes[axis].stage;
         double most = fmin(trajectory->axes[axis].limits.acceleration,
                            stage_number(stage, "JogMaximumAcceleration"));
+        const Law *law = law_find(stage_text(stage, "CorrectorType"));
+        if (law && law->acceleration_key)
+            most = fmin(most, stage_number(stage, law->acceleration_key));
         if (!given_or_limit(call, "acceleration", options->acceleration, most,
                             &accelerations[axis]))
             return false;

@@ -90,7 +90,7 @@ static void say_explained(Document *document, const ReplayResult *result) {
                      equations, display_number(arena, residual_of(&judgement->best), 2));
     if (changes.options.size) {
         document_paragraph(document, SHOW_SUMMARY,
-                           "To use what was found, add this to any command:");
+                           "To use what was found, give this to any command:");
         document_code(document, SHOW_SUMMARY, changes.options.bytes + 1);
         document_key(document, cell_text(changes.options.bytes + 1), "options");
     }

@@ -149,6 +149,10 @@ Test(simulate, an_xcd_makes_the_manuals_trapezoid_and_parks_in_its_dead_zone) {
     CHECK_NEAR(json_number_at(run.json, "simulation[0].motion_done_s"), 0.4 + 4.6 + 0.4, 1e-4);
     CHECK_NEAR(json_number_at(run.json, "simulation[0].end_position"), 10, 5e-4);
     CHECK_CONTAINS(json_string_at(run.json, "settings.FrictionPreset"), "FRP");
+    CHECK_EXIT(RUN_STAGELAB(
+                   "simulate --plant %s/plant.json --config %s --jog 0.05,5 --settle 0 --no-report",
+                   config, config),
+               0);
 }
 
 Test(simulate, a_wrong_call_gets_one_clear_line) {

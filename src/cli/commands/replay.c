@@ -6,33 +6,12 @@
 
 static const double LARGEST_VALUE = 1e30;
 
-static void assume(Stage *stage, const char *key, const char *text) {
-    stage_put(stage, (StageValue){.key = key, .text = text, .origin = ORIGIN_ASSUMED});
-}
-
-// An XPS runs at one of two rates. Rows that fit neither are taken to be servo cycles.
-static double likely_period_s(const Axis *axis) {
-    static const double USUAL_S[] = {100e-6, 125e-6};
-    for (size_t i = 0; i < COUNT_OF(USUAL_S); i++)
-        if (evidence_divisor(axis, USUAL_S[i]))
-            return USUAL_S[i];
-    return axis->period_s;
-}
-
 static bool find_divisor(Call *call, const Capture *capture, ReplayResult *result) {
     const Axis *axis = result->axis;
     Stage *stage = result->stage;
     if (!(axis->period_s > 0))
         return true;
-    const Law *law = law_find(stage_text(stage, "CorrectorType"));
-    bool fixed = law && law->fixed_period_s > 0;
-    if (!fixed && !stage_find(stage, "CorrectorISRPeriod"))
-        findings_add(call->findings, SEVERITY_NOTE, "period-assumed",
-                     "No servo period was given, so %g s is assumed. If it is another, give --set "
-                     "CorrectorISRPeriod=SECONDS.",
-                     likely_period_s(axis));
-    double period_s = stage_number_or(stage, "CorrectorISRPeriod",
-                                      fixed ? law->fixed_period_s : likely_period_s(axis));
+    double period_s = call_capture_period(call, stage, axis);
     result->divisor = evidence_divisor(axis, period_s);
     return result->divisor > 0 ||
            FAIL(&call->error,
@@ -45,8 +24,7 @@ static bool find_divisor(Call *call, const Capture *capture, ReplayResult *resul
 static bool judge(Call *call, ReplayResult *result) {
     Corrector corrector;
     Judgement *judgement = NEW(call->arena, Judgement, 1);
-    if (!stage_find(result->stage, "CorrectorType"))
-        assume(result->stage, "CorrectorType", "PIDDualFFVoltage");
+    stage_assume(result->stage, "CorrectorType", "PIDDualFFVoltage");
     if (!corrector_from_partial_stage(result->stage, &corrector, &result->gains_given,
                                       &call->error) ||
         !(result->gains_given ? judge_output : judge_unknown_output)(
@@ -123,11 +101,9 @@ static bool run(Call *call) {
         has_output |= capture->axes.items[i].signal[ROLE_OUTPUT] != NULL;
     const Axis *axis =
         capture ? call_axis(call, capture, has_output ? ROLE_OUTPUT : ROLE_SETPOINT) : NULL;
-    ReplayResult result = {.axis = axis, .stage = axis ? call_stage(call, axis->name) : NULL};
+    ReplayResult result = {.axis = axis, .stage = axis ? call_stage_of(call, capture, axis) : NULL};
     if (!result.stage || !check_whole(call, capture, axis))
         return false;
-    if (table_controller(capture) && !stage_find(result.stage, "CorrectorType"))
-        assume(result.stage, "CorrectorType", table_controller(capture));
     if (!find_divisor(call, capture, &result))
         return false;
     if (axis->signal[ROLE_OUTPUT] && result.divisor > 0 && axis_error(call->arena, axis) &&
