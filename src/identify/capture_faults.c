@@ -18,8 +18,10 @@ const char *better_excitation(Arena *arena, const Circumstances *given,
     const double *excitation = excitation_of(experiment);
     double amplitude = excitation ? factor * array_peak(excitation, experiment->rows)
                                   : USUAL_SHARE_OF_LIMIT * given->output_limit;
-    if (given->output_limit > 0)
-        amplitude = fmin(amplitude, LARGEST_SHARE_OF_LIMIT * given->output_limit);
+    if (given->output_limit > 0) // but an excitation that was too weak is never made weaker
+        amplitude = fmin(
+            amplitude, fmin(fmax(LARGEST_SHARE_OF_LIMIT * given->output_limit, amplitude / factor),
+                            given->output_limit));
     double frequency_hz = fmin(round_to_digits(0.2 / given->period_s, 2), 5000);
     const char *size =
         amplitude > 0 ? text_format(arena, "%.10g", round_to_digits(amplitude, 2)) : "AMPLITUDE";

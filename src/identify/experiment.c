@@ -1,6 +1,7 @@
 #include "identify/experiment.h"
 
 #include "base/numeric.h"
+#include "base/portable_math.h"
 #include "base/regression.h"
 #include "engine/replay.h"
 
@@ -123,20 +124,29 @@ static void warn_of_other_gains(const Circumstances *given, const Replay *replay
                      given->name, 100 * replay->residual_rms / replay->signal_rms);
 }
 
+// A thinned capture is replayed only roughly: what encoder steps do between its rows is missed.
+static double least_excitation(const Circumstances *given, const Experiment *experiment) {
+    double output_rms = array_deviation(experiment->output, experiment->rows);
+    if (experiment->divisor == 1)
+        return 1e-3 * output_rms;
+    Transfer feedback;
+    given->corrector->law->feedback(given->corrector, &feedback);
+    return fmax(0.3 * output_rms,
+                experiment->encoder_step *
+                    magnitude(transfer_response(&feedback, 0.25 / given->period_s)));
+}
+
 // Replays the capture: to confirm the law, or to rebuild an excitation that was not gathered.
 // False when the capture cannot be replayed.
 static bool use_replay(Arena *arena, const Circumstances *given, Experiment *experiment,
                        Findings *findings) {
-    static const double LEAST_SHARE_WHEN_THINNED = 0.3; // that replay is only approximate
     Replay replay;
     Error ignored;
     if (!given->corrector || !given->axis->signal[ROLE_OUTPUT] ||
         !replay_output(arena, given->corrector, given->axis, &replay, &ignored))
         return false;
     if (replay_matches(&replay)) {
-        Confirmation confirmation = replay_confirmation(&replay);
-        experiment->law_confirmed = confirmation.law;
-        experiment->notches_confirmed = confirmation.notches;
+        experiment->notches_confirmed = replay_confirmation(&replay).notches;
         return true;
     }
     size_t rows = experiment->rows = min_size(experiment->rows, replay.evidence.rows);
@@ -144,9 +154,8 @@ static bool use_replay(Arena *arena, const Circumstances *given, Experiment *exp
     double *remainder = NEW(arena, double, rows);
     for (size_t i = 0; i + late < min_size(rows + late, replay.evidence.rows); i++)
         remainder[i] = replay.evidence.output[i + late] - replay.output[i + late];
-    double least_rms = (experiment->divisor > 1 ? LEAST_SHARE_WHEN_THINNED : 1e-3) *
-                       array_deviation(experiment->output, rows);
-    if (experiment->candidate_count == 0 && replay.residual_rms > least_rms &&
+    if (experiment->candidate_count == 0 &&
+        replay.residual_rms > least_excitation(given, experiment) &&
         is_excitation(remainder, axis_error(arena, given->axis), experiment))
         add_candidate(experiment, INSTRUMENT_REBUILT, remainder);
     else

@@ -36,7 +36,7 @@ typedef struct {
     const double *position, *output;
     const double *setpoint; // NULL when the capture has none
     bool closed_loop, moving;
-    bool law_confirmed, notches_confirmed; // by replaying this capture
+    bool notches_confirmed; // by replaying this capture
     size_t candidate_count;
     Candidate candidates[2]; // the better first; none when nothing but noise drove the stage
 } Experiment;

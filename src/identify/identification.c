@@ -104,6 +104,23 @@ void identification_fill(Arena *arena, const Measurement *measurement, const Cho
     identification->departure = model_departure(measurement, &known->plant);
 }
 
+void identification_fill_rigid(Arena *arena, const RigidBody *body, double period_s,
+                               Identification *identification) {
+    KnownPlant *known = &identification->known;
+    known->plant = (Plant){.period_s = period_s,
+                           .gain = 1 / body->inertia.value,
+                           .drag_per_s = fmax(body->viscous.value, 0) / body->inertia.value};
+    round_plant(&known->plant);
+    known->model_std = NEW(arena, double, known->measured.count);
+    for (size_t i = 0; i < known->measured.count; i++)
+        known->model_std[i] = known->measured.std[i];
+    fill_values(identification);
+    identification->body.inertia.std = body->inertia.std;
+    identification->body.viscous.std = body->viscous.std;
+    identification->delay_s = NO_ESTIMATE;
+    identification->validation = identification->departure.typical = NAN;
+}
+
 Identification identification_of_known(const KnownPlant *known) {
     Identification identification = {
         .known = *known, .instrument = INSTRUMENT_TABLE, .validation = NAN};
@@ -119,6 +136,9 @@ Identification identification_of_known(const KnownPlant *known) {
     }
     Measurement measurement = {&known->measured, .band_hz = {known->band_hz[0], known->band_hz[1]}};
     identification.departure = model_departure(&measurement, plant);
+    double band_hz[2];
+    if (!trusted_band(&known->measured, band_hz)) // as identification_fill_rigid leaves it
+        identification.departure = (Departure){.typical = NAN};
     return identification;
 }
 

@@ -17,14 +17,17 @@ typedef struct {
     ModeEstimate modes[PLANT_MAX_MODES];
     double validation; // see validation_residual
     Departure departure;
-    double output_peak; // in the capture; 0 for a table
-    bool law_confirmed, notches_confirmed;
+    double output_peak;     // in the capture; 0 for a table
+    bool notches_confirmed; // their form, by replaying the capture
 } Identification;
 
 // Fills the plant, the measurement and the estimates. Numbers are rounded as plant.json has them,
 // so that tuning from the capture and from the file are one computation.
 void identification_fill(Arena *arena, const Measurement *measurement, const Choice *choice,
                          Identification *identification);
+// For moves that give a rigid body and no response worth a model. The measurement is set already.
+void identification_fill_rigid(Arena *arena, const RigidBody *body, double period_s,
+                               Identification *identification);
 // Adds the findings about the model.
 void identification_judge(const Identification *identification, Findings *findings);
 // What is stored of a plant, with no standard errors.

@@ -5,30 +5,26 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "base/text.h"
 #include "identify/capture_faults.h"
+#include "identify/reading.h"
 #include "identify/scatter.h"
 
-static const double RIGID_BELOW_HZ = 40;     // or a third of the first mode
-static const double MISFIT_OF_MOVES = 0.005; // friction is never quite Coulomb's
 static const double HOPELESS_MISFIT = 0.3;
 
-typedef struct {
-    Arena *arena;
-    const Circumstances *given;
-    Experiment experiment;
-    Candidate instrument;
-    Spectra spectra;
-    LocalEstimate estimate;
-    Measurement measurement;
-    Findings *findings;
-    Error *error;
-} Work;
-
-// Flat at the low end of the band is a stiff plant; a motor falls as 1/f or 1/f^2.
+// A stiff plant is flat and in phase at the low end of the band; a motor falls as 1/f or 1/f^2.
+// Without a law the sign of the position is not known, so only the slope tells.
 static Body body_of(const Circumstances *given, const Measurement *measurement) {
-    if (given->law)
-        return given->law->drive == DRIVE_POSITION ? BODY_STIFF : BODY_INERTIA;
     Frf band = frf_within(measurement->frf, measurement->band_hz[0], measurement->band_hz[1]);
+    const Frf *frf = measurement->frf;
+    size_t in_phase = 0;
+    for (size_t i = 0, seen = 0; i < frf->count && seen < 3; i++)
+        if (frf_relative_std(frf, i) < 0.2) {
+            in_phase += creal(frf->response[i]) > 2 * fabs(cimag(frf->response[i]));
+            seen++;
+        }
+    if (given->law)
+        return given->law->drive == DRIVE_POSITION || in_phase >= 2 ? BODY_STIFF : BODY_INERTIA;
     size_t upper = 1;
     while (upper + 1 < band.count && band.frequency_hz[upper] < 2.5 * band.frequency_hz[0])
         upper++;
@@ -45,102 +41,6 @@ static Choice first_choice(const Circumstances *given, const Measurement *measur
     return model_first_choice(measurement, &skeleton);
 }
 
-static void transform(Work *work, const double *output) {
-    const Experiment *experiment = &work->experiment;
-    work->spectra = spectra_of(work->arena, experiment->position, output, work->instrument.signal,
-                               experiment->rows, experiment->row_period_s);
-    // The output of a feedback loop follows from the position with no noise at all.
-    if (work->instrument.kind != INSTRUMENT_EXCITATION)
-        work->spectra.least_noise = 0.05 * experiment->encoder_step / sqrt(12);
-}
-
-// Keeps the last measurement unless the new one has a trusted band.
-static bool measure(Work *work, const Plant *guide) {
-    LocalEstimate estimate =
-        local_polynomial(work->arena, &work->spectra, guide, work->estimate.sensor_noise);
-    if (work->experiment.divisor > 1) // the upper part is mixed with what lies above it
-        estimate.frf = frf_within(&estimate.frf, 0, 0.3 / work->experiment.row_period_s);
-    bool distorted = scatter_raise_std(&estimate.frf, guide) && guide;
-    bool trusted = trusted_band(&estimate.frf, work->measurement.band_hz);
-    if (trusted || !guide)
-        work->estimate = estimate;
-    work->measurement.frf = &work->estimate.frf;
-    bool from_moves = work->instrument.kind == INSTRUMENT_SETPOINT;
-    work->measurement.least_misfit = from_moves ? MISFIT_OF_MOVES : 0;
-    work->measurement.distorted = distorted || from_moves;
-    if (trusted && work->measurement.distorted) // beyond its band, it shows only the distortion
-        work->estimate.frf =
-            frf_within(&estimate.frf, work->measurement.band_hz[0], work->measurement.band_hz[1]);
-    return trusted;
-}
-
-static bool has_friction(const RigidBody *body) {
-    return body->coulomb.value > 5 * body->coulomb.std &&
-           body->coulomb.value > 0.02 * body->output_rms;
-}
-
-// Fits the forces that are not linear, and returns the output without them.
-static const double *linear_output(Work *work, double cutoff_hz, RigidBody *body) {
-    rigid_body_fit(&work->experiment, cutoff_hz, work->given->cogging_period, body);
-    RigidBody known = *body;
-    if (!has_friction(body))
-        known.coulomb = NO_ESTIMATE;
-    if (!has_friction(body) && body->cogging_count == 0)
-        return work->experiment.output;
-    return rigid_body_linear_output(work->arena, &work->experiment, &known);
-}
-
-static bool is_position_loop(const Work *work) {
-    return work->given->law && work->given->law->drive == DRIVE_POSITION;
-}
-
-static bool find_instrument(Work *work, RigidBody *body) {
-    for (size_t i = 0; i < work->experiment.candidate_count; i++) {
-        work->instrument = work->experiment.candidates[i];
-        bool from_moves = work->instrument.kind == INSTRUMENT_SETPOINT && !is_position_loop(work);
-        transform(work,
-                  from_moves ? linear_output(work, RIGID_BELOW_HZ, body) : work->experiment.output);
-        if (measure(work, NULL))
-            return true;
-    }
-    return false;
-}
-
-// Has the measurement merely found the corrector's inverse, so that 1 + P C is 0?
-static bool is_inverse_of_corrector(const Work *work, const Plant *plant) {
-    if (work->instrument.kind == INSTRUMENT_EXCITATION)
-        return false;
-    Frf band = frf_within(work->measurement.frf, work->measurement.band_hz[0],
-                          work->measurement.band_hz[1]);
-    Transfer feedback = {0};
-    if (work->given->corrector)
-        work->given->corrector->law->feedback(work->given->corrector, &feedback);
-    size_t inverse = 0, noiseless = 0;
-    for (size_t i = 0; i < band.count; i++) {
-        inverse += feedback.count > 0 &&
-                   magnitude(1 + band.response[i] *
-                                     transfer_response(&feedback, band.frequency_hz[i])) < 0.25;
-        noiseless += frf_relative_std(&band, i) < 1e-4;
-    }
-    return 2 * inverse > band.count ||
-           (plant->gain < 0 && (work->experiment.closed_loop || 2 * noiseless > band.count));
-}
-
-static bool refuse_weak(Work *work) {
-    const Experiment *experiment = &work->experiment;
-    if (experiment->candidate_count == 0 || (work->instrument.kind == INSTRUMENT_OUTPUT &&
-                                             !experiment->moving && work->estimate.frf.count < 8))
-        return refuse_unexcited(work->arena, work->given, experiment, work->error);
-    bool moves = experiment->candidates[0].kind == INSTRUMENT_SETPOINT;
-    return REFUSE(
-        work->error, "too-little-excitation",
-        "Too little excitation: %s gives the response to 10 %% over no useful band. %s. %s",
-        work->given->name,
-        moves ? "Its moves are too few or too smooth"
-              : "It is too weak, too short, or at too few frequencies",
-        better_excitation(work->arena, work->given, experiment, 4));
-}
-
 static bool check_model(const Circumstances *given, const Identification *identification,
                         Error *error) {
     if (!(identification->departure.typical < HOPELESS_MISFIT))
@@ -152,93 +52,68 @@ static bool check_model(const Circumstances *given, const Identification *identi
     return true;
 }
 
-static void note_instrument(const Work *work, const Identification *identification) {
-    const char *name = work->given->name;
-    const double *band_hz = identification->known.band_hz;
-    if (work->instrument.kind == INSTRUMENT_REBUILT)
-        findings_add(work->findings, SEVERITY_NOTE, "excitation-rebuilt",
-                     "%s has no excitation column, so the excitation was rebuilt as the recorded "
-                     "output less the replayed one. That cannot confirm the configured gains; "
-                     "\"stagelab replay\" on a capture of an ordinary move can.",
-                     name);
-    if (work->instrument.kind == INSTRUMENT_SETPOINT)
-        findings_add(work->findings, SEVERITY_WARNING, "moves-only",
-                     "%s has moves but no excitation, and they show the stage only from %.3g to "
-                     "%.3g Hz. A resonance above that is not seen. %s.",
-                     name, band_hz[0], band_hz[1],
-                     better_excitation(work->arena, work->given, &work->experiment, 1));
-    if (work->instrument.kind == INSTRUMENT_OUTPUT)
-        findings_add(work->findings,
-                     work->experiment.closed_loop ? SEVERITY_WARNING : SEVERITY_NOTE,
-                     "no-instrument",
-                     "%s has no excitation column, and without the gains (--config) none can be "
-                     "rebuilt. The loop was taken as open, and only frequencies where the output "
-                     "explains most of the position are used, with the possible bias added to "
-                     "their uncertainty.",
-                     name);
-}
-
-// At standstill the friction is worth a word only when it stands out; moves always give it.
-static void add_forces(const Work *work, const RigidBody *body, Identification *identification) {
-    Plant *plant = &identification->known.plant;
-    RigidBody *kept = &identification->body;
-    Estimate inertia = kept->inertia, viscous = kept->viscous;
-    *kept = *body;
-    kept->inertia = inertia;
-    kept->viscous = viscous;
-    if (!work->experiment.moving && !has_friction(body))
-        kept->coulomb = NO_ESTIMATE;
-    if (!work->experiment.moving && has_friction(body))
-        findings_add(
-            work->findings, SEVERITY_WARNING, "friction-at-standstill",
-            "Coulomb friction of about %.3g acts in %s. At standstill it passes for "
-            "damping that a moving stage does not have, so it was taken out of the output, "
-            "which is approximate. Stronger excitation makes it matter less. %s.",
-            body->coulomb.value, work->given->name,
-            better_excitation(work->arena, work->given, &work->experiment, 3));
-    plant->coulomb = plant->static_friction =
-        has_friction(body) ? round_to_digits(body->coulomb.value, 6) : 0;
-    plant->offset = fabs(body->offset.value) > 3 * body->offset.std
-                        ? round_to_digits(body->offset.value, 6)
-                        : 0;
-    plant->cogging_count = body->cogging_count;
-    for (size_t i = 0; i < body->cogging_count; i++)
-        plant->cogging[i] = (Cogging){round_to_digits(body->cogging[i].period, 7),
-                                      round_to_digits(body->cogging[i].amplitude, 6),
-                                      round_to_digits(body->cogging[i].phase_rad, 6)};
-}
-
-// What the noise at the top of the spectrum leaves over the encoder's rounding is the sensor's.
-static void add_noise(const Work *work, Plant *plant) {
-    double rounding = square(work->experiment.encoder_step) / 12,
-           noise = square(work->estimate.sensor_noise);
-    plant->encoder_step = work->experiment.encoder_step;
-    plant->sensor_noise_rms = noise > 2 * rounding ? round_to_digits(sqrt(noise - rounding), 2) : 0;
-}
-
-static Choice refine(Work *work, Choice choice, RigidBody *body) {
-    Plant guide = model_plant(&choice.fit.model);
-    if (work->instrument.kind != INSTRUMENT_SETPOINT && guide.body == BODY_INERTIA) {
-        double cutoff_hz =
-            fmin(RIGID_BELOW_HZ, guide.mode_count ? guide.modes[0].frequency_hz / 3 : INFINITY);
-        const double *output = linear_output(work, cutoff_hz, body);
-        if (output != work->experiment.output)
-            transform(work, output);
+// Has the measurement merely found the corrector's inverse, so that 1 + P C is 0?
+static bool is_inverse_of_corrector(const Reading *reading, const Model *model) {
+    const Measurement *measurement = &reading->measurement;
+    const Corrector *corrector = reading->given->corrector;
+    if (reading_instrument(reading) == INSTRUMENT_EXCITATION)
+        return false;
+    Frf band = frf_within(measurement->frf, measurement->band_hz[0], measurement->band_hz[1]);
+    Transfer feedback = {0};
+    if (corrector)
+        corrector->law->feedback(corrector, &feedback);
+    size_t inverse = 0, noiseless = 0;
+    for (size_t i = 0; i < band.count; i++) {
+        inverse += corrector &&
+                   magnitude(1 + band.response[i] *
+                                     transfer_response(&feedback, band.frequency_hz[i])) < 0.25;
+        noiseless += frf_relative_std(&band, i) < 1e-4;
     }
-    measure(work, &guide);
-    choice = model_improve_choice(&work->measurement, &choice.fit.model);
+    return 2 * inverse > band.count ||
+           (model->sign < 0 && (reading->experiment.closed_loop || 2 * noiseless > band.count));
+}
+
+static bool refuse_weak(const Reading *reading, Error *error) {
+    enum { FEWEST_POINTS = 8 };
+    const Experiment *experiment = &reading->experiment;
+    if (experiment->candidate_count == 0 ||
+        (reading_instrument(reading) != INSTRUMENT_EXCITATION && !experiment->moving &&
+         reading->estimate.frf.count < FEWEST_POINTS))
+        return refuse_unexcited(reading->arena, reading->given, experiment, error);
+    return REFUSE(
+        error, "too-little-excitation",
+        "Too little excitation: %s gives the response to 10 %% over no useful band. %s. %s",
+        reading->given->name,
+        reading_instrument(reading) == INSTRUMENT_SETPOINT
+            ? "Its moves are too few, or too smooth"
+            : "The excitation is too weak against noise or stiction, too short, or at too few "
+              "frequencies",
+        better_excitation(reading->arena, reading->given, experiment, 4));
+}
+
+static Choice refine(Reading *reading, Choice choice) {
+    Plant guide = model_plant(&choice.fit.model);
+    // Friction bends the first model, and a better model gives a better direction of motion.
+    for (int round = 0; round < 2 && reading_remove_forces(reading, &guide); round++) {
+        reading_repeat(reading, &guide);
+        choice = first_choice(reading->given, &reading->measurement);
+        guide = model_plant(&choice.fit.model);
+    }
+    reading_repeat(reading, &guide);
+    choice = model_improve_choice(&reading->measurement, &choice.fit.model);
     Plant better = model_plant(&choice.fit.model);
-    measure(work, &better);
-    if (better.mode_count != guide.mode_count || work->measurement.distorted ||
-        choice.misfit > work->measurement.least_misfit)
-        choice = model_improve_choice(&work->measurement, &choice.fit.model);
-    return model_final_choice(&work->measurement, &choice);
+    reading_repeat(reading, &better);
+    if (better.mode_count != guide.mode_count || reading->measurement.distorted ||
+        choice.misfit > 0)
+        choice = model_improve_choice(&reading->measurement, &choice.fit.model);
+    return model_final_choice(&reading->measurement, &choice);
 }
 
 // Moves put nearly all their power into the lowest few points of the response, so the fit in time
 // usually knows the rigid body better. In it, a lag passes for viscous * lag more inertia.
-static void prefer_motion_in_time(Work *work, const RigidBody *body, Choice choice,
+static void prefer_motion_in_time(const Reading *reading, Choice choice,
                                   Identification *identification) {
+    const RigidBody *body = &reading->body;
     Model *model = &choice.fit.model;
     double passing = body->viscous.value * (model->value[AT_LAG] + model->value[AT_DELAY]);
     Estimate inertia = {body->inertia.value - passing,
@@ -249,45 +124,158 @@ static void prefer_motion_in_time(Work *work, const RigidBody *body, Choice choi
     model->value[AT_INERTIA] = inertia.value;
     model->value[AT_VISCOUS] = fmax(body->viscous.value, 0);
     model->free[AT_INERTIA] = model->free[AT_VISCOUS] = false;
-    choice = model_final_choice(&work->measurement, &choice);
-    identification_fill(work->arena, &work->measurement, &choice, identification);
+    choice = model_final_choice(&reading->measurement, &choice);
+    identification_fill(reading->arena, &reading->measurement, &choice, identification);
     identification->body.inertia.std = inertia.std;
     identification->body.viscous.std = body->viscous.std;
     identification->gain.std = inertia.std / square(inertia.value);
 }
 
+static bool fit_model(Reading *reading, Identification *identification, Error *error) {
+    Choice choice = first_choice(reading->given, &reading->measurement);
+    if (is_inverse_of_corrector(reading, &choice.fit.model))
+        return refuse_unexcited(reading->arena, reading->given, &reading->experiment, error);
+    choice = refine(reading, choice);
+    identification_fill(reading->arena, &reading->measurement, &choice, identification);
+    if (reading_instrument(reading) == INSTRUMENT_SETPOINT)
+        prefer_motion_in_time(reading, choice, identification);
+    return check_model(reading->given, identification, error);
+}
+
+// Trusted from one cycle over the capture up to the root mean square frequency of its motion.
+static bool fit_rigid_body_alone(Reading *reading, Identification *identification, Error *error) {
+    const RigidBody *body = &reading->body;
+    const Experiment *experiment = &reading->experiment;
+    KnownPlant *known = &identification->known;
+    bool one_is_known = body->inertia.value > 10 * body->inertia.std ||
+                        body->viscous.value > 10 * body->viscous.std;
+    if (!experiment->moving || !one_is_known || !(body->inertia.value > 2 * body->inertia.std))
+        return refuse_weak(reading, error);
+    known->band_hz[0] = round_to_digits(reading->spectra.bin_hz, 3);
+    known->band_hz[1] = round_to_digits(fmax(body->typical_hz, 2 * known->band_hz[0]), 3);
+    known->measured = frf_within(&known->measured, known->band_hz[0], known->band_hz[1]);
+    identification_fill_rigid(reading->arena, body, reading->given->period_s, identification);
+    return true;
+}
+
+static void note_instrument(const Reading *reading, const Identification *identification,
+                            Findings *findings) {
+    const char *name = reading->given->name;
+    const double *band_hz = identification->known.band_hz;
+    Instrument instrument = reading_instrument(reading);
+    if (instrument == INSTRUMENT_REBUILT)
+        findings_add(findings, SEVERITY_NOTE, "excitation-rebuilt",
+                     "%s has no excitation column, so the excitation was rebuilt as the recorded "
+                     "output less the replayed one. That cannot confirm the configured gains; "
+                     "\"stagelab replay\" on a capture of an ordinary move can.",
+                     name);
+    if (instrument == INSTRUMENT_SETPOINT)
+        findings_add(findings, SEVERITY_WARNING, "moves-only",
+                     "%s has moves but no excitation, and they show the stage only from %.3g to "
+                     "%.3g Hz. A resonance above that is not seen. %s.",
+                     name, band_hz[0], band_hz[1],
+                     better_excitation(reading->arena, reading->given, &reading->experiment, 1));
+    if (instrument == INSTRUMENT_OUTPUT)
+        findings_add(findings, reading->experiment.closed_loop ? SEVERITY_WARNING : SEVERITY_NOTE,
+                     "no-instrument",
+                     "%s has no excitation column, and without the gains (--config) none can be "
+                     "rebuilt. The loop was taken as open, and only frequencies where the output "
+                     "explains most of the position are used, with the possible bias added to "
+                     "their uncertainty.",
+                     name);
+}
+
+// Friction passes for a viscous term of about coulomb / the RMS velocity. The weightier it is, the
+// more the stage sticks, and the more of that term is left in the model.
+static bool doubt_friction(const Reading *reading, Identification *identification,
+                           Findings *findings, Error *error) {
+    static const double WEIGHTY = 0.1, OVERWHELMING = 0.38; // of the output's deviation
+    const Experiment *experiment = &reading->experiment;
+    KnownPlant *known = &identification->known;
+    Estimate *coulomb = &identification->body.coulomb;
+    double weight = reading->chatter / array_deviation(experiment->output, experiment->rows);
+    if (!(weight > WEIGHTY))
+        return true;
+    double squares = 0;
+    for (size_t i = 1; i < experiment->rows; i++)
+        squares += square(experiment->position[i] - experiment->position[i - 1]);
+    double viscous = (experiment->moving ? 0.1 : fmax(0.1, 2 * square(weight))) * reading->chatter *
+                     experiment->row_period_s / sqrt(squares / (double)experiment->rows);
+    for (size_t i = 0; i < known->measured.count; i++) {
+        double hz = known->measured.frequency_hz[i];
+        double share = viscous * known->plant.gain /
+                       sqrt(square(TWO_PI * hz) + square(known->plant.drag_per_s));
+        known->model_std[i] = round_to_digits(
+            known->model_std[i] + share * magnitude(known->measured.response[i]), 3);
+    }
+    identification->body.viscous.std += viscous;
+    if (coulomb->value == reading->chatter)
+        coulomb->std = fmax(coulomb->std, coulomb->value / 2);
+    const char *message = text_format(
+        reading->arena,
+        "Friction or stiction of at least %.3g acts in %s, which is much beside the "
+        "excitation. It passes for damping that a moving stage does not have. Excite more "
+        "strongly, or during a move that is fast enough never to turn back. %s",
+        reading->chatter, reading->given->name,
+        better_excitation(reading->arena, reading->given, experiment, 3));
+    if (weight > OVERWHELMING && !experiment->moving)
+        return REFUSE(error, "stiction", "%s", message);
+    findings_add(findings, SEVERITY_WARNING, "stiction", "%s.", message);
+    return true;
+}
+
+static void add_forces(const RigidBody *body, Identification *identification) {
+    Plant *plant = &identification->known.plant;
+    RigidBody *kept = &identification->body;
+    Estimate inertia = kept->inertia, viscous = kept->viscous;
+    *kept = *body;
+    kept->inertia = inertia;
+    kept->viscous = viscous;
+    plant->coulomb = plant->static_friction =
+        body->coulomb.value > 4 * body->coulomb.std ? round_to_digits(body->coulomb.value, 6) : 0;
+    plant->offset = fabs(body->offset.value) > 4 * body->offset.std
+                        ? round_to_digits(body->offset.value, 6)
+                        : 0;
+    plant->cogging_count = body->cogging_count;
+    for (size_t i = 0; i < body->cogging_count; i++)
+        plant->cogging[i] = (Cogging){round_to_digits(body->cogging[i].period, 7),
+                                      round_to_digits(body->cogging[i].amplitude, 6),
+                                      round_to_digits(body->cogging[i].phase_rad, 6)};
+}
+
+// What the noise at the top of the spectrum leaves over the encoder's rounding is the sensor's.
+static void add_noise(const Reading *reading, Plant *plant) {
+    double rounding = square(reading->experiment.encoder_step) / 12,
+           noise = square(reading->estimate.sensor_noise);
+    plant->encoder_step = reading->experiment.encoder_step;
+    plant->sensor_noise_rms = noise > 2 * rounding && reading->experiment.divisor == 1
+                                  ? round_to_digits(sqrt(noise - rounding), 2)
+                                  : 0;
+}
+
 bool identify_capture(Arena *arena, const Circumstances *given, Identification *identification,
                       Findings *findings, Error *error) {
-    Work work = {.arena = arena, .given = given, .findings = findings, .error = error};
-    RigidBody body = NO_RIGID_BODY;
+    Reading reading = {.arena = arena, .given = given, .body = NO_RIGID_BODY};
+    const Experiment *experiment = &reading.experiment;
     *identification = (Identification){.known.name = given->name};
-    if (!experiment_prepare(arena, given, &work.experiment, findings, error) ||
-        !check_signals(arena, given, &work.experiment, findings, error))
+    if (!experiment_prepare(arena, given, &reading.experiment, findings, error) ||
+        !check_signals(arena, given, experiment, findings, error))
         return false;
-    bool measured = find_instrument(&work, &body);
-    identification->known.measured = work.estimate.frf;
-    if (work.experiment.candidate_count > 0 &&
-        (measured || work.instrument.kind != INSTRUMENT_OUTPUT) &&
-        !check_aliasing(arena, given, &work.experiment, &work.spectra, findings, error))
+    bool measured = reading_start(&reading);
+    identification->known.measured = reading.estimate.frf;
+    if (experiment->candidate_count > 0 &&
+        (measured || reading_instrument(&reading) != INSTRUMENT_OUTPUT) &&
+        !check_aliasing(arena, given, experiment, &reading.spectra, findings, error))
         return false;
-    if (!measured)
-        return refuse_weak(&work);
-    Choice choice = first_choice(given, &work.measurement);
-    Plant rough = model_plant(&choice.fit.model);
-    if (is_inverse_of_corrector(&work, &rough))
-        return refuse_unexcited(arena, given, &work.experiment, error);
-    choice = refine(&work, choice, &body);
-    identification_fill(arena, &work.measurement, &choice, identification);
-    if (work.instrument.kind == INSTRUMENT_SETPOINT)
-        prefer_motion_in_time(&work, &body, choice, identification);
-    identification->instrument = work.instrument.kind;
-    identification->output_peak = array_peak(work.experiment.output, work.experiment.rows);
-    identification->law_confirmed = work.experiment.law_confirmed;
-    identification->notches_confirmed = work.experiment.notches_confirmed;
-    add_forces(&work, &body, identification);
-    add_noise(&work, &identification->known.plant);
-    note_instrument(&work, identification);
-    return check_model(given, identification, error);
+    if (!(measured ? fit_model : fit_rigid_body_alone)(&reading, identification, error))
+        return false;
+    identification->instrument = reading_instrument(&reading);
+    identification->output_peak = array_peak(experiment->output, experiment->rows);
+    identification->notches_confirmed = experiment->notches_confirmed;
+    add_forces(&reading.body, identification);
+    add_noise(&reading, &identification->known.plant);
+    note_instrument(&reading, identification, findings);
+    return doubt_friction(&reading, identification, findings, error);
 }
 
 // A table with no standard errors gets them from its scatter, which a model makes plainer to see.

@@ -12,7 +12,12 @@
 #include "base/numeric.h"
 #include "base/portable_math.h"
 
-enum { FEWEST_BINS = 16, LEAKAGE_TERMS = 3, MOST_TERMS = LEAKAGE_TERMS + 3 };
+enum {
+    FEWEST_BINS = 16,
+    FEWEST_BINS_AT_REST = 8,
+    LEAKAGE_TERMS = 3,
+    MOST_TERMS = LEAKAGE_TERMS + 3
+};
 static const double BAND_WIDTH = 0.012;    // of the frequency
 static const double LEAST_STRENGTH = 8;    // of the instrument in the output, as an F statistic
 static const double LEAST_COHERENCE = 0.8; // where there is no instrument
@@ -28,14 +33,19 @@ static const double complex *transform(Fourier *fourier, const double *signal, b
     return arena_copy(fourier->arena, fourier->bins, count / 2 + 1, sizeof(double complex));
 }
 
-Spectra spectra_of(Arena *arena, const double *position, const double *output,
-                   const double *instrument, size_t rows, double period_s) {
-    Fourier *fourier = fourier_new(arena, fourier_fast_count(rows));
-    Spectra spectra = {.bins = (fourier->count + 1) / 2,
-                       .bin_hz = 1 / ((double)fourier->count * period_s)};
-    spectra.position = transform(fourier, position, true);
-    spectra.output = transform(fourier, output, false);
-    spectra.instrument = instrument ? transform(fourier, instrument, false) : NULL;
+Spectra spectra_of(Arena *arena, const Signals *signals) {
+    // A length that transforms quickly drops a few rows at the end.
+    size_t rows = fourier_fast_count(signals->rows);
+    Fourier *fourier = fourier_new(arena, rows);
+    double travel = signals->position[rows - 1] - signals->position[0];
+    Spectra spectra = {.rows = rows,
+                       .bins = (rows + 1) / 2,
+                       .bin_hz = 1 / ((double)rows * signals->period_s),
+                       .mean_velocity = travel / ((double)(rows - 1) * signals->period_s)};
+    spectra.position = transform(fourier, signals->position, true);
+    spectra.output = transform(fourier, signals->output, signals->output_is_position);
+    spectra.instrument =
+        signals->instrument ? transform(fourier, signals->instrument, false) : NULL;
     return spectra;
 }
 
@@ -139,7 +149,8 @@ static void eliminate_last(Equations *equations) {
 
 static void solve_band(const Weighting *weighting, Band *band, Equations *equations) {
     size_t rows = equations->rows = band->count;
-    equations->terms = equations->response_terms + LEAKAGE_TERMS;
+    equations->terms =
+        equations->response_terms + (weighting->spectra->at_rest ? 1 : LEAKAGE_TERMS);
     double freedom = (double)(rows - equations->terms);
     double mean_variance = fill_equations(weighting, band, equations);
     while (equations->terms > 1)
@@ -195,7 +206,9 @@ static void estimate_band(const Spectra *spectra, const Plant *guide, double whi
 static size_t lay_out_bands(Arena *arena, const Spectra *spectra, Band **bands) {
     LIST(Band) list = {0};
     for (size_t first = 1;;) {
-        size_t count = max_size(FEWEST_BINS, (size_t)(BAND_WIDTH * (double)first));
+        size_t count = max_size(spectra->at_rest ? FEWEST_BINS_AT_REST : FEWEST_BINS,
+                                (size_t)(BAND_WIDTH * (double)first)) *
+                       (spectra->wide ? 4 : 1);
         if (first + count > spectra->bins)
             break;
         LIST_PUSH(arena, &list, (Band){.first = first, .count = count});
@@ -238,20 +251,43 @@ static void drop_weak_lines(Band *bands, size_t count) {
             bands[i].variance = NAN;
 }
 
+static size_t estimate_bands(Arena *arena, const Spectra *spectra, const Plant *guide, double white,
+                             Band **bands) {
+    size_t count = lay_out_bands(arena, spectra, bands);
+    if (count == 0)
+        return 0;
+#pragma omp parallel
+    {
+        Arena scratch = {0};
+        Equations equations = equations_new(&scratch, (*bands)[count - 1].count);
+#pragma omp for schedule(static, 8)
+        for (size_t i = 0; i < count; i++)
+            estimate_band(spectra, guide, white, &(*bands)[i], &equations);
+        arena_free(&scratch);
+    }
+    return count;
+}
+
+double local_polynomial_cost(const Spectra *spectra, const Plant *guide) {
+    Arena scratch = {0};
+    Band *bands = NULL;
+    // Without an instrument the residual is the least possible, which is what a likelihood needs.
+    Spectra direct = *spectra;
+    direct.instrument = NULL;
+    double cost = 0;
+    for (size_t i = 0, count = estimate_bands(&scratch, &direct, guide, INFINITY, &bands);
+         i < count; i++)
+        if (bands[i].noise > 0)
+            cost += (double)(bands[i].count - MOST_TERMS) * portable_log(bands[i].noise);
+    arena_free(&scratch);
+    return cost;
+}
+
 LocalEstimate local_polynomial(Arena *arena, const Spectra *spectra, const Plant *guide,
                                double sensor_noise) {
     Band *bands = NULL;
-    size_t count = lay_out_bands(arena, spectra, &bands);
-    double rows = 2 * (double)spectra->bins, white = square(sensor_noise) * rows;
-#pragma omp parallel if (count > 0)
-    {
-        Arena scratch = {0};
-        Equations equations = equations_new(&scratch, count ? bands[count - 1].count : 0);
-#pragma omp for schedule(static, 8)
-        for (size_t i = 0; i < count; i++)
-            estimate_band(spectra, guide, white, &bands[i], &equations);
-        arena_free(&scratch);
-    }
+    double rows = (double)spectra->rows;
+    size_t count = estimate_bands(arena, spectra, guide, square(sensor_noise) * rows, &bands);
     if (!spectra->instrument)
         drop_weak_lines(bands, count);
     LocalEstimate estimate = {frf_new(arena, count),

@@ -6,16 +6,25 @@
 
 // The transforms of a whole capture, with no window.
 typedef struct {
-    size_t bins;
+    size_t rows, bins; // in time, and below half their rate
     double bin_hz;
+    double mean_velocity; // which the position's transform leaves out
+    bool wide;            // bands four times as wide, for half the noise
+    bool at_rest;         // at both ends, so that there is little leakage
     const double complex *position, *output;
     const double complex *instrument; // free of the loop's noise; NULL to use the output itself
     double least_noise; // a band whose position has a smaller RMS noise shows the corrector, not
                         // the plant
 } Spectra;
 
-Spectra spectra_of(Arena *arena, const double *position, const double *output,
-                   const double *instrument, size_t rows, double period_s);
+typedef struct {
+    const double *position, *output, *instrument;
+    size_t rows;
+    double period_s;
+    bool output_is_position; // so that it moves as the position does
+} Signals;
+
+Spectra spectra_of(Arena *arena, const Signals *signals);
 
 typedef struct {
     Frf frf; // only the points that the instrument reaches; their errors are independent
@@ -26,3 +35,5 @@ typedef struct {
 // the response's curvature; `sensor_noise` then comes from an earlier estimate.
 LocalEstimate local_polynomial(Arena *arena, const Spectra *spectra, const Plant *guide,
                                double sensor_noise);
+// The negative log likelihood of the noise that the same fit leaves, less a constant.
+double local_polynomial_cost(const Spectra *spectra, const Plant *guide);

@@ -203,7 +203,7 @@ static void add_richer(const Measurement *measurement, const Observed *observed,
             rival->free[mode_at(i, MODE_B1)] = rival->free[mode_at(i, MODE_B2)] = true;
             break; // zeros are interchangeable between modes
         }
-    if (model->body == BODY_INERTIA && model->free[AT_INERTIA] && !model->free[AT_SPRING])
+    if (model->body == BODY_INERTIA && !model->free[AT_SPRING] && !observed->distorted)
         add_rival(rivals, model)->free[AT_SPRING] = true;
 }
 

@@ -10,7 +10,9 @@
 #include "identify/cogging.h"
 
 enum { ACCELERATION, VELOCITY, JERK, CONSTANT, DIRECTION, FIRST_COGGING };
-enum { MOST_HARMONICS = 3, MOST_TERMS = FIRST_COGGING + 2 * MOST_HARMONICS, FEWEST_ROWS = 40 };
+enum { MOST_HARMONICS = 3, MOST_TERMS = FIRST_COGGING + 2 * MOST_HARMONICS + 1, FEWEST_ROWS = 24 };
+
+static const double ONE_WAY = 0.95; // the mean of sign(v)
 
 typedef struct {
     Arena *arena;
@@ -150,6 +152,26 @@ static bool solve(const Design *design, RegressionFit *fit, double *residual) {
     return true;
 }
 
+// A step of Gauss and Newton on the last period, whose terms are fitted. Its derivative by the
+// wave number is (position - centre) (a cos - b sin).
+static double refined_period(Design *design, double period, const RegressionFit *fit,
+                             double *residual) {
+    size_t at = design->terms - 2, rows = design->experiment->rows;
+    const double *position = design->experiment->position;
+    double *slope = NEW(design->arena, double, rows), centre = array_mean(position, rows);
+    for (size_t i = 0; i < rows; i++) {
+        double complex phasor = portable_phasor(TWO_PI * position[i] / period);
+        slope[i] = TWO_PI * (position[i] - centre) *
+                   (fit->value[at] * creal(phasor) - fit->value[at + 1] * cimag(phasor));
+    }
+    design->term[design->terms++] = column_of(design, slope);
+    arena_release(design->arena, slope);
+    RegressionFit wider;
+    double change = solve(design, &wider, residual) ? wider.value[at + 2] * period : 0;
+    design->terms = at;
+    return fabs(change) < 0.1 ? period / (1 + change) : period;
+}
+
 // Adds one spatial period after another for as long as each stands out from the residual.
 static void fit_cogging(Design *design, double known_period, RegressionFit *fit, double *residual,
                         RigidBody *body) {
@@ -158,9 +180,8 @@ static void fit_cogging(Design *design, double known_period, RegressionFit *fit,
     for (size_t i = 0; i < design->rows.count; i++)
         position[i] = design->experiment->position[design->rows.items[i]];
     while (body->cogging_count < MOST_HARMONICS) {
-        double period =
-            cogging_period(position, residual, design->rows.count,
-                           body->cogging_count ? body->cogging[0].period : known_period);
+        double expected = body->cogging_count ? body->cogging[0].period : known_period;
+        double period = cogging_period(position, residual, design->rows.count, expected);
         if (period == 0)
             return;
         size_t at = design->terms;
@@ -170,8 +191,15 @@ static void fit_cogging(Design *design, double known_period, RegressionFit *fit,
             return;
         double amplitude = hypot(wider.value[at], wider.value[at + 1]);
         if (amplitude < SIGNIFICANT * fmax(wider.std[at], wider.std[at + 1]) ||
-            amplitude < LEAST_SHARE * body->output_rms)
+            amplitude < LEAST_SHARE * array_rms(design->output, design->rows.count))
             return;
+        bool is_expected = fabs(remainder(expected, period)) < 1e-9 * expected;
+        for (int round = 0; round < 2 && !is_expected; round++) {
+            period = refined_period(design, period, &wider, residual);
+            add_cogging_terms(design, period);
+            if (!solve(design, &wider, residual))
+                return;
+        }
         *fit = wider;
         body->cogging[body->cogging_count++].period = period;
     }
@@ -209,22 +237,26 @@ bool rigid_body_fit(const Experiment *experiment, double cutoff_hz, double coggi
         RegressionFit fit;
         double *residual = NEW(&scratch, double, design.rows.count);
         add_motion_terms(&design);
-        body->output_rms = array_rms(design.output, design.rows.count);
+        body->typical_hz = array_rms(design.term[JERK], design.rows.count) /
+                           array_rms(design.term[ACCELERATION], design.rows.count) / TWO_PI;
         solved = solve(&design, &fit, residual);
         if (solved && experiment->moving)
             fit_cogging(&design, cogging_period, &fit, residual, body);
         if (solved)
             collect(&fit, body);
+        // One way only, friction and offset are the same thing.
+        if (fabs(array_mean(design.term[DIRECTION], design.rows.count)) > ONE_WAY)
+            body->coulomb = body->offset = NO_ESTIMATE;
     }
     arena_free(&scratch);
     return solved;
 }
 
 const double *rigid_body_linear_output(Arena *arena, const Experiment *experiment,
-                                       const RigidBody *body) {
+                                       const RigidBody *body, bool less_friction) {
     size_t rows = experiment->rows;
     double *output = direction_of(arena, experiment);
-    double coulomb = isfinite(body->coulomb.value) ? body->coulomb.value : 0;
+    double coulomb = less_friction ? body->coulomb.value : 0;
     bool *still = NEW(arena, bool, rows);
     mark_standstill(experiment->position, rows, experiment->row_period_s,
                     experiment->encoder_step / 2, still);

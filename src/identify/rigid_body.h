@@ -18,7 +18,7 @@ typedef struct {
     size_t cogging_count;
     Cogging cogging[PLANT_MAX_COGGING];
     double cogging_std[PLANT_MAX_COGGING]; // of each amplitude
-    double output_rms;                     // below the cut-off
+    double typical_hz; // of the motion: from the RMS of its jerk over that of its acceleration
 } RigidBody;
 
 #define NO_RIGID_BODY                                                                              \
@@ -28,6 +28,6 @@ typedef struct {
 // the stage moves too little.
 bool rigid_body_fit(const Experiment *experiment, double cutoff_hz, double cogging_period,
                     RigidBody *body);
-// The output less the friction and the cogging: what is left drives a linear plant.
+// The output less the cogging, and the friction too if asked: what is left drives a linear plant.
 const double *rigid_body_linear_output(Arena *arena, const Experiment *experiment,
-                                       const RigidBody *body);
+                                       const RigidBody *body, bool less_friction);

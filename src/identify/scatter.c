@@ -76,17 +76,22 @@ void scatter_set_std(Frf *frf, const Plant *guide) {
 }
 
 bool scatter_raise_std(Frf *frf, const Plant *guide) {
-    static const double BEYOND_CHANCE = 2.2;
+    static const double BEYOND_CHANCE = 2.2, MOSTLY_NOISE = 0.3;
+    enum { FEWEST_POINTS = 16 };
     Arena scratch = {0};
-    Scatter scatter = scatter_of(&scratch, frf, guide, 1);
-    double *factor = NEW(&scratch, double, frf->count);
+    Frf clear = frf_new(&scratch, frf->count);
+    size_t *place = NEW(&scratch, size_t, frf->count), raised = 0;
     for (size_t i = 0; i < frf->count; i++)
-        factor[i] = median_near(&scatter, i, OVER_STD);
-    size_t raised = 0;
-    for (size_t i = 0; i < frf->count; i++) {
-        raised += factor[i] > BEYOND_CHANCE;
-        frf->std[i] *= factor[i] > BEYOND_CHANCE ? factor[i] : 1;
+        if (frf_relative_std(frf, i) < MOSTLY_NOISE) {
+            place[clear.count] = i;
+            frf_add(&clear, frf->frequency_hz[i], frf->response[i], frf->std[i]);
+        }
+    Scatter scatter = scatter_of(&scratch, &clear, guide, 1);
+    for (size_t i = 0; i < clear.count && clear.count >= FEWEST_POINTS; i++) {
+        double factor = median_near(&scatter, i, OVER_STD);
+        raised += factor > BEYOND_CHANCE;
+        frf->std[place[i]] *= factor > BEYOND_CHANCE ? factor : 1;
     }
     arena_free(&scratch);
-    return 5 * raised > frf->count;
+    return 5 * raised > clear.count;
 }

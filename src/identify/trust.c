@@ -23,7 +23,7 @@ bool trusted_band(const Frf *frf, double band_hz[2]) {
         if (!is_trusted(frf, i))
             continue;
         // At the low end, and between stepped sines, neighbours lie far apart in ratio.
-        bool neighbours = i - last <= LONGEST_SPARSE_GAP && hz[i] < 4 * hz[last];
+        bool neighbours = i - last <= LONGEST_SPARSE_GAP && hz[i] < (last == 0 ? 10 : 4) * hz[last];
         if (count == 0 || (hz[i] > WIDEST_GAP * hz[last] && !neighbours)) {
             first = i;
             count = 0;

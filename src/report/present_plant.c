@@ -144,6 +144,13 @@ void present_identify(Document *document, const Identification *plants, size_t c
     const KnownPlant *known = &plants[0].known;
     bool warned = findings_count(&document->findings, SEVERITY_WARNING) > 0;
     document->title = "Plant identification";
+    present_plant_tables(document, SHOW_SUMMARY, "", plants, count, units);
+    if (isnan(plants[0].departure.typical)) {
+        document_verdict(document, VERDICT_CAUTION,
+                         "Only the rigid body is known, from the motion in time. The capture shows "
+                         "nothing of lag, delay or resonances.");
+        return;
+    }
     document_verdict(
         document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
         "%s measured from %.3g to %.4g Hz, and shows %s. The model follows it to %.2g %%.%s",
@@ -152,5 +159,4 @@ void present_identify(Document *document, const Identification *plants, size_t c
         known->band_hz[0], known->band_hz[1], modes_in_words(document->arena, &known->plant),
         100 * plants[0].departure.typical,
         warned ? " Read the warnings before you rely on it." : "");
-    present_plant_tables(document, SHOW_SUMMARY, "", plants, count, units);
 }

@@ -21,5 +21,5 @@ void present_tune_figures(Document *document, const TuneReport *report);
 const char *obstacle_in_words(Arena *arena, const Obstacle *obstacle);
 
 static inline bool tuning_has_proposal(const Tuning *tuning) {
-    return tuning->outcome != TUNING_NONE && tuning->outcome != TUNING_TRIPS;
+    return tuning->outcome < TUNING_TRIPS;
 }

@@ -75,7 +75,7 @@ static void judge_move(Findings *findings, const TuneReport *report) {
     const TestMove *move = report->request->move;
     if (!move)
         return;
-    if (tuning->move_exceeds_drive)
+    if (move->exceeds_drive)
         findings_add(
             findings, SEVERITY_WARNING, "move-exceeds-drive",
             "The test move needs about all the output there is, whatever the tuning, so "

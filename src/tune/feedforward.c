@@ -4,7 +4,7 @@
 #include "base/portable_math.h"
 #include "tune/knobs.h"
 
-static const double LARGEST_DOUBT = 0.05, WORTH_A_CHANGE = 0.01;
+static const double LARGEST_DOUBT = 0.05, LARGEST_FRICTION_DOUBT = 0.15, WORTH_A_CHANGE = 0.01;
 static const double RESONANT_DAMPING = 0.2;
 
 // A plant from a file has no standard errors, and is taken at its word.
@@ -18,7 +18,11 @@ BodySummary body_summary(const Identification *plants, size_t count) {
         const Plant *plant = &one->known.plant;
         body.inertia += if_known(one->body.inertia) / (double)count;
         body.viscous += if_known(one->body.viscous) / (double)count;
-        body.coulomb += (plant->coulomb > 0 ? plant->coulomb : NAN) / (double)count;
+        body.coulomb += (plant->coulomb > 0 &&
+                                 !(one->body.coulomb.std > LARGEST_FRICTION_DOUBT * plant->coulomb)
+                             ? plant->coulomb
+                             : NAN) /
+                        (double)count;
         body.offset += plant->offset / (double)count;
         body.lag_s += (plant->period_s / 2 + plant->delay_s +
                        (plant->lag_hz > 0 ? 1 / (TWO_PI * plant->lag_hz) : 0)) /

@@ -3,7 +3,7 @@
 
 #include "identify/identification.h"
 
-// Over a set of plants; NaN for what the data does not give to 5 %.
+// Over a set of plants; NaN for what the data does not give well enough.
 typedef struct {
     double inertia, viscous, coulomb, offset;
     double lag_s;         // from output to force: hold, delay and lag

@@ -7,7 +7,7 @@
 static const double CEILING = 0.95, FLOOR = 1.05;
 static const double WHOLE_RANGE = 0.35; // of the servo rate
 static const double MODEL_SIGMAS = 2, NOISE_SIGMAS = 3;
-static const double LARGEST_UNSEEN_PEAK = 25; // a resonance with 2 % damping
+static const double LARGEST_UNSEEN_PEAK = 50; // a resonance with 1 % damping
 
 // The disc about the model that holds the true plant, at each measured point: the model's own
 // uncertainty, and whatever of the measurement's distance noise does not explain. Above the band a
@@ -41,11 +41,13 @@ typedef struct {
 // distance, which makes the corrector roll off.
 static double radius_at(Curve *curve, double hz, double size) {
     const Frf *frf = &curve->known->measured;
+    const double *at = frf->frequency_hz;
+    double end_hz = fmax(frf->count ? at[frf->count - 1] : 0, curve->known->band_hz[1]),
+           beyond = hz / end_hz;
+    if (end_hz > 0 && hz > end_hz && end_hz * curve->plant.period_s < WHOLE_RANGE)
+        return size * fmin(beyond * beyond * beyond, LARGEST_UNSEEN_PEAK);
     if (frf->count == 0)
         return 0;
-    const double *at = frf->frequency_hz;
-    if (hz > at[frf->count - 1] && at[frf->count - 1] * curve->plant.period_s < WHOLE_RANGE)
-        return size * fmin(hz / at[frf->count - 1], LARGEST_UNSEEN_PEAK);
     hz = fmin(hz / curve->factor, at[frf->count - 1]);
     if (hz <= at[0])
         return size *

@@ -30,6 +30,37 @@ static double usual_window(Stage *stage, const Plant *plant, double distance) {
     return noise > 0 ? round_to_digits(noise, 2) : 1e-5 * fabs(distance);
 }
 
+// Whatever the tuning, the motion needs the force that the rigid body takes, and its spring.
+static bool exceeds_drive(const Setpoints *setpoints, const Plant *plant, double limit) {
+    static const double HEADROOM = 0.8;
+    for (size_t k = 0; k < setpoints->cycles; k++) {
+        double x = setpoints->position[k], v = setpoints->velocity[k];
+        double linear =
+            plant->body == BODY_STIFF
+                ? x
+                : setpoints->acceleration[k] + plant->drag_per_s * v + plant->stiffness_per_s2 * x;
+        if (fabs(linear / plant->gain + plant->coulomb * sign_of(v) + plant->offset) >
+            HEADROOM * limit)
+            return true;
+    }
+    return false;
+}
+
+// A move that nobody asked for is shortened until the drive can make it.
+static bool sample_move(Arena *arena, const Corrector *corrector, const Plant *plant, bool asked,
+                        TestMove *move, Error *error) {
+    enum { MOST_SHORTENINGS = 12 };
+    for (int i = 0;; i++) {
+        if (!setpoints_of_move(arena, &move->profile, move->distance,
+                               (Sampling){corrector->period_s, 0.002, 0}, &move->setpoints, error))
+            return false;
+        move->exceeds_drive = exceeds_drive(&move->setpoints, plant, corrector->limit);
+        if (!move->exceeds_drive || asked || i == MOST_SHORTENINGS)
+            return true;
+        move->distance = round_to_digits(move->distance / 3, 1);
+    }
+}
+
 bool test_move_plan(Arena *arena, Stage *stage, const Corrector *corrector, const Plant *plant,
                     double distance, double window, TestMove *move, Error *error) {
     const char *fatal_key = corrector->law->fatal_error_key;
@@ -44,8 +75,7 @@ bool test_move_plan(Arena *arena, Stage *stage, const Corrector *corrector, cons
           profile_plan(&move->profile, move->distance).duration_s <= LONGEST_ASKED_S))
         return FAIL(error, "a test move must not be 0, nor last over %g s: give another --move",
                     LONGEST_ASKED_S);
-    return setpoints_of_move(arena, &move->profile, move->distance,
-                             (Sampling){corrector->period_s, 0.002, 0}, &move->setpoints, error);
+    return sample_move(arena, corrector, plant, !isnan(distance), move, error);
 }
 
 static void add_run(MoveOutcome *outcome, const TestMove *move, const Simulation *run) {
@@ -84,21 +114,4 @@ MoveOutcome move_trial(Arena *arena, const TestMove *move, const PlantSet *plant
         }
     }
     return outcome;
-}
-
-bool move_exceeds_drive(const TestMove *move, const PlantSet *plants, double limit) {
-    static const double HEADROOM = 0.9;
-    const Setpoints *setpoints = &move->setpoints;
-    for (size_t i = 0; i < plants->count; i++) {
-        const Plant *plant = &plants->items[i].plant;
-        for (size_t k = 0; k < setpoints->cycles && plant->body == BODY_INERTIA; k++) {
-            double linear = setpoints->acceleration[k] +
-                            plant->drag_per_s * setpoints->velocity[k] +
-                            plant->stiffness_per_s2 * setpoints->position[k];
-            if (fabs(linear / plant->gain + plant->coulomb * sign_of(setpoints->velocity[k]) +
-                     plant->offset) > HEADROOM * limit)
-                return true;
-        }
-    }
-    return false;
 }

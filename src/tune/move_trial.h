@@ -10,7 +10,8 @@ typedef struct {
     double distance, window, fatal_error;
     Profile profile;
     Setpoints setpoints;
-    double settle_s; // simulated after the profile
+    double settle_s;    // simulated after the profile
+    bool exceeds_drive; // it needs about all the output there is, whatever the tuning
 } TestMove;
 
 typedef struct {
@@ -29,5 +30,3 @@ bool test_move_plan(Arena *arena, Stage *stage, const Corrector *corrector, cons
                     double distance, double window, TestMove *move, Error *error);
 MoveOutcome move_trial(Arena *arena, const TestMove *move, const PlantSet *plants,
                        const Corrector *corrector);
-// True when the motion asks for more output than there is, whatever the tuning.
-bool move_exceeds_drive(const TestMove *move, const PlantSet *plants, double limit);

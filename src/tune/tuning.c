@@ -6,6 +6,7 @@
 
 static const double WORTH_A_CHANGE = 0.05;
 static const double PRESENT_TOLERANCE = 0.02; // two captures of one stage differ by about that
+static const double UNVOUCHED_EXCESS = 0.15;  // with the plant's uncertainty counted in
 static const double GENTLE_EFFORT = 0.2;
 // A notch of gain g and width w becomes one of width w/g under its rival form. A gentle one stays
 // narrow under either.
@@ -49,7 +50,7 @@ static Variant compared(const Job *job, const Corrector *corrector) {
 }
 
 static bool fails_move(const Job *job, const Variant *variant) {
-    return job->request->move && !job->tuning->move_exceeds_drive && variant->move.tripped;
+    return job->request->move && !job->request->move->exceeds_drive && variant->move.tripped;
 }
 
 // The force comes late by the plant's lag, and by the notches'. A jerk term makes up for that only
@@ -111,16 +112,19 @@ static Variant manual_variant(const Job *job) {
     return compared(job, &corrector);
 }
 
-// The grid's error starts above 0 Hz, so it also compares tunings whose integrator leaks.
-static bool present_will_do(const Job *job, Workshop *workshop) {
+// The present tuning stays if it is as good as the best. If it is so only where the measurement
+// cannot vouch for it, the capture is too poor to improve on it. The grid's error starts above
+// 0 Hz, so it also compares tunings whose integrator leaks.
+static TuningOutcome standing_of_present(const Job *job, Workshop *workshop) {
     const Tuning *tuning = job->tuning;
     if (!tuning->before.exists || job->request->settle ||
         !assessment_within(&tuning->before.assessment, &tuning->limits, PRESENT_TOLERANCE))
-        return false;
+        return TUNING_PROPOSED;
     Tuned present = workshop_judge(workshop, &job->request->present);
-    return present.worst <= 2 * PRESENT_TOLERANCE &&
-           present.error <= (1 + WORTH_A_CHANGE) *
-                                workshop_judge(workshop, &tuning->best.assessment.corrector).error;
+    if (present.error >
+        (1 + WORTH_A_CHANGE) * workshop_judge(workshop, &tuning->best.assessment.corrector).error)
+        return TUNING_PROPOSED;
+    return present.worst <= UNVOUCHED_EXCESS ? TUNING_KEPT : TUNING_UNSUPPORTED;
 }
 
 // Softer and softer, until the move passes: narrow notches spare the feedforward.
@@ -149,15 +153,17 @@ static Design settling_design(const Job *job, Workshop *workshop, const Design *
 
 static void propose(const Job *job, Workshop *workshop) {
     Tuning *tuning = job->tuning;
+    tuning->outcome = standing_of_present(job, workshop);
+    if (tuning->outcome == TUNING_UNSUPPORTED)
+        return;
     Design gentle = gentle_design(job);
     if (gentle.found)
         tuning->gentle = with_jerk_feedforward(job, &gentle.assessment);
     tuning->gentle.exists = gentle.found && !fails_move(job, &tuning->gentle);
-    if (present_will_do(job, workshop)) {
+    if (tuning->outcome == TUNING_KEPT) {
         Corrector kept = job->request->present;
         feedforward_set(&tuning->body, job->request->kept, &kept);
         tuning->after = compared(job, &kept);
-        tuning->outcome = TUNING_KEPT;
         if (!fails_move(job, &tuning->after)) {
             tuning->variable_gains_off = false;
             return;
@@ -181,8 +187,7 @@ Tuning tune(Arena *arena, const TuneRequest *request) {
                                                request->position_noise
                                          : INFINITY,
                              false};
-    tuning.move_exceeds_drive =
-        request->move && move_exceeds_drive(request->move, &tuning.plants, request->present.limit);
+
     Corrector base = base_corrector(request, &tuning);
     Job job = {arena, request, &tuning, dials_new(&base, request->kept)};
     if (request->present_known)

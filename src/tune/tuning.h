@@ -31,10 +31,11 @@ typedef struct {
 
 typedef enum {
     TUNING_PROPOSED,
-    TUNING_KEPT,     // the present feedback is within 5 % of the best
-    TUNING_SOFTENED, // the best tripped a limit on the move, and a softer one is proposed
-    TUNING_TRIPS,    // every one trips a limit on the move
-    TUNING_NONE,     // none meets the limits
+    TUNING_KEPT,        // the present feedback is within 5 % of the best
+    TUNING_SOFTENED,    // the best tripped a limit on the move, and a softer one is proposed
+    TUNING_TRIPS,       // every one trips a limit on the move
+    TUNING_UNSUPPORTED, // the measurement vouches for nothing better than the present tuning
+    TUNING_NONE,        // none meets the limits
 } TuningOutcome;
 
 typedef struct {
@@ -44,7 +45,7 @@ typedef struct {
     Limits limits;
     Variant before, after, gentle, manual;
     Design best; // for the error's goal, whatever was proposed
-    bool move_exceeds_drive, variable_gains_off;
+    bool variable_gains_off;
 } Tuning;
 
 // The law has a recipe, and the plants have the corrector's period and a positive gain.

@@ -5,6 +5,10 @@
 
 #include <string.h>
 
+#define CAPTURE_AGAIN                                                                              \
+    "Gather SetpointPosition, CurrentPosition and CorrectorOutput at every servo cycle during "    \
+    "strong, wide excitation: PositionerExcitationSignalSet in mode 2, at 2000 Hz, for 6 s"
+
 static bool read_kept(Call *call, const LoadedPlants *loaded, TuneRequest *request) {
     LIST(const char *) kept = {0};
     Text listed = {.arena = call->arena};
@@ -92,7 +96,12 @@ static bool plan_move(Call *call, const LoadedPlants *loaded, TuneRequest *reque
 static bool check_plants(Call *call, const TuneRequest *request) {
     for (const Identification *it = request->plants; it < request->plants + request->plant_count;
          it++)
-        if (it->known.plant.gain < 0)
+        if (it->known.band_hz[1] > 0 && isnan(it->departure.typical))
+            return REFUSE(&call->error, "rigid-body-only",
+                          "%s gives only the rigid body, and tuning needs the delay and the "
+                          "resonances too. " CAPTURE_AGAIN,
+                          it->known.name);
+        else if (it->known.plant.gain < 0)
             return REFUSE(&call->error, "reversed-sign",
                           "the plant in %s moves against its output, and no positive gains hold "
                           "that: record the position with the sign that the controller sees",
@@ -103,6 +112,10 @@ static bool check_plants(Call *call, const TuneRequest *request) {
 // Kept values or a given plant make a negative verdict; a measurement may just be too poor.
 static bool report_failure(Call *call, const TuneRequest *request, const Tuning *tuning) {
     const Design *nearest = &tuning->best;
+    if (tuning->outcome == TUNING_UNSUPPORTED)
+        return REFUSE(&call->error, "no-better-tuning",
+                      "The measurement is too narrow or too uncertain to vouch for anything better "
+                      "than the present tuning. " CAPTURE_AGAIN);
     const char *cause = nearest->obstacle_count
                             ? obstacle_in_words(call->arena, &nearest->obstacles[0])
                             : "stability itself";
@@ -114,8 +127,7 @@ static bool report_failure(Call *call, const TuneRequest *request, const Tuning 
     if (tuning->outcome == TUNING_NONE && !request->kept[0] &&
         tuning->plants.items[0].band_hz[1] > 0)
         return REFUSE(&call->error, "no-tuning",
-                      "%s. Capture again with stronger and wider excitation, or loosen --ms, "
-                      "--drift or --noise",
+                      "%s. Loosen --ms, --drift or --noise, or capture again. " CAPTURE_AGAIN,
                       message);
     findings_add(call->findings, SEVERITY_ERROR, "no-tuning", "%s.", message);
     document_verdict(call->document, VERDICT_BAD, "Nothing is proposed. %s.", message);

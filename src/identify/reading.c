@@ -1,0 +1,115 @@
+#include "identify/reading.h"
+
+#include "base/numeric.h"
+#include "identify/friction.h"
+#include "identify/scatter.h"
+#include "identify/trust.h"
+
+static const double RIGID_BELOW_HZ = 40;     // or a third of the first mode
+static const double MISFIT_OF_MOVES = 0.005; // friction is never quite Coulomb's
+
+static bool is_position_loop(const Reading *reading) {
+    return reading->given->law && reading->given->law->drive == DRIVE_POSITION;
+}
+
+// With the stage at rest at both ends there is next to no transient to fit.
+static bool rests_at_both_ends(const Experiment *experiment) {
+    size_t last = experiment->rows - 1, stretch = (size_t)(0.1 / experiment->row_period_s);
+    const double *setpoint = experiment->setpoint;
+    return stretch < last && setpoint[0] == setpoint[1] &&
+           array_max(setpoint + last - stretch, stretch) ==
+               array_min(setpoint + last - stretch, stretch);
+}
+
+static void transform(Reading *reading, const double *output) {
+    const Experiment *experiment = &reading->experiment;
+    Instrument instrument = reading_instrument(reading);
+    Signals signals = {experiment->position,
+                       output,
+                       experiment->candidates[0].signal,
+                       experiment->rows,
+                       experiment->row_period_s,
+                       is_position_loop(reading)};
+    reading->spectra = spectra_of(reading->arena, &signals);
+    reading->spectra.wide = reading->wide;
+    reading->spectra.at_rest = instrument == INSTRUMENT_SETPOINT && rests_at_both_ends(experiment);
+    // The output of a feedback loop follows from the position with no noise at all.
+    if (instrument != INSTRUMENT_EXCITATION)
+        reading->spectra.least_noise = 0.05 * experiment->encoder_step / sqrt(12);
+}
+
+static bool measure(Reading *reading, const Plant *guide) {
+    static const double UNFOLDED = 0.3; // of the row rate
+    Measurement *measurement = &reading->measurement;
+    LocalEstimate estimate =
+        local_polynomial(reading->arena, &reading->spectra, guide, reading->estimate.sensor_noise);
+    if (reading->experiment.divisor > 1)
+        estimate.frf = frf_within(&estimate.frf, 0, UNFOLDED / reading->experiment.row_period_s);
+    bool from_moves = reading_instrument(reading) == INSTRUMENT_SETPOINT;
+    bool distorted = (scatter_raise_std(&estimate.frf, guide) && guide) || from_moves;
+    bool trusted = trusted_band(&estimate.frf, measurement->band_hz);
+    if (!trusted && guide)
+        return false;
+    reading->estimate = estimate;
+    if (trusted && distorted) // beyond its band, it shows only the distortion
+        reading->estimate.frf =
+            frf_within(&estimate.frf, measurement->band_hz[0], measurement->band_hz[1]);
+    measurement->frf = &reading->estimate.frf;
+    measurement->least_misfit = from_moves ? MISFIT_OF_MOVES : 0;
+    measurement->distorted = distorted;
+    return trusted;
+}
+
+// Short moves leave too few rows clear of a standstill, unless the filter is quicker.
+static const double *output_of_moves(Reading *reading) {
+    RigidBody *body = &reading->body;
+    for (int i = 0; i < 3; i++)
+        if (rigid_body_fit(&reading->experiment, RIGID_BELOW_HZ * pow(2.5, i),
+                           reading->given->cogging_period, body))
+            break;
+    return rigid_body_linear_output(reading->arena, &reading->experiment, body,
+                                    body->coulomb.value > 5 * body->coulomb.std);
+}
+
+bool reading_start(Reading *reading) {
+    Experiment *experiment = &reading->experiment;
+    for (size_t tried = 0; tried < experiment->candidate_count; tried++) {
+        Candidate next = experiment->candidates[tried];
+        experiment->candidates[tried] = experiment->candidates[0];
+        experiment->candidates[0] = next;
+        bool from_moves = next.kind == INSTRUMENT_SETPOINT && !is_position_loop(reading);
+        transform(reading, from_moves ? output_of_moves(reading) : experiment->output);
+        if (measure(reading, NULL))
+            return true;
+        // A noisy capture may still give a coarser response.
+        reading->wide = reading->spectra.wide = !from_moves;
+        if (reading->wide && measure(reading, NULL))
+            return true;
+        reading->wide = false;
+    }
+    return false;
+}
+
+void reading_repeat(Reading *reading, const Plant *guide) {
+    measure(reading, guide);
+}
+
+bool reading_remove_forces(Reading *reading, const Plant *guide) {
+    RigidBody *body = &reading->body;
+    if (reading_instrument(reading) == INSTRUMENT_SETPOINT || guide->body != BODY_INERTIA)
+        return false;
+    double cutoff_hz =
+        fmin(RIGID_BELOW_HZ, guide->mode_count ? guide->modes[0].frequency_hz / 3 : INFINITY);
+    rigid_body_fit(&reading->experiment, cutoff_hz, reading->given->cogging_period, body);
+    if (body->cogging_count > 0 || reading->chatter > 0)
+        transform(reading,
+                  rigid_body_linear_output(reading->arena, &reading->experiment, body, false));
+    Estimate found = NO_ESTIMATE;
+    bool chatters = friction_remove(reading->arena, &reading->spectra, guide,
+                                    reading->measurement.band_hz[1], &found);
+    // Under excitation, only moves both ways let the fit in time tell friction from damping.
+    if (!reading->experiment.moving || (chatters && !(body->coulomb.std < found.std)))
+        body->coulomb = found;
+    reading->chatter = chatters ? found.value : 0;
+    return chatters || body->cogging_count > 0;
+}

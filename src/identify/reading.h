@@ -1,0 +1,29 @@
+// One capture being read: its experiment, its spectra, and the response measured so far.
+#pragma once
+
+#include "identify/local_polynomial.h"
+#include "identify/model_order.h"
+#include "identify/rigid_body.h"
+
+typedef struct {
+    Arena *arena;
+    const Circumstances *given;
+    Experiment experiment; // its first candidate is the instrument in use
+    Spectra spectra;
+    LocalEstimate estimate;
+    Measurement measurement;
+    bool wide; // see Spectra
+    RigidBody body;
+    double chatter; // the friction that turns with the excitation and was taken out; else 0
+} Reading;
+
+static inline Instrument reading_instrument(const Reading *reading) {
+    return reading->experiment.candidates[0].kind;
+}
+
+// Measures the response with each candidate in turn, until one gives a trusted band.
+bool reading_start(Reading *reading);
+// Measures again, guided by a model. The last measurement stays unless this one has a trusted band.
+void reading_repeat(Reading *reading, const Plant *guide);
+// Under excitation: takes cogging and friction from the output. True when that changed it.
+bool reading_remove_forces(Reading *reading, const Plant *guide);
