@@ -22,7 +22,7 @@ bool geometry_of(const Survey *survey, Geometry *geometry) {
     }
     geometry->mean_scale = array_mean(geometry->scale, axes);
     for (size_t first = 0; first < geometry->pairs; first++) {
-        size_t second = (first + 1) % axes;
+        size_t second = geometry_partner(first);
         double first_turn = atan2(plane[second].slope[first], plane[first].slope[first]);
         double second_turn = atan2(-plane[first].slope[second], plane[second].slope[second]);
         geometry->rotation_rad[first] = (first_turn + second_turn) / 2;
@@ -33,7 +33,7 @@ bool geometry_of(const Survey *survey, Geometry *geometry) {
 
 void geometry_remove_rotation(const Geometry *geometry, Survey *survey) {
     for (size_t first = 0; first < geometry->pairs; first++) {
-        size_t second = (first + 1) % geometry->axes;
+        size_t second = geometry_partner(first);
         double sine = sin(geometry->rotation_rad[first]);
         double shrink = cos(geometry->rotation_rad[first]) - 1;
         for (size_t i = 0; i < survey->readings.count; i++) {

@@ -13,6 +13,11 @@ typedef struct {
     double squareness_rad[MAPPING_MAX_AXES]; // the angle between them, less a right angle
 } Geometry;
 
+// The second axis of a pair.
+static inline size_t geometry_partner(size_t pair) {
+    return (pair + 1) % MAPPING_MAX_AXES;
+}
+
 // From the sound readings. False when their targets do not span the axes.
 bool geometry_of(const Survey *survey, Geometry *geometry);
 // Turns the measured points back by the rotations.

@@ -31,7 +31,7 @@ static size_t *suspects_of(Arena *arena, const Cloud *cloud, size_t count) {
 static bool stands_out(const Cloud *cloud, size_t suspect, double least) {
     Arena scratch = {0};
     const double *centre = cloud->points[suspect].at;
-    size_t axes = cloud->axes, count = NEIGHBOURS[axes - 1] + 1;
+    size_t axes = cloud->axes, count = NEIGHBOURS[mapping_rank(axes)] + 1;
     const size_t *nearest = cloud_nearest(&scratch, cloud, centre, count);
     Regression *regression = regression_new(&scratch, 1 + (axes + 1) * (axes + 2) / 2);
     for (size_t i = 0; i < count; i++) {
@@ -60,7 +60,7 @@ static bool stands_out(const Cloud *cloud, size_t suspect, double least) {
 static void mark_axis(Arena *arena, Survey *survey, size_t axis, double resolution) {
     Cloud cloud = cloud_of_survey(arena, survey, axis, survey_sound_readings(arena, survey));
     Plane plane;
-    if (cloud.count <= NEIGHBOURS[cloud.axes - 1] + 1 || !cloud_flatten(&cloud, &plane))
+    if (cloud.count <= NEIGHBOURS[mapping_rank(cloud.axes)] + 1 || !cloud_flatten(&cloud, &plane))
         return;
     double least = fmax(LEAST_STEPS * resolution, LEAST_SHARE * cloud_rms(&cloud));
     size_t count = min_size(cloud.count, MOST_SUSPECTS);

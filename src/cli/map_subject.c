@@ -151,8 +151,8 @@ static bool read_travel(Call *call, MapSubject *subject) {
         subject->limits.high[axis] = stage_number(stage, "MaximumTargetPosition");
     }
     subject->in_force.stage.home = subject->in_force.group.home[0];
-    subject->limits.most_lines =
-        call_given(call, "lines") ? (size_t)call_number(call, "lines") : USUAL_LINES[axes - 1];
+    subject->limits.most_lines = call_given(call, "lines") ? (size_t)call_number(call, "lines")
+                                                           : USUAL_LINES[mapping_rank(axes)];
     if (axes == 3 && subject->limits.most_lines > MOST_LINES_IN_XYZ)
         return FAIL(&call->error, "--lines is at most %d for XYZ tables", MOST_LINES_IN_XYZ);
     return true;

@@ -13,6 +13,11 @@ typedef struct {
     const double *error;                      // the first axis runs fastest
 } Mapping;
 
+// The place of a table with one, two or three axes in an array of three.
+static inline size_t mapping_rank(size_t axes) {
+    return axes < 2 ? 0 : axes == 2 ? 1 : 2;
+}
+
 size_t mapping_size(const Mapping *mapping);
 // The position of an entry along each axis.
 void mapping_node(const Mapping *mapping, size_t entry, double *position);

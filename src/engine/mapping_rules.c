@@ -6,16 +6,15 @@
 static const double ROUNDING = 1e-12;
 
 const char *mapping_count_key(size_t axes, size_t axis) {
-    static const char *const KEYS[MAPPING_MAX_AXES][MAPPING_MAX_AXES] = {
-        {"LineNumber"},
-        {"LineNumber", "ColumnNumber"},
-        {"XLineNumber", "YColumnNumber", "ZDimNumber"}};
-    return KEYS[axes - 1][axis];
+    if (axes < 3)
+        return axis == 0 ? "LineNumber" : "ColumnNumber";
+    return axis == 0 ? "XLineNumber" : axis == 1 ? "YColumnNumber" : "ZDimNumber";
 }
 
 static const char *axis_words(const Mapping *mapping, size_t axis) {
-    static const char *const WORDS[] = {"X positions", "Y positions", "Z positions"};
-    return mapping->axes == 1 ? "positions" : WORDS[axis];
+    if (mapping->axes == 1)
+        return "positions";
+    return axis == 0 ? "X positions" : axis == 1 ? "Y positions" : "Z positions";
 }
 
 static bool positions_rise(const Mapping *mapping, size_t axis, const char *name,

@@ -39,7 +39,7 @@ static EvenAxis even_axis(const Correction *mapped, size_t axis, double counts_p
     }
     EvenAxis even = {.start = floor((low - margin) * counts_per_unit)};
     double span = ceil((high + margin) * counts_per_unit) - even.start;
-    double wanted = fmin(POINTS_PER_KNOT * (double)knots, MOST_POINTS[mapped->axes - 1]);
+    double wanted = fmin(POINTS_PER_KNOT * (double)knots, MOST_POINTS[mapping_rank(mapped->axes)]);
     even.gap = clamp(ceil(span / (wanted - 1)), 1, MOST_GAP_COUNTS);
     even.length = ceil(span / even.gap) + 1;
     return even;

@@ -25,7 +25,7 @@ static void add_number(Maker *maker, const char *prefix, const char *key, double
 
 static const char *table_name(const Maker *maker, size_t axes, size_t axis) {
     static const char *const STEMS[] = {"PosMapping", "XYMapping", "XYZMapping"};
-    const char *stem = maker->place->stem ? maker->place->stem : STEMS[axes - 1];
+    const char *stem = maker->place->stem ? maker->place->stem : STEMS[mapping_rank(axes)];
     return axes == 1 ? text_format(maker->arena, "%s.txt", stem)
                      : text_format(maker->arena, "%s_%c.txt", stem, "XYZ"[axis]);
 }

@@ -55,6 +55,11 @@ static bool read_rows(Reader *reader, const Source *source) {
 }
 
 static bool has_width(const Reader *reader, const Row *row, size_t width) {
+    if (row->terminator)
+        return FAIL(
+            reader->error,
+            "%s:%zu: \"#\" only ends the tables of an XYZ file; a mapping file has no comments",
+            reader->name, row->line);
     return row->cells.count == width ||
            FAIL(reader->error, "%s:%zu: expected %zu numbers on this line, found %zu", reader->name,
                 row->line, width, row->cells.count);

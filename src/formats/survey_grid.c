@@ -87,6 +87,10 @@ static bool read_points(SurveyReader *reader, const Measurement *table, const Gr
                        .direction = table->axis->signal[ROLE_DIRECTION],
                        .run = table->axis->signal[ROLE_RUN]};
     for (size_t axis = 0; axis < grid->axes; axis++)
+        if (!measurement_has_numbers(table, grid->target[axis]))
+            return FAIL(reader->error, "%s: column %s holds no plain numbers", rows.file,
+                        grid->target[axis]->name);
+    for (size_t axis = 0; axis < grid->axes; axis++)
         if (!grid->reading[axis])
             return FAIL(
                 reader->error,

@@ -108,7 +108,7 @@ static void list_geometry(const MapView *view) {
     Arena *arena = view->document->arena;
     Table *table = document_values(view->document, SHOW_SUMMARY, "Geometry", "geometry");
     table_value(table, (Field){"scale", "Scale", NULL}, cell_precise(geometry->mean_scale, 8));
-    for (size_t axis = 0; axis < geometry->axes; axis++) {
+    for (size_t axis = 0; axis < min_size(geometry->axes, MAPPING_MAX_AXES); axis++) {
         table_value(table,
                     (Field){text_format(arena, "scale_%s_ppm", AXIS_KEYS[axis]),
                             text_format(arena, "Scale error of %s", AXIS_NAMES[axis]), "ppm"},
@@ -116,8 +116,8 @@ static void list_geometry(const MapView *view) {
         document_key(view->document, cell_number(geometry->offset[axis]), "geometry.offset_%s",
                      AXIS_KEYS[axis]);
     }
-    for (size_t pair = 0; pair < geometry->pairs; pair++) {
-        size_t second = (pair + 1) % geometry->axes;
+    for (size_t pair = 0; pair < min_size(geometry->pairs, MAPPING_MAX_AXES); pair++) {
+        size_t second = geometry_partner(pair);
         const char *key = geometry->pairs > 1
                               ? text_format(arena, "_%s%s", AXIS_KEYS[pair], AXIS_KEYS[second])
                               : "";

@@ -40,7 +40,7 @@ static Rig *rig_new(size_t axes, unsigned long seed) {
 static void drive(const Rig *rig, const Correction *correction, Way way, double *point) {
     correction_apply(correction, way, point);
     const double u[] = {point[0] - HOME, point[1] - HOME, point[2] - HOME};
-    for (size_t axis = 0; axis < rig->axes; axis++) {
+    for (size_t axis = 0; axis < min_size(rig->axes, MAPPING_MAX_AXES); axis++) {
         double own = u[axis], next = u[(axis + 1) % rig->axes];
         point[axis] += 1e-6 * rig->ppm * own + (way == WAY_DOWN ? rig->backlash : 0) +
                        rig->waves * (2.5e-3 * sin(own / 16) + 1.5e-3 * (cos(next / 19) - 1)) +
@@ -52,7 +52,7 @@ static void visit(Rig *rig, Pass pass, const double *target) {
     Reading reading = {{target[0], target[1], target[2]}, .spread = NAN};
     double point[] = {target[0], target[1], target[2]};
     drive(rig, &rig->request.in_force, pass.way, point);
-    for (size_t axis = 0; axis < rig->axes; axis++)
+    for (size_t axis = 0; axis < min_size(rig->axes, MAPPING_MAX_AXES); axis++)
         reading.deviation[axis] =
             point[axis] - target[axis] + random_normal(rig->random, rig->noise);
     CHECK_OK(survey_add(&rig->survey, pass, reading, &rig->error), rig->error);
@@ -70,7 +70,8 @@ static void measure(Rig *rig, size_t per_axis, size_t runs) {
     size_t points = (size_t)pow((double)per_axis, (double)rig->axes);
     for (size_t i = 0; i < runs * ways * points; i++) {
         double target[MAPPING_MAX_AXES] = {0};
-        for (size_t axis = 0, rest = i; axis < rig->axes; axis++, rest /= per_axis)
+        for (size_t axis = 0, rest = i; axis < min_size(rig->axes, MAPPING_MAX_AXES);
+             axis++, rest /= per_axis)
             target[axis] = LOW + (HIGH - LOW) * (double)(rest % per_axis) / (double)(per_axis - 1);
         size_t pass = i / points, run = 1 + pass / ways;
         visit(rig, (Pass){"runs", (double)run, .way = pass % ways}, target);
@@ -94,10 +95,10 @@ static double error_under(const Rig *rig, const Correction *correction, Way way)
     double squares = 0;
     for (size_t i = 0; i < POINTS; i++) {
         double target[MAPPING_MAX_AXES] = {0}, point[MAPPING_MAX_AXES] = {0};
-        for (size_t axis = 0; axis < rig->axes; axis++)
+        for (size_t axis = 0; axis < min_size(rig->axes, MAPPING_MAX_AXES); axis++)
             target[axis] = point[axis] = random_uniform(random, LOW, HIGH);
         drive(rig, correction, way, point);
-        for (size_t axis = 0; axis < rig->axes; axis++)
+        for (size_t axis = 0; axis < min_size(rig->axes, MAPPING_MAX_AXES); axis++)
             squares += square(point[axis] - target[axis]);
     }
     return sqrt(squares / POINTS);
@@ -220,7 +221,7 @@ Test(map, runs_under_a_table_refine_it) {
 
 static void reverse_readings(Rig *rig) {
     for (size_t i = 0; i < rig->survey.readings.count; i++)
-        for (size_t axis = 0; axis < rig->axes; axis++)
+        for (size_t axis = 0; axis < min_size(rig->axes, MAPPING_MAX_AXES); axis++)
             rig->survey.readings.items[i].deviation[axis] *= -1;
 }
 
