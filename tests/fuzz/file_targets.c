@@ -1,10 +1,12 @@
-// The targets for trajectories, mapping tables, plants and data sheets, and for `check`.
+// The targets for trajectories, mapping tables, plants, responses and data sheets, and for `check`.
 #include "fuzz/targets.h"
 
 #include "engine/mapping_rules.h"
+#include "formats/frf_file.h"
 #include "formats/mapping_file.h"
 #include "formats/plant_file.h"
 #include "formats/sizing_files.h"
+#include "formats/table.h"
 #include "formats/trajectory_file.h"
 
 #include <math.h>
@@ -57,6 +59,16 @@ bool fuzz_plant(Arena *arena, const Source *source, Error *error) {
     PROMISE(plant_file_read(arena, source_from_memory(arena, "again", text.bytes, text.size),
                             &again, error));
     return true;
+}
+
+bool fuzz_frf(Arena *arena, const Source *source, Error *error) {
+    Capture table;
+    Frf frf;
+    if (!table_read(arena, source, &(TableOptions){0}, &table, NULL, error))
+        return false;
+    if (!frf_table_detect(&table))
+        return FAIL(error, "no frequency response");
+    return frf_table_read(arena, &table, 5000, &frf, NULL, error);
 }
 
 bool fuzz_motor(Arena *arena, const Source *source, Error *error) {

@@ -1,18 +1,23 @@
 #include "fuzz/targets.h"
 
 #include "fuzz/program_targets.h"
+#include "fuzz/survey_target.h"
 
 #include <gsl/gsl_errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 const FuzzTarget FUZZ_TARGETS[] = {
-    {"number", fuzz_number},     {"lines", fuzz_lines},   {"table", fuzz_table},
-    {"workbook", fuzz_workbook}, {"config", fuzz_config}, {"xcd", fuzz_config},
-    {"check", fuzz_check},       {"motor", fuzz_motor},   {"plant", fuzz_plant},
-    {"mapping", fuzz_mapping},   {"jobs", fuzz_jobs},     {"baseline", fuzz_baseline},
-    {"pvt", fuzz_pvt},           {"pt", fuzz_pt},         {"linearc", fuzz_line_arc},
-    {"spline", fuzz_spline},     {"agito", fuzz_agito},   {"mcs2", fuzz_mcs2},
+    {"number", fuzz_number},    {"lines", fuzz_lines},
+    {"table", fuzz_table},      {"workbook", fuzz_workbook},
+    {"config", fuzz_config},    {"xcd", fuzz_config},
+    {"check", fuzz_check},      {"motor", fuzz_motor},
+    {"plant", fuzz_plant},      {"mapping", fuzz_mapping},
+    {"jobs", fuzz_jobs},        {"baseline", fuzz_baseline},
+    {"frf", fuzz_frf},          {"survey", fuzz_survey},
+    {"pvt", fuzz_pvt},          {"pt", fuzz_pt},
+    {"linearc", fuzz_line_arc}, {"spline", fuzz_spline},
+    {"agito", fuzz_agito},      {"mcs2", fuzz_mcs2},
     {"xms", fuzz_xms},
 };
 

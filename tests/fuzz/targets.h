@@ -33,6 +33,7 @@ bool fuzz_line_arc(Arena *arena, const Source *source, Error *error);
 bool fuzz_spline(Arena *arena, const Source *source, Error *error);
 bool fuzz_mapping(Arena *arena, const Source *source, Error *error);
 bool fuzz_plant(Arena *arena, const Source *source, Error *error);
+bool fuzz_frf(Arena *arena, const Source *source, Error *error);
 bool fuzz_motor(Arena *arena, const Source *source, Error *error);
 bool fuzz_jobs(Arena *arena, const Source *source, Error *error);
 bool fuzz_baseline(Arena *arena, const Source *source, Error *error);
