@@ -8,6 +8,7 @@
 #include "formats/number.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -24,6 +25,12 @@ typedef struct {
 } Piece;
 
 typedef LIST(Piece) Pieces;
+
+typedef struct {
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    size_t next;
+} Turns;
 
 static Pieces cut_into_pieces(Arena *arena, const Layout *layout) {
     Pieces pieces = {0};
@@ -176,18 +183,28 @@ static size_t guess_lines(const Layout *layout, Pieces pieces) {
     return min_size(guess, TABLE_VALUE_LIMIT / layout->fields.count);
 }
 
+// Places and hashes the pieces in their order. OpenMP's `ordered` would not do: GCC's holds the
+// turn to the end of the iteration, which would leave one thread reading at a time.
+static void take_turn(Turns *turns, size_t index, const Layout *layout, Rows *rows, Piece *piece) {
+    pthread_mutex_lock(&turns->lock);
+    while (turns->next != index)
+        pthread_cond_wait(&turns->changed, &turns->lock);
+    piece->first = rows->lines;
+    rows->lines += piece->lines;
+    source_hash_up_to(layout->source, piece->to);
+    turns->next++;
+    pthread_mutex_unlock(&turns->lock);
+    pthread_cond_broadcast(&turns->changed);
+}
+
 // Counts every piece's lines, and reads the pieces that fit into `room` rows.
 static void count_and_read(const Layout *layout, Rows *rows, Pieces pieces, size_t room) {
-#pragma omp parallel for ordered schedule(dynamic) if (pieces.count > 1)
+    Turns turns = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
+#pragma omp parallel for schedule(monotonic : dynamic) if (pieces.count > 1)
     for (size_t i = 0; i < pieces.count; i++) {
         Piece *piece = &pieces.items[i];
         piece->lines = decode_count_lines(piece->from, piece->to);
-#pragma omp ordered
-        {
-            piece->first = rows->lines;
-            rows->lines += piece->lines;
-            source_hash_up_to(layout->source, piece->to);
-        }
+        take_turn(&turns, i, layout, rows, piece);
         if (piece->first + piece->lines <= room)
             read_piece(layout, rows, piece);
         source_give_back(layout->source, piece->from, piece->to);
