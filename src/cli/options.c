@@ -5,7 +5,7 @@
 
 const Option COMMON_OPTIONS[] = {
     {"output", OPTION_PATH, "DIR",
-     .help = "Where results go, also -o (default stagelab-out/COMMAND-INPUTNAME)"},
+     .help = "Where results go (default stagelab-out/COMMAND-INPUTNAME)"},
     {"json", OPTION_FLAG, .help = "Print result.json in place of the summary"},
     {"no-report", OPTION_FLAG, .help = "Skip report.html and report.xlsx"},
     {"config", OPTION_PATH, "PATH",

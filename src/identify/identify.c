@@ -12,25 +12,25 @@
 
 static const double HOPELESS_MISFIT = 0.3;
 
-// A stiff plant is flat and in phase at the low end of the band; a motor falls as 1/f or 1/f^2.
-// Without a law the sign of the position is not known, so only the slope tells.
+// A stiff plant is flat at its lowest good points; a motor falls as 1/f or 1/f^2.
 static Body body_of(const Circumstances *given, const Measurement *measurement) {
-    Frf band = frf_within(measurement->frf, measurement->band_hz[0], measurement->band_hz[1]);
+    static const double GOOD_STD = 0.15, SPAN = 2, FLAT_SLOPE = -0.4;
     const Frf *frf = measurement->frf;
-    size_t in_phase = 0;
-    for (size_t i = 0, seen = 0; i < frf->count && seen < 3; i++)
-        if (frf_relative_std(frf, i) < 0.2) {
-            in_phase += creal(frf->response[i]) > 2 * fabs(cimag(frf->response[i]));
-            seen++;
-        }
-    if (given->law)
-        return given->law->drive == DRIVE_POSITION || in_phase >= 2 ? BODY_STIFF : BODY_INERTIA;
-    size_t upper = 1;
-    while (upper + 1 < band.count && band.frequency_hz[upper] < 2.5 * band.frequency_hz[0])
+    if (given->law && given->law->drive == DRIVE_POSITION)
+        return BODY_STIFF;
+    size_t lower = 0;
+    while (frf_relative_std(frf, lower) > GOOD_STD)
+        lower++; // the trusted band has better ones
+    size_t upper = lower + 1;
+    while (upper + 1 < frf->count && (frf->frequency_hz[upper] < SPAN * frf->frequency_hz[lower] ||
+                                      frf_relative_std(frf, upper) > GOOD_STD))
         upper++;
-    double slope = portable_log(magnitude(band.response[upper] / band.response[0])) /
-                   portable_log(band.frequency_hz[upper] / band.frequency_hz[0]);
-    return slope > -0.4 ? BODY_STIFF : BODY_INERTIA;
+    double slope = portable_log(magnitude(frf->response[upper] / frf->response[lower])) /
+                   portable_log(frf->frequency_hz[upper] / frf->frequency_hz[lower]);
+    // A velocity drive with a resonance can look flat, but is not in phase.
+    double complex lowest = frf->response[lower];
+    return slope > FLAT_SLOPE && fabs(creal(lowest)) > fabs(cimag(lowest)) ? BODY_STIFF
+                                                                           : BODY_INERTIA;
 }
 
 static Choice first_choice(const Circumstances *given, const Measurement *measurement) {
@@ -100,6 +100,8 @@ static Choice refine(Reading *reading, Choice choice) {
         guide = model_plant(&choice.fit.model);
     }
     reading_repeat(reading, &guide);
+    if (body_of(reading->given, &reading->measurement) != guide.body)
+        choice = first_choice(reading->given, &reading->measurement);
     choice = model_improve_choice(&reading->measurement, &choice.fit.model);
     Plant better = model_plant(&choice.fit.model);
     reading_repeat(reading, &better);

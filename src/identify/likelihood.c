@@ -14,6 +14,7 @@
 enum { MOST_STEPS = 60, MOST_SAMPLING_UPDATES = 4 };
 static const double FREEDOM = 14;
 static const double LEAST_DAMPING = 3e-4, MOST_DAMPING = 0.7, MOST_DELAY_CYCLES = 150;
+static const double LOWEST_ZERO = 0.1; // of its pole's frequency
 // A weak prior, so that a mode beyond the measured band gets a usual damping.
 static const double USUAL_DAMPING = 0.03, DAMPING_LOG_SPREAD = 1.5;
 
@@ -55,6 +56,12 @@ static void set_bounds(Problem *problem, const Model *model) {
         problem->high[mode_at(i, MODE_LOG_HZ)] = portable_log(0.5 / model->period_s);
         problem->low[mode_at(i, MODE_LOG_DAMPING)] = portable_log(LEAST_DAMPING);
         problem->high[mode_at(i, MODE_LOG_DAMPING)] = portable_log(MOST_DAMPING);
+        // A zero far below its pole would stand in for a part of the rigid body.
+        double over_hz = portable_exp(-model->value[mode_at(i, MODE_LOG_HZ)]);
+        problem->high[mode_at(i, MODE_B1)] = 2 * over_hz;
+        problem->high[mode_at(i, MODE_B2)] = square(over_hz / LOWEST_ZERO);
+        for (size_t at = mode_at(i, MODE_B1); at <= mode_at(i, MODE_B2); at++)
+            problem->low[at] = -problem->high[at];
     }
 }
 

@@ -46,7 +46,9 @@ static bool measure(Reading *reading, const Plant *guide) {
     if (reading->experiment.divisor > 1)
         estimate.frf = frf_within(&estimate.frf, 0, UNFOLDED / reading->experiment.row_period_s);
     bool from_moves = reading_instrument(reading) == INSTRUMENT_SETPOINT;
-    bool distorted = (scatter_raise_std(&estimate.frf, guide) && guide) || from_moves;
+    // Without a guide, a sharp resonance would pass for scatter.
+    bool distorted =
+        ((guide || from_moves) && scatter_raise_std(&estimate.frf, guide)) || from_moves;
     bool trusted = trusted_band(&estimate.frf, measurement->band_hz);
     if (!trusted && guide)
         return false;

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+enum { RANK_GAIN, RANK_FILTER, RANK_OTHER, RANKS };
 enum { BEFORE, AFTER, GENTLE, MANUAL, VARIANTS };
 static const char *const PATHS[VARIANTS] = {"before", "after", "gentle", "manual_rule"};
 static const char *const LABELS[VARIANTS] = {"Before", "Proposed", "Gentle step", "Manual's rule"};
@@ -25,14 +26,16 @@ static Table *comparison_table(Document *document, Show show, const char *title,
     return document_grid(document, show, title, fields, COUNT_OF(fields));
 }
 
-static bool is_tuned_key(const Recipe *recipe, const char *key) {
-    bool found = false;
+// The gains come first, then the filters, then any other key.
+static size_t rank_of_key(const Recipe *recipe, const char *key) {
     for (size_t i = 0; i < KNOB_FILTERS; i++)
-        found |= text_same(recipe->keys[i], key);
+        if (text_same(recipe->keys[i], key))
+            return RANK_GAIN;
     for (size_t i = 0; i < MOST_FILTERS; i++)
         for (size_t j = 0; j < COUNT_OF(recipe->filters[i].keys); j++)
-            found |= text_same(recipe->filters[i].keys[j], key);
-    return found;
+            if (text_same(recipe->filters[i].keys[j], key))
+                return RANK_FILTER;
+    return RANK_OTHER;
 }
 
 static const char *unit_of_key(const char *key) {
@@ -66,17 +69,21 @@ static void add_values(Document *document, const TuneReport *report) {
     const Tuning *tuning = report->tuning;
     Table *shown = comparison_table(document, SHOW_SUMMARY, "Values", "Key");
     Table *hidden = comparison_table(document, SHOW_JSON_ONLY, NULL, "Key");
-    for (size_t k = 0; present->law->keys[k]; k++) {
-        const char *key = present->law->keys[k];
-        bool tuned = is_tuned_key(recipe_for(present->law), key), changes = false;
-        for (size_t i = AFTER; i <= GENTLE; i++)
-            changes |= variant_at(tuning, i)->exists &&
-                       variant_at(tuning, i)->assessment.corrector.values[k] != present->values[k];
-        if (changes || (tuned && present->values[k] != 0))
-            add_value_row(shown, report, k);
-        else if (tuned || (is_feedforward_key(key) && stage_has(report->stage, key)))
-            add_value_row(hidden, report, k);
-    }
+    for (size_t rank = 0; rank < RANKS; rank++)
+        for (size_t k = 0; present->law->keys[k]; k++) {
+            const char *key = present->law->keys[k];
+            if (rank_of_key(recipe_for(present->law), key) != rank)
+                continue;
+            bool tuned = rank != RANK_OTHER, changes = false;
+            for (size_t i = AFTER; i <= GENTLE; i++)
+                changes |=
+                    variant_at(tuning, i)->exists &&
+                    variant_at(tuning, i)->assessment.corrector.values[k] != present->values[k];
+            if (changes || (tuned && present->values[k] != 0))
+                add_value_row(shown, report, k);
+            else if (tuned || (is_feedforward_key(key) && stage_has(report->stage, key)))
+                add_value_row(hidden, report, k);
+        }
 }
 
 typedef struct {

@@ -1,13 +1,11 @@
 // Each step makes the goal and the nearly broken limits linear in the logarithms of the knobs, by
-// differences, and solves that model (step.c). The curvature is learnt by Powell's damped BFGS
-// update, and a step that disappoints is damped as in Levenberg and Marquardt's method.
+// differences, and solves that model (step.c). A step that disappoints is damped, as in Levenberg
+// and Marquardt's method.
 #include "tune/descent.h"
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "tune/step.h"
-
-#include <string.h>
 
 static const double NUDGE = 1e-3;       // for the differences; single precision allows no less
 static const double LONGEST_STEP = 0.7; // in a logarithm
@@ -21,8 +19,7 @@ struct Walker {
     size_t near_count, points[MOST_POINTS];
     size_t live[KNOB_COUNT];
     StepModel model;
-    // The gradient of the Lagrangian at the last place, under the multipliers of the step taken.
-    double pull[KNOB_COUNT], step[KNOB_COUNT];
+    double step[KNOB_COUNT];
 };
 
 Walker *walker_new(Arena *arena, const Grid *grid) {
@@ -138,10 +135,10 @@ static void linearise(Walker *walker, const Landscape *landscape, const Tuned *h
     const Grid *grid = landscape->grid;
     StepModel *model = &walker->model;
     size_t count = walker->near_count;
-    model->limits = count + 1;
-    for (size_t i = 0; i < count; i++)
-        model->excess[i] = walker->sweep.excess[walker->points[i]];
-    model->excess[count] = NOISE_WEIGHT * here->noise_excess;
+    model->limits = (count + 8) / 8 * 8;
+    for (size_t i = 0; i < model->limits; i++)
+        model->excess[i] = i < count ? walker->sweep.excess[walker->points[i]] : -1e30f;
+    model->excess[count] = (float)(NOISE_WEIGHT * here->noise_excess);
     for (size_t j = 0; j < model->knobs; j++) {
         size_t knob = walker->live[j];
         Knobs nudged = here->knobs;
@@ -151,13 +148,15 @@ static void linearise(Walker *walker, const Landscape *landscape, const Tuned *h
         run(walker, landscape, &bilinear, grid->blocks.items, grid->nominal_blocks, &walker->probe);
         model->gradient[j] =
             (1 - sqrt((double)walker->probe.error) * grid->error_scale / here->error) / NUDGE;
-        model->slope[count][j] = NOISE_WEIGHT *
-                                 (here->noise_excess - noise_excess_of(landscape, &walker->probe)) /
-                                 NUDGE;
+        model->slope[j][count] =
+            (float)(NOISE_WEIGHT *
+                    (here->noise_excess - noise_excess_of(landscape, &walker->probe)) / NUDGE);
         run(walker, landscape, &bilinear, walker->near, (count + LANES - 1) / LANES,
             &walker->probe);
+
+#pragma omp simd
         for (size_t i = 0; i < count; i++)
-            model->slope[i][j] = (model->excess[i] - walker->probe.excess[i]) * (1 / NUDGE);
+            model->slope[j][i] = (model->excess[i] - walker->probe.excess[i]) * (float)(1 / NUDGE);
         model->low[j] = step_to(here->knobs.value[knob], knob, landscape->dials->low[knob]);
         model->high[j] = step_to(here->knobs.value[knob], knob, landscape->dials->high[knob]);
     }
@@ -174,7 +173,7 @@ static Knobs stepped(Walker *walker, const Dials *dials, const Knobs *from) {
 }
 
 static void start_model(Walker *walker, const Dials *dials, const Knobs *start) {
-    memset(&walker->model, 0, sizeof walker->model);
+    walker->model.knobs = 0;
     for (size_t knob = 0; knob < KNOB_COUNT; knob++)
         if (knob_is_live(dials, start, knob))
             walker->live[walker->model.knobs++] = knob;

@@ -6,104 +6,126 @@
 
 #include <string.h>
 
-enum { MOST_ROUNDS = 8, MOST_HALVINGS = 8 };
+enum { MOST_ROUNDS = 6, MOST_SHORTENINGS = 8 };
 static const double BOUND_STIFFNESS = 100; // times that of the limits
 
 typedef struct {
     const StepModel *model;
     double stiffness, damping;
+    double *step;
+    float excess[STEP_MAX_LIMITS]; // after `step`
 } Problem;
 
-double step_excess(const StepModel *model, size_t limit, const double *step) {
-    double excess = model->excess[limit];
-    for (size_t j = 0; j < KNOB_COUNT; j++)
-        excess += model->slope[limit][j] * step[j];
-    return excess;
+static double beyond_bounds(const StepModel *model, size_t j, double step) {
+    return step - clamp(step, model->low[j], model->high[j]);
 }
 
-static double beyond_bounds(const StepModel *model, size_t j, const double *step) {
-    return step[j] - clamp(step[j], model->low[j], model->high[j]);
-}
-
-// Also leaves each limit's excess in `excess`.
-static double value_at(const Problem *problem, const double *step, double *excess) {
+// At step + length * direction, along which the excesses change at `rates`.
+static double value_along(const Problem *problem, const double *direction, const float *rates,
+                          double length) {
+    enum { SUMS = 8 };
     const StepModel *model = problem->model;
     double value = 0, broken = 0;
     for (size_t j = 0; j < model->knobs; j++) {
-        double bent = problem->damping * step[j];
-        for (size_t k = 0; k < KNOB_COUNT; k++)
-            bent += model->curvature[j][k] * step[k];
-        value += (model->gradient[j] + bent / 2) * step[j];
+        double step = problem->step[j] + length * direction[j];
+        value += (model->gradient[j] + problem->damping * step / 2) * step;
         broken += BOUND_STIFFNESS * square(beyond_bounds(model, j, step));
     }
-    for (size_t i = 0; i < model->limits; i++) {
-        excess[i] = step_excess(model, i, step);
-        broken += excess[i] > 0 ? square(excess[i]) : 0;
-    }
+    float sums[SUMS] = {0}, along = (float)length;
+    for (size_t i = 0; i < model->limits; i += SUMS)
+#pragma omp simd
+        for (size_t lane = 0; lane < SUMS; lane++) {
+            float excess = problem->excess[i + lane] + along * rates[i + lane];
+            excess = excess > 0 ? excess : 0;
+            sums[lane] += excess * excess;
+        }
+    for (size_t lane = 0; lane < SUMS; lane++)
+        broken += sums[lane];
     return value + problem->stiffness * broken / 2;
 }
 
-// Solves a x = b in place by L D L'. At this size a library call would cost more than the work.
-static void solve_symmetric(double a[KNOB_COUNT][KNOB_COUNT], double *b, size_t count) {
+// Solves the rows [a b] for x, left in b, by L D L'. At this size a library call would cost more
+// than the work.
+static void solve_symmetric(double rows[KNOB_COUNT][STEP_ROW], size_t count, double *x) {
     for (size_t j = 0; j < count; j++) {
-        double over_pivot = 1 / a[j][j];
+        double over_pivot = 1 / rows[j][j];
         for (size_t i = j + 1; i < count; i++) {
-            double factor = a[j][i] * over_pivot;
-            for (size_t k = i; k < count; k++)
-                a[i][k] -= factor * a[j][k];
-            b[i] -= factor * b[j];
+            double factor = rows[j][i] * over_pivot;
+#pragma omp simd
+            for (size_t k = 0; k < STEP_ROW; k++)
+                rows[i][k] -= factor * rows[j][k];
         }
     }
     for (size_t j = count; j-- > 0;) {
+        x[j] = rows[j][KNOB_COUNT];
         for (size_t k = j + 1; k < count; k++)
-            b[j] -= a[j][k] * b[k];
-        b[j] /= a[j][j];
+            x[j] -= rows[j][k] * x[k];
+        x[j] /= rows[j][j];
     }
 }
 
-static void newton_direction(const Problem *problem, const double *step, const double *excess,
-                             double *direction) {
+static void newton_direction(const Problem *problem, double *direction) {
     const StepModel *model = problem->model;
-    double hessian[KNOB_COUNT][KNOB_COUNT];
-    memcpy(hessian, model->curvature, sizeof hessian);
-    for (size_t j = 0; j < KNOB_COUNT; j++) {
-        double beyond = j < model->knobs ? beyond_bounds(model, j, step) : 0;
-        double bound = beyond != 0 ? BOUND_STIFFNESS * problem->stiffness : 0;
-        hessian[j][j] += problem->damping;
-        direction[j] = -model->gradient[j] - bound * beyond;
-        for (size_t k = 0; k < KNOB_COUNT; k++)
-            direction[j] -= hessian[j][k] * step[k];
-        hessian[j][j] += bound;
+    double rows[KNOB_COUNT][STEP_ROW] = {{0}};
+    for (size_t i = 0; i < model->limits; i++) {
+        if (!(problem->excess[i] > 0))
+            continue;
+        double row[STEP_ROW] = {0};
+        for (size_t j = 0; j < model->knobs; j++)
+            row[j] = model->slope[j][i];
+        row[KNOB_COUNT] = -problem->excess[i];
+        for (size_t j = 0; j < model->knobs; j++)
+#pragma omp simd
+            for (size_t k = j & ~(size_t)3; k < STEP_ROW; k++)
+                rows[j][k] += problem->stiffness * row[j] * row[k];
     }
-    for (size_t i = 0; i < model->limits; i++)
-        for (size_t j = 0; j < model->knobs && excess[i] > 0; j++) {
-            double weight = problem->stiffness * model->slope[i][j];
-            direction[j] -= weight * excess[i];
-            for (size_t k = 0; k < KNOB_COUNT; k++)
-                hessian[j][k] += weight * model->slope[i][k];
-        }
-    solve_symmetric(hessian, direction, model->knobs);
+    for (size_t j = 0; j < model->knobs; j++) {
+        double beyond = beyond_bounds(model, j, problem->step[j]);
+        double bound = beyond != 0 ? BOUND_STIFFNESS * problem->stiffness : 0;
+        rows[j][j] += problem->damping + bound;
+        rows[j][KNOB_COUNT] -=
+            model->gradient[j] + problem->damping * problem->step[j] + bound * beyond;
+    }
+    solve_symmetric(rows, model->knobs, direction);
 }
 
-double step_solve(const StepModel *model, double stiffness, double damping, double *step) {
-    Problem problem = {model, stiffness, damping};
-    double excess[STEP_MAX_LIMITS];
+static void rates_along(const StepModel *model, const double *direction, float *rates) {
+    memset(rates, 0, model->limits * sizeof *rates);
+    for (size_t j = 0; j < model->knobs; j++) {
+        float along = (float)direction[j];
+#pragma omp simd
+        for (size_t i = 0; i < model->limits; i++)
+            rates[i] += along * model->slope[j][i];
+    }
+}
+
+// Every loop in it works element by element, so wider vectors give the same bits.
+#ifdef __x86_64__
+__attribute__((flatten, target_clones("avx2", "default")))
+#endif
+double
+step_solve(const StepModel *model, double stiffness, double damping, double *step) {
+    Problem problem = {model, stiffness, damping, step, {0}};
+    double direction[KNOB_COUNT] = {0};
+    float rates[STEP_MAX_LIMITS] = {0};
     memset(step, 0, KNOB_COUNT * sizeof *step);
-    double start = value_at(&problem, step, excess), value = start;
+    memcpy(problem.excess, model->excess, model->limits * sizeof(float));
+    double start = value_along(&problem, direction, rates, 0), value = start;
     for (int round = 0; round < MOST_ROUNDS; round++) {
-        double direction[KNOB_COUNT], trial[KNOB_COUNT] = {0}, reached = INFINITY;
-        newton_direction(&problem, step, excess, direction);
-        for (int halving = 0; halving < MOST_HALVINGS && !(reached < value); halving++) {
-            for (size_t j = 0; j < model->knobs; j++) {
-                trial[j] = step[j] + direction[j];
-                direction[j] *= 0.3;
-            }
-            reached = value_at(&problem, trial, excess);
+        newton_direction(&problem, direction);
+        rates_along(model, direction, rates);
+        double length = 1, reached = value_along(&problem, direction, rates, length);
+        for (int i = 0; i < MOST_SHORTENINGS && !(reached < value); i++) {
+            length *= 0.3;
+            reached = value_along(&problem, direction, rates, length);
         }
         if (!(reached < value))
             break;
-        bool settled = value - reached < 0.01 * (start - reached);
-        memcpy(step, trial, sizeof trial);
+        for (size_t j = 0; j < model->knobs; j++)
+            step[j] += length * direction[j];
+        for (size_t i = 0; i < model->limits; i++)
+            problem.excess[i] += (float)length * rates[i];
+        bool settled = value - reached < 0.02 * (start - reached);
         value = reached;
         if (settled)
             break;

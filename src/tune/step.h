@@ -3,19 +3,20 @@
 
 #include "tune/knobs.h"
 
-enum { STEP_MAX_LIMITS = 192 };
+enum {
+    STEP_MAX_LIMITS = 192,
+    STEP_ROW = 12
+}; // a row holds the knobs and one more, in whole vectors
 
 typedef struct {
-    size_t knobs, limits;
-    double gradient[KNOB_COUNT];              // of the goal
-    double curvature[KNOB_COUNT][KNOB_COUNT]; // of the goal and the limits together
-    double excess[STEP_MAX_LIMITS];           // each should stay below 0
-    double slope[STEP_MAX_LIMITS][KNOB_COUNT];
+    size_t knobs;
+    size_t limits;               // a multiple of 8, filled up with limits that are far from broken
+    double gradient[KNOB_COUNT]; // of the goal
+    float excess[STEP_MAX_LIMITS]; // each should stay below 0
+    float slope[KNOB_COUNT][STEP_MAX_LIMITS];
     double low[KNOB_COUNT], high[KNOB_COUNT]; // bounds on the step
 } StepModel;
 
-// Minimises gradient . d + d . (curvature + damping) d / 2 + stiffness / 2 * the sum of
-// max(0, excess + slope . d)^2, and returns how far that lies below its value at d = 0.
+// Minimises gradient . d + damping / 2 |d|^2 + stiffness / 2 * the sum of max(0, excess + slope .
+// d)^2, and returns how far that lies below its value at d = 0.
 double step_solve(const StepModel *model, double stiffness, double damping, double *step);
-// The model's excess for one limit after a step.
-double step_excess(const StepModel *model, size_t limit, const double *step);

@@ -57,7 +57,7 @@ _Noreturn void check_failed(const char *what, const char *file, int line);
 #define CHECK_NEAR(actual, expected, tolerance)                                                    \
     check_near((actual), (expected), (tolerance), #actual, __FILE__, __LINE__)
 #define CHECK_RELATIVE(actual, expected, fraction)                                                 \
-    check_near((actual), (expected), __builtin_fabs(expected) * (fraction), #actual, __FILE__,     \
-               __LINE__)
+    check_near((actual), (expected), __builtin_fabs((double)(expected)) * (fraction), #actual,     \
+               __FILE__, __LINE__)
 #define CHECK_CONTAINS(text, part) check_contains((text), (part), __FILE__, __LINE__)
 #define CHECK_EXIT(run, code) check_exit((run), (code), __FILE__, __LINE__)
