@@ -42,6 +42,7 @@ typedef struct {
     lxw_worksheet *cells;
     lxw_row_t row;
     size_t widths[MOST_COLUMNS];
+    bool shared; // by several tables
 } Sheet;
 
 static lxw_format *new_format(Book *book, bool bold, bool right) {
@@ -171,8 +172,15 @@ static void put_table(Book *book, Sheet *sheet, const Table *table) {
     }
     sheet->row += table_has_header(table);
     for (size_t row = 0; row < table_rows(table); row++, sheet->row++)
-        for (size_t column = 0; column < width; column++)
-            put_cell(book, sheet, column, table_at(table, row, column), right[column]);
+        for (size_t column = 0; column < width; column++) {
+            const Cell *cell = table_at(table, row, column);
+            // Words at the end of a row may run on, and so widen no other table's column.
+            if (sheet->shared && column + 1 == width && !right[column] && cell->kind == CELL_TEXT &&
+                !cell->link)
+                put_text(book, sheet, column, cell->text, book->cell[false][cell->emphasis]);
+            else
+                put_cell(book, sheet, column, cell, right[column]);
+        }
 }
 
 static void put_sheet(Book *book, const char *name, const Table *table) {
@@ -250,6 +258,7 @@ static void fill_book(Book *book, const Document *document) {
     Blocks blocks = display_blocks(book->arena, document, SHOW_REPORT);
     Findings findings = display_findings(book->arena, document);
     Sheet *summary = new_sheet(book, "Summary");
+    summary->shared = true;
     Sheet *charts = has_figure(&blocks) ? new_sheet(book, "Charts") : NULL;
     put_line(book, summary, display_title(book->arena, document), book->title);
     if (document->verdict_text)

@@ -279,6 +279,17 @@ static void place_chart(Drawing *drawing, const Figure *figure) {
     charts->row += rows + 1;
 }
 
+// On the page, the top panel's legend serves those below it. Each chart needs its own.
+static const char *label_of(const Series *series, const Panel *top) {
+    for (size_t s = 0; !series->label && series->colour != COLOUR_AUTO && s < top->series.count;
+         s++) {
+        const Series *twin = &top->series.items[s];
+        if (twin->colour == series->colour && twin->style == series->style)
+            return twin->label;
+    }
+    return series->label;
+}
+
 static void chart_panel(Drawing *drawing, const Figure *figure, const Panel *panel, Range x) {
     Arena *arena = drawing->charts->arena;
     Range y = range_of_y(panel, x);
@@ -297,8 +308,12 @@ static void chart_panel(Drawing *drawing, const Figure *figure, const Panel *pan
                            .height = CHART_ROWS * ROW_HEIGHT,
                            .most = drawing->charts->most_vertices};
     const Look *looks = palette_looks(arena, panel);
-    for (size_t s = 0; s < panel->series.count; s++)
-        chart_series(drawing, &panel->series.items[s], looks[s]);
+    for (size_t s = 0; s < panel->series.count; s++) {
+        Series series = panel->series.items[s];
+        if (panel != figure->panels.items[0])
+            series.label = label_of(&series, figure->panels.items[0]);
+        chart_series(drawing, &series, looks[s]);
+    }
     for (size_t m = 0; m < panel->marks.count; m++)
         chart_mark(drawing, &panel->marks.items[m]);
     if (drawing->series)
