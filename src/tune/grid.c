@@ -118,7 +118,7 @@ static void add_point(Arena *arena, Grid *grid, Curve *curve, double hz, double 
 // Well below any crossover only the error's integral matters, and that is smooth in log f.
 static void add_curve(Arena *arena, Grid *grid, const KnownPlant *known, double factor,
                       double share) {
-    static const double LOWEST = 1e-6, SPARSE_RATIO = 1.8;
+    static const double LOWEST = 1e-6, SPARSE_STEPS = 3.2;
     Arena scratch = {0};
     Curve curve = {known, plant_drifted(&known->plant, factor), factor,
                    measured_radii(&scratch, known), 0};
@@ -127,8 +127,8 @@ static void add_curve(Arena *arena, Grid *grid, const KnownPlant *known, double 
     double hz = share > 0 ? fmin(lowest_hz, dense_hz) : dense_hz / 2;
     for (double last_hz = hz / M_E / M_E;
          last_hz < top_hz;) { // the first point stands for all below
-        double next =
-            hz < dense_hz ? hz * SPARSE_RATIO : fmin(next_hz(&curve, grid->step, hz), top_hz);
+        double next = hz < dense_hz ? hz * (1 + SPARSE_STEPS * grid->step)
+                                    : fmin(next_hz(&curve, grid->step, hz), top_hz);
         add_point(arena, grid, &curve, hz, share * hz * portable_log(next / last_hz) / 2);
         last_hz = hz;
         hz = next;
