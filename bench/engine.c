@@ -2,7 +2,7 @@
 // SciPy's dlsim; both print the RMS position, which must agree. Times are the best CPU time of
 // several runs on one thread, and include all set-up and allocation.
 #include "base/numeric.h"
-#include "engine/replay.h"
+#include "engine/replay/replay.h"
 #include "engine/simulation.h"
 
 #include <stdio.h>

@@ -4,7 +4,7 @@
 
 #include "base/numeric.h"
 #include "base/random.h"
-#include "engine/law.h"
+#include "engine/laws/law.h"
 #include "tune/margins.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "analyze/facts.h"
 
 #include "base/text.h"
-#include "engine/law.h"
+#include "engine/laws/law.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "analyze/path.h"
 
 #include "base/text.h"
-#include "engine/contour.h"
+#include "engine/motion/contour.h"
 
 #include <string.h>
 

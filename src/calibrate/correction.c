@@ -3,7 +3,7 @@
 #include "base/numeric.h"
 #include "calibrate/knots.h"
 #include "calibrate/statistics.h"
-#include "engine/mapping_rules.h"
+#include "engine/compensation/mapping_rules.h"
 
 #include <string.h>
 

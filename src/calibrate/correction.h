@@ -6,7 +6,7 @@
 #pragma once
 
 #include "calibrate/field.h"
-#include "engine/compensation.h"
+#include "engine/compensation/compensation.h"
 
 // A positioner's compensation for one axis, a group's for two or three.
 typedef struct {

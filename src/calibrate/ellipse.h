@@ -4,7 +4,7 @@
 //   cosine = centre_cosine + along cos(a) + across sin(a)
 #pragma once
 
-#include "engine/sincos.h"
+#include "engine/compensation/sincos.h"
 
 typedef struct {
     double centre_sine, centre_cosine, amplitude, along, across;

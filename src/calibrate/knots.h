@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "engine/mapping.h"
+#include "engine/compensation/mapping.h"
 
 typedef struct {
     size_t count;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/call.h"
-#include "formats/measurement.h"
+#include "formats/calibration/measurement.h"
 
 // Reads a table, and picks its positioner where it has several.
 bool call_measurement(Call *call, const char *path, Measurement *table);

@@ -3,7 +3,7 @@
 
 #include "base/capture.h"
 #include "cli/command.h"
-#include "formats/config.h"
+#include "formats/config/config.h"
 #include "formats/results.h"
 #include "report/document.h"
 

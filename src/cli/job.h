@@ -1,7 +1,7 @@
 // One job of a batch: its command line, and running it unless its result is still good.
 #pragma once
 
-#include "formats/job_record.h"
+#include "formats/jobs/job_record.h"
 
 // Not 0 to 2, so that no other end of a process is taken for one of these.
 typedef enum {

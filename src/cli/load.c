@@ -2,10 +2,10 @@
 #include "cli/call.h"
 
 #include "base/numeric.h"
-#include "engine/evidence.h"
-#include "engine/parameters.h"
-#include "engine/profile.h"
-#include "formats/table.h"
+#include "engine/motion/profile.h"
+#include "engine/parameters/parameters.h"
+#include "engine/replay/evidence.h"
+#include "formats/table/table.h"
 
 #include <string.h>
 

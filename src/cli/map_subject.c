@@ -2,8 +2,8 @@
 
 #include "base/numeric.h"
 #include "cli/calibration.h"
-#include "formats/compensation_files.h"
-#include "formats/survey_file.h"
+#include "formats/calibration/compensation_files.h"
+#include "formats/calibration/survey_file.h"
 
 #include <string.h>
 

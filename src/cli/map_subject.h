@@ -3,7 +3,7 @@
 
 #include "calibrate/map.h"
 #include "cli/call.h"
-#include "formats/correction_files.h"
+#include "formats/calibration/correction_files.h"
 
 typedef struct {
     Survey survey;

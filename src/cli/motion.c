@@ -1,8 +1,8 @@
 #include "cli/motion.h"
 
-#include "engine/jog.h"
-#include "engine/profile.h"
-#include "engine/verify.h"
+#include "engine/motion/jog.h"
+#include "engine/motion/profile.h"
+#include "engine/motion/verify.h"
 
 #include <string.h>
 

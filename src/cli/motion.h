@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cli/call.h"
-#include "formats/trajectory_file.h"
+#include "formats/motion/trajectory_file.h"
 
 // Rows for a command's table of options.
 // clang-format off

@@ -1,10 +1,10 @@
 // The motions that options describe: moves, a jog, and the tracking of a recorded voltage.
 #include "cli/motion.h"
 
-#include "engine/jog.h"
-#include "engine/law.h"
-#include "engine/moves.h"
-#include "engine/verify.h"
+#include "engine/laws/law.h"
+#include "engine/motion/jog.h"
+#include "engine/motion/moves.h"
+#include "engine/motion/verify.h"
 
 #include <math.h>
 #include <string.h>

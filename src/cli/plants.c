@@ -1,7 +1,7 @@
 #include "cli/plants.h"
 
 #include "base/numeric.h"
-#include "engine/profile.h"
+#include "engine/motion/profile.h"
 #include "formats/frf_file.h"
 #include "formats/json_file.h"
 #include "formats/plant_file.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/call.h"
-#include "report/present_plant.h"
+#include "report/present/plant.h"
 
 typedef struct {
     LIST(Identification) plants;

@@ -1,7 +1,7 @@
 #include "cli/run.h"
 
 #include "cli/options.h"
-#include "engine/parameters.h"
+#include "engine/parameters/parameters.h"
 #include "report/render.h"
 
 #include <omp.h>

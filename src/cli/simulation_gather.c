@@ -1,7 +1,7 @@
 // Gathers a simulation as the controller would: the chosen types, at every so many servo cycles.
 #include "cli/simulation_setup.h"
 
-#include "engine/gathered.h"
+#include "engine/replay/gathered.h"
 
 #include <string.h>
 

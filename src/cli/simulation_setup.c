@@ -2,9 +2,9 @@
 
 #include "base/numeric.h"
 #include "cli/motion.h"
-#include "engine/group_motion.h"
-#include "engine/verify.h"
-#include "formats/compensation_files.h"
+#include "engine/motion/group_motion.h"
+#include "engine/motion/verify.h"
+#include "formats/calibration/compensation_files.h"
 #include "formats/plant_file.h"
 
 #include <string.h>

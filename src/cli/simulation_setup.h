@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cli/call.h"
-#include "engine/trajectory.h"
-#include "report/present_simulate.h"
+#include "engine/motion/trajectory.h"
+#include "report/present/simulate.h"
 
 typedef struct {
     Trajectory *trajectory; // NULL for a stage that stands

@@ -1,6 +1,6 @@
 #include "cli/study.h"
 
-#include "report/present_analyze.h"
+#include "report/present/analyze.h"
 
 #include <string.h>
 

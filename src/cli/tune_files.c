@@ -1,7 +1,7 @@
 #include "cli/tune_files.h"
 
-#include "formats/xcd_commands.h"
-#include "formats/xps_calls.h"
+#include "formats/config/xcd_commands.h"
+#include "formats/config/xps_calls.h"
 
 typedef struct {
     Call *call;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/plants.h"
-#include "report/present_tune.h"
+#include "report/present/tune.h"
 
 // Writes the proposal and, under gentle/, the gentle step, and tells the report how they are
 // loaded.

@@ -3,7 +3,7 @@
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "base/random.h"
-#include "engine/biquad.h"
+#include "engine/laws/biquad.h"
 
 static const double LOWEST_HZ = 1, HIGHEST_HZ = 5000;
 // Random bits held for a time t have half their power density at this over t.

@@ -2,7 +2,7 @@
 
 #include "base/numeric.h"
 #include "engine/mechanics.h"
-#include "engine/playback.h"
+#include "engine/replay/playback.h"
 
 #include <string.h>
 

@@ -1,12 +1,12 @@
 // The closed loop: a corrector drives a plant along setpoints, cycle by cycle.
 #pragma once
 
-#include "engine/compensation.h"
+#include "engine/compensation/compensation.h"
 #include "engine/excitation.h"
-#include "engine/law.h"
+#include "engine/laws/law.h"
+#include "engine/motion/setpoints.h"
 #include "engine/motion_done.h"
 #include "engine/plant.h"
-#include "engine/setpoints.h"
 
 // Over half an hour at 10 kHz.
 enum { SIMULATION_MAX_CYCLES = 20000000 };

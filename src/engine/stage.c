@@ -1,7 +1,7 @@
 #include "engine/stage.h"
 
 #include "base/text.h"
-#include "engine/parameters.h"
+#include "engine/parameters/parameters.h"
 
 #include <math.h>
 

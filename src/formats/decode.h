@@ -3,7 +3,7 @@
 
 #include "base/text.h"
 #include "formats/source.h"
-#include "formats/xlsx_sheet.h"
+#include "formats/table/xlsx_sheet.h"
 
 enum { LINE_LENGTH_LIMIT = 1 << 20 };
 // For the files that are held as lines; tables may be as large as any source.

@@ -3,7 +3,7 @@
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "base/regression.h"
-#include "engine/replay.h"
+#include "engine/replay/replay.h"
 
 enum { FEWEST_ROWS = 512 };
 

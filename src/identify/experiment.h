@@ -4,7 +4,7 @@
 
 #include "base/capture.h"
 #include "base/findings.h"
-#include "engine/law.h"
+#include "engine/laws/law.h"
 
 // What is known beforehand. A number that is not known is 0.
 typedef struct {

@@ -1,7 +1,7 @@
 // A tuning judged exactly, in double precision, on every plant of a set and under drift.
 #pragma once
 
-#include "engine/law.h"
+#include "engine/laws/law.h"
 #include "tune/grid.h"
 #include "tune/margins.h"
 

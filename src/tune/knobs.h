@@ -2,7 +2,7 @@
 // row of the table in knobs.c.
 #pragma once
 
-#include "engine/law.h"
+#include "engine/laws/law.h"
 
 enum { KNOB_P, KNOB_I, KNOB_D, KNOB_CUTOFF, KNOB_FILTERS };
 enum { FILTER_HZ, FILTER_WIDTH, FILTER_GAIN, FILTER_KNOBS, MOST_FILTERS = 2 };

@@ -2,7 +2,7 @@
 // the closed loop's poles at one time constant, with damping 1.25, on a rigid stage with no delay.
 #pragma once
 
-#include "engine/law.h"
+#include "engine/laws/law.h"
 
 #define MANUAL_DAMPING 1.25
 

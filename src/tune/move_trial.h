@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analyze/measures.h"
-#include "engine/profile.h"
+#include "engine/motion/profile.h"
 #include "engine/simulation.h"
 #include "identify/plant_set.h"
 

@@ -1,4 +1,4 @@
-#include "formats/config_check.h"
+#include "formats/config/config_check.h"
 #include "support/support.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 #include "base/numeric.h"
-#include "formats/mapping_file.h"
+#include "formats/calibration/mapping_file.h"
 #include "support/support.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 // Reads a table for a test, and keeps all that came of it.
 #pragma once
 
-#include "formats/table.h"
+#include "formats/table/table.h"
 #include "support/support.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 // The targets for job files and baselines.
 #include "fuzz/targets.h"
 
-#include "formats/baseline_file.h"
-#include "formats/job_file.h"
+#include "formats/jobs/baseline_file.h"
+#include "formats/jobs/job_file.h"
 
 #include <string.h>
 

@@ -1,13 +1,13 @@
 // The targets for trajectories, mapping tables, plants, responses and data sheets, and for `check`.
 #include "fuzz/targets.h"
 
-#include "engine/mapping_rules.h"
+#include "engine/compensation/mapping_rules.h"
+#include "formats/calibration/mapping_file.h"
+#include "formats/config/sizing_files.h"
 #include "formats/frf_file.h"
-#include "formats/mapping_file.h"
+#include "formats/motion/trajectory_file.h"
 #include "formats/plant_file.h"
-#include "formats/sizing_files.h"
-#include "formats/table.h"
-#include "formats/trajectory_file.h"
+#include "formats/table/table.h"
 
 #include <math.h>
 

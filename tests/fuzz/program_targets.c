@@ -1,6 +1,6 @@
 #include "fuzz/program_targets.h"
 
-#include "formats/trajectory_file.h"
+#include "formats/motion/trajectory_file.h"
 
 #include <math.h>
 

@@ -1,8 +1,8 @@
 #include "fuzz/survey_target.h"
 
 #include "calibrate/map.h"
-#include "formats/survey_file.h"
-#include "formats/table.h"
+#include "formats/calibration/survey_file.h"
+#include "formats/table/table.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
 // The targets for numbers, text, tables, workbooks and configurations.
 #include "fuzz/targets.h"
 
-#include "formats/config.h"
-#include "formats/number.h"
+#include "formats/config/config.h"
 #include "formats/samples.h"
-#include "formats/table.h"
+#include "formats/table/number.h"
+#include "formats/table/table.h"
 
 #include <jansson.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "support/loop.h"
 
-#include "engine/profile.h"
+#include "engine/motion/profile.h"
 #include "support/support.h"
 
 #include <string.h>

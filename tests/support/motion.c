@@ -1,6 +1,6 @@
 #include "support/motion.h"
 
-#include "formats/table.h"
+#include "formats/table/table.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/capture.h"
-#include "formats/trajectory_file.h"
+#include "formats/motion/trajectory_file.h"
 #include "support/support.h"
 
 // Plans a file of this name and text, which must succeed.

@@ -1,7 +1,7 @@
 #include "support/planted.h"
 
 #include "base/random.h"
-#include "engine/profile.h"
+#include "engine/motion/profile.h"
 #include "engine/simulation.h"
 #include "support/support.h"
 

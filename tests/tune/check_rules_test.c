@@ -1,5 +1,5 @@
 // Each rule about a stage is broken once, in a configuration that is otherwise sound.
-#include "engine/parameters.h"
+#include "engine/parameters/parameters.h"
 #include "support/support.h"
 #include "tune/check/bounds.h"
 #include "tune/sized_example.h"

@@ -1,6 +1,6 @@
 // The expected values are worked out here from the manual's formulas, in its own symbols.
 #include "base/numeric.h"
-#include "engine/parameters.h"
+#include "engine/parameters/parameters.h"
 #include "support/support.h"
 #include "tune/manual_rule.h"
 #include "tune/size/quantities.h"

@@ -1,9 +1,9 @@
 // stagelab batch: many jobs on all cores, and one overview of them.
+#include "report/present/batch.h"
 #include "cli/job.h"
 #include "cli/run.h"
 #include "cli/study.h"
 #include "cli/workers.h"
-#include "report/present_batch.h"
 
 #include <omp.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 // stagelab benchmark: ranks captures, and checks them against an earlier result.
+#include "report/present/benchmark.h"
 #include "cli/options.h"
 #include "cli/study.h"
-#include "formats/baseline_file.h"
 #include "formats/decode.h"
-#include "report/present_benchmark.h"
+#include "formats/jobs/baseline_file.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 // stagelab check: judges a configuration by the manuals' rules, and compares it with an older one.
+#include "report/present/check.h"
 #include "cli/call.h"
-#include "formats/config_check.h"
-#include "report/present_check.h"
+#include "formats/config/config_check.h"
 
 // --stage or --positioner narrows the check to one stage.
 static bool choose_stage(Call *call, CheckedConfig *checked) {

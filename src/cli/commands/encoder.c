@@ -1,9 +1,9 @@
 // stagelab encoder: the four corrections of an analog encoder, from its sine and cosine.
+#include "report/present/encoder.h"
 #include "base/numeric.h"
 #include "cli/calibration.h"
-#include "formats/mapping_file.h"
-#include "formats/quadrature_table.h"
-#include "report/present_encoder.h"
+#include "formats/calibration/mapping_file.h"
+#include "formats/calibration/quadrature_table.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 // stagelab map: accuracy figures and mapping tables from interferometer or comparator runs.
+#include "report/present/map.h"
 #include "base/numeric.h"
 #include "cli/map_subject.h"
-#include "engine/mapping_rules.h"
-#include "formats/correction_export.h"
-#include "report/present_map.h"
+#include "engine/compensation/mapping_rules.h"
+#include "formats/calibration/correction_export.h"
 
 #include <string.h>
 

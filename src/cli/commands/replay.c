@@ -1,8 +1,8 @@
 // stagelab replay: recomputes what a controller gathered, and says whether it agrees.
+#include "report/present/replay.h"
 #include "base/numeric.h"
 #include "cli/call.h"
-#include "formats/table.h"
-#include "report/present_replay.h"
+#include "formats/table/table.h"
 
 static const double LARGEST_VALUE = 1e30;
 

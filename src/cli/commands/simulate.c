@@ -4,8 +4,8 @@
 #include "cli/motion.h"
 #include "cli/simulation_setup.h"
 #include "cli/study.h"
-#include "formats/table.h"
-#include "report/present_trajectory.h"
+#include "formats/table/table.h"
+#include "report/present/trajectory.h"
 
 // When one axis is stopped, the controller stops its whole group.
 static bool run_axes(Call *call, const SimulationSetup *setup) {

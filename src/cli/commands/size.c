@@ -1,8 +1,8 @@
 // stagelab size: a section of stages.ini and a nominal plant from a motor's data sheet.
+#include "report/present/size.h"
 #include "cli/call.h"
-#include "formats/sizing_files.h"
-#include "report/present_check.h"
-#include "report/present_size.h"
+#include "formats/config/sizing_files.h"
+#include "report/present/check.h"
 
 #include <string.h>
 

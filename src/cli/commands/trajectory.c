@@ -1,8 +1,8 @@
 // stagelab trajectory: plans a move or a file, holds it to the limits, and exports it.
 #include "cli/motion.h"
 
-#include "formats/motion_files.h"
-#include "report/present_trajectory.h"
+#include "formats/motion/motion_files.h"
+#include "report/present/trajectory.h"
 
 #include <math.h>
 

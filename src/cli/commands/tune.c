@@ -1,7 +1,7 @@
 // stagelab tune: from a capture or a plant to values that can be loaded.
 #include "base/numeric.h"
 #include "cli/tune_files.h"
-#include "engine/parameters.h"
+#include "engine/parameters/parameters.h"
 
 #include <string.h>
 

@@ -150,7 +150,7 @@ const Bound BOUNDS[] = {
     {WARNING("motion-done"), RULE("MotionDoneCheckingTime", LESS_THAN, "MotionDoneTimeout"),
      .advice = "MotionDoneTimeout / 5"},
 
-    // 6.1.5; the file itself is judged by engine/mapping_rules.h.
+    // 6.1.5; the file itself is judged by engine/compensation/mapping_rules.h.
     {ERROR("mapping-lines"), RULE("PositionerMappingLineNumber", AT_LEAST, "3"),
      .meaning = "the shortest mapping", .when = {{"PositionerMappingFileName", "*"}}},
     {ERROR("mapping-lines"), RULE("PositionerMappingLineNumber", AT_MOST, "199"),

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "base/findings.h"
-#include "engine/law.h"
+#include "engine/laws/law.h"
 #include "tune/margins.h"
 
 #define ASSUMED_PERIOD_S 125e-6

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/text.h"
-#include "engine/parameters.h"
+#include "engine/parameters/parameters.h"
 #include "tune/check/check.h"
 #include "tune/stage_kind.h"
 

@@ -2,7 +2,7 @@
 // 1 for a position, behind the hold and with no other delay.
 #pragma once
 
-#include "engine/law.h"
+#include "engine/laws/law.h"
 #include "engine/plant.h"
 
 // A motor under voltage control is 1 / (Ka s^2 + Kv s) if its two feedforward gains are right;

@@ -1,6 +1,6 @@
 // Keys that a section lacks. One that its kind cannot run without is an error. The rest make one
 // warning, since an excerpt that serves for tuning or simulation need not have them.
-#include "engine/mapping_rules.h"
+#include "engine/compensation/mapping_rules.h"
 #include "tune/check/checker.h"
 
 // Some firmware has InitializationAcceleration in place of the level.

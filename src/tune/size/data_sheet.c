@@ -1,7 +1,7 @@
 #include "tune/size/data_sheet.h"
 
 #include "base/text.h"
-#include "engine/parameters.h"
+#include "engine/parameters/parameters.h"
 #include "tune/size/quantities.h"
 
 #include <math.h>

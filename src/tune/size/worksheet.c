@@ -2,7 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/text.h"
-#include "engine/parameters.h"
+#include "engine/parameters/parameters.h"
 #include "tune/size/quantities.h"
 
 #include <string.h>

@@ -1,0 +1,40 @@
+#include "engine/replay/rounding.h"
+
+#include "base/numeric.h"
+
+enum { SAMPLES = 200, FEWEST_DIGITS = 6, FEWEST_DECIMALS = 3, SINGLE_DIGITS = 7 };
+enum { MOST_DIGITS = 16, MOST_DECIMALS = 22 };
+
+static bool has_more_decimals(double x, int decimals) {
+    double shifted = fabs(x) * pow(10, decimals);
+    return shifted > 1e14 || fabs(shifted - round(shifted)) > 1e-15 * shifted;
+}
+
+static void widen(Rounding *rounding, double x) {
+    while (rounding->digits < MOST_DIGITS && round_to_digits(x, rounding->digits) != x)
+        rounding->digits++;
+    while (rounding->decimals < MOST_DECIMALS && has_more_decimals(x, rounding->decimals))
+        rounding->decimals++;
+}
+
+Rounding rounding_of(const Axis *axis) {
+    Rounding rounding = {FEWEST_DIGITS, FEWEST_DECIMALS};
+    bool single_precision = true;
+    for (Role role = ROLE_SETPOINT; role <= ROLE_ACCELERATION; role++) {
+        const double *signal = axis->signal[role];
+        for (size_t i = 0; signal && i < axis->rows; i += axis->rows / SAMPLES + 1) {
+            widen(&rounding, signal[i]);
+            single_precision &= fabs(signal[i]) < 1e38 && (float)signal[i] == signal[i];
+        }
+    }
+    if (single_precision && rounding.digits > SINGLE_DIGITS)
+        rounding.digits = SINGLE_DIGITS;
+    return rounding;
+}
+
+double rounding_step(Rounding rounding, const double *signal, size_t count) {
+    double peak = signal ? array_peak(signal, count) : 0;
+    if (!(peak > 0))
+        return 0;
+    return pow(10, fmax(floor(log10(peak)) + 1 - rounding.digits, -rounding.decimals));
+}

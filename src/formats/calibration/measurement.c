@@ -1,0 +1,79 @@
+#include "formats/calibration/measurement.h"
+
+#include "base/numeric.h"
+#include "formats/table/column_name.h"
+
+#include <string.h>
+
+enum { MOST_NAMED = 12 };
+
+const Unit *measurement_unit(Arena *arena, const char *name) {
+    name = name ? column_unit_parse(arena, name) : NULL;
+    Quantity quantity = column_unit_quantity(name);
+    Unit unit = {text_same(name, "um") ? "µm" : name, UNIT_LENGTH, column_unit_size(name)};
+    if (quantity == QUANTITY_ANGLE)
+        unit.kind = UNIT_ANGLE;
+    else if (quantity == QUANTITY_COUNTS)
+        unit = (Unit){name, UNIT_COUNT, 1};
+    else if (text_same(name, "V") || text_same(name, "mV"))
+        unit = (Unit){name, UNIT_VOLTAGE, text_same(name, "V") ? 1 : 1e-3};
+    else if (quantity != QUANTITY_LENGTH)
+        return NULL;
+    return arena_copy(arena, &unit, 1, sizeof unit);
+}
+
+bool measurement_is_gathering(const Measurement *table) {
+    return strchr(table->axis->name, '.') != NULL;
+}
+
+const Column *measurement_role(const Measurement *table, Role role) {
+    const Axis *axis = table->axis;
+    if (!axis->signal[role])
+        return NULL;
+    for (size_t i = 0; i < table->capture->columns.count; i++)
+        if (table->capture->columns.items[i].values == axis->signal[role])
+            return &table->capture->columns.items[i];
+    // The reader has converted it to another unit.
+    Column converted = {role_name(role), axis->unit[role], axis->signal[role]};
+    return arena_copy(table->arena, &converted, 1, sizeof converted);
+}
+
+bool column_says(const Column *column, const char *words) {
+    Arena scratch = {0};
+    bool found = false;
+    for (const char *at = column_name_parse(&scratch, column->name).words; *at && !found;) {
+        size_t size = strcspn(at, " ");
+        found = strstr(words, text_format(&scratch, " %.*s ", (int)size, at)) != NULL;
+        at += size + (at[size] == ' ');
+    }
+    arena_free(&scratch);
+    return found;
+}
+
+bool measurement_has_numbers(const Measurement *table, const Column *column) {
+    for (size_t row = 0; row < table->capture->rows; row++)
+        if (isfinite(column->values[row]))
+            return true;
+    return false;
+}
+
+const Column *measurement_find(const Measurement *table, const char *words, const char *and_words,
+                               const Column *other_than) {
+    for (size_t i = 0; i < table->capture->columns.count; i++) {
+        const Column *column = &table->capture->columns.items[i];
+        if (column != other_than && column_says(column, words) &&
+            (!and_words || column_says(column, and_words)) &&
+            measurement_has_numbers(table, column))
+            return column;
+    }
+    return NULL;
+}
+
+const char *measurement_names(const Measurement *table) {
+    Text names = {.arena = table->arena};
+    size_t count = table->capture->columns.count;
+    for (size_t i = 0; i < min_size(count, MOST_NAMED); i++)
+        text_printf(&names, "%s%.40s", i ? ", " : "", table->capture->columns.items[i].name);
+    text_printf(&names, "%s", count > MOST_NAMED ? ", ..." : "");
+    return text_string(&names);
+}

@@ -1,0 +1,57 @@
+#include "formats/jobs/baseline_file.h"
+
+#include "base/text.h"
+#include "formats/json_file.h"
+
+#include <string.h>
+
+// A key may have one dot in it. NaN for what is absent or null.
+static double number_at(Arena *arena, const json_t *object, const char *key) {
+    const char *dot = strchr(key, '.');
+    if (dot)
+        object = json_object_get(object, text_slice(arena, key, (size_t)(dot - key)));
+    const json_t *value = json_object_get(object, dot ? dot + 1 : key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+static const char *text_at(const json_t *object, const char *key, const char *otherwise) {
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : otherwise;
+}
+
+static Performance read_run(Arena *arena, const json_t *top, const json_t *entry) {
+    const char *name = text_at(entry, "name", "");
+    Performance run = {.name = name,
+                       .file = text_at(entry, "file", ""),
+                       .positioner = text_at(entry, "positioner", name),
+                       .unit = text_at(entry, "unit", "units"),
+                       .encoder_step = number_at(arena, entry, "encoder_step"),
+                       .window = number_at(arena, entry, "window"),
+                       .settled_moves = number_at(arena, entry, "settled_moves")};
+    for (Score i = 0; i < SCORE_COUNT; i++)
+        run.score[i] = number_at(arena, entry, SCORE_NAMES[i].key);
+    for (TaskFigure i = 0; i < TASK_COUNT; i++)
+        run.task[i] = number_at(arena, entry, TASK_NAMES[i].key);
+    if (isnan(run.task[TASK_PERIOD_S]))
+        run.task[TASK_PERIOD_S] = number_at(arena, top, "period_s");
+    return run;
+}
+
+bool baseline_read(Arena *arena, const Source *source, Runs *runs, Error *error) {
+    const json_t *top = json_file_read(arena, source, BASELINE_FORMAT, error);
+    if (!top)
+        return false;
+    const json_t *entries = json_object_get(top, "runs");
+    entries = entries ? entries : json_object_get(top, "positioners");
+    *runs = (Runs){0};
+    for (size_t i = 0; i < json_array_size(entries); i++) {
+        Performance run = read_run(arena, top, json_array_get(entries, i));
+        if (run.score[SCORE_RMS] >= 0)
+            LIST_PUSH(arena, runs, run);
+    }
+    return runs->count > 0 ||
+           FAIL(error,
+                "%s: holds no run with a following error; a baseline is the result.json of "
+                "benchmark or analyze",
+                source->name);
+}

@@ -1,0 +1,156 @@
+#include "formats/jobs/job_record.h"
+
+#include "base/text.h"
+#include "formats/decode.h"
+#include "formats/results.h"
+
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char *const RESULT_FILES[] = {"result.json", "report.html", "report.xlsx"};
+static const char *const CONFIG_FILES[] = {"stages.ini", "system.ini", "system.ref"};
+
+static json_t *load(Arena *arena, const char *folder, const char *name) {
+    return json_load_file(text_format(arena, "%s/%s", folder, name), 0, NULL);
+}
+
+// A copy, or NULL.
+static const char *text_at(Arena *arena, const json_t *object, const char *key) {
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text_format(arena, "%s", text) : NULL;
+}
+
+static double number_at(const json_t *object, const char *key) {
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+static void add_hash(Sources *sources, Text *text, const char *folder, const char *name) {
+    const char *path = text_format(text->arena, "%s%s", folder, name ? name : "");
+    struct stat status;
+    Error ignored;
+    const Source *source = stat(path, &status) == 0 && S_ISREG(status.st_mode)
+                               ? source_open(sources, path, &ignored)
+                               : NULL;
+    text_printf(text, "%s\n", source ? source_sha256(source) : "none");
+}
+
+// A configuration names further files, such as mapping tables. The result lists all that were
+// read, by name: they lie in the folder given, or beside the file given.
+static void add_path(Sources *sources, Text *text, const char *path, const json_t *inputs) {
+    struct stat status;
+    bool is_folder = stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+    const char *folder = is_folder ? text_format(text->arena, "%s/", path)
+                                   : text_slice(text->arena, path, (size_t)(basename(path) - path));
+    text_printf(text, "%s\n", is_folder ? "" : basename(path));
+    add_hash(sources, text, path, NULL);
+    for (size_t i = 0; is_folder && i < COUNT_OF(CONFIG_FILES); i++)
+        add_hash(sources, text, folder, CONFIG_FILES[i]);
+    for (size_t i = 0; i < json_array_size(inputs); i++)
+        add_hash(sources, text, folder, text_at(text->arena, json_array_get(inputs, i), "file"));
+}
+
+const char *job_fingerprint(Sources *sources, const Strings *words, const Strings *paths,
+                            const char *folder) {
+    Arena *arena = sources->arena;
+    Text text = {.arena = arena};
+    text_printf(&text, "%s\n", STAGELAB_VERSION);
+    for (size_t i = 0; i < words->count; i++)
+        text_append(&text, words->items[i], strlen(words->items[i]) + 1);
+    json_t *result = load(arena, folder, RESULT_FILES[0]);
+    for (size_t i = 0; i < paths->count; i++)
+        add_path(sources, &text, paths->items[i], json_object_get(result, "inputs"));
+    Sources outputs = {.arena = arena}; // these change with the run, so none is remembered
+    const char *within = text_format(arena, "%s/", folder);
+    const json_t *files = json_object_get(result, "files");
+    for (size_t i = 0; i < COUNT_OF(RESULT_FILES); i++)
+        add_hash(&outputs, &text, within, RESULT_FILES[i]);
+    for (size_t i = 0; i < json_array_size(files); i++)
+        add_hash(&outputs, &text, within, json_string_value(json_array_get(files, i)));
+    json_decref(result);
+    return source_sha256(source_from_memory(arena, "job", text.bytes, text.size));
+}
+
+// From a positioner of result.json, or from a record, which keeps the same form.
+static void read_axes(Arena *arena, const json_t *top, JobRecord *record) {
+    const json_t *axes = json_object_get(top, "positioners");
+    for (size_t i = 0; i < json_array_size(axes); i++) {
+        const json_t *axis = json_array_get(axes, i),
+                     *error = json_object_get(axis, "following_error");
+        const json_t *chief = json_array_get(json_object_get(axis, "diagnoses"), 0);
+        AxisRecord entry = {text_at(arena, axis, "name"),  text_at(arena, axis, "unit"),
+                            number_at(error, "peak"),      number_at(error, "rms"),
+                            number_at(axis, "move_count"), SEVERITY_NOTE,
+                            text_at(arena, chief, "id"),   text_at(arena, chief, "keys")};
+        for (Severity level = SEVERITY_NOTE; level <= SEVERITY_ERROR; level++)
+            if (text_same(json_string_value(json_object_get(chief, "severity")),
+                          severity_name(level)))
+                entry.severity = level;
+        LIST_PUSH(arena, &record->axes, entry);
+    }
+}
+
+void job_record_from_result(Arena *arena, const char *folder, JobRecord *record) {
+    json_t *result = load(arena, folder, RESULT_FILES[0]);
+    if (!record->message)
+        record->message = text_at(arena, json_object_get(result, "verdict"), "message");
+    read_axes(arena, result, record);
+    json_decref(result);
+}
+
+void job_remove_result(Arena *arena, const char *folder) {
+    json_t *result = load(arena, folder, RESULT_FILES[0]);
+    bool ours = json_object_get(result, "command");
+    json_decref(result);
+    if (!ours)
+        return;
+    Error ignored;
+    (void)results_write(folder, NULL, 0, NULL, &ignored); // removes the command's own files
+    for (size_t i = 0; i < COUNT_OF(RESULT_FILES); i++)
+        unlink(text_format(arena, "%s/%s", folder, RESULT_FILES[i]));
+    rmdir(folder);
+}
+
+JobRecord job_record_read(Arena *arena, const char *batch_folder, const Job *job) {
+    json_t *top = load(arena, batch_folder, text_format(arena, JOB_RECORDS "/%s.job", job->name));
+    JobRecord record = {.fingerprint = text_at(arena, top, "fingerprint"),
+                        .exit_code = (int)json_integer_value(json_object_get(top, "exit")),
+                        .message = text_at(arena, top, "message")};
+    record.exists = record.fingerprint && number_at(top, "format") == JOB_FORMAT;
+    if (record.exists)
+        read_axes(arena, top, &record);
+    json_decref(top);
+    return record;
+}
+
+// json_real gives NULL for NaN, which "o?" packs as null.
+static json_t *axis_json(const AxisRecord *axis) {
+    return json_pack("{s:s?, s:s?, s:o?, s:{s:o?, s:o?}, s:[{s:s?, s:s, s:s?}]}", "name",
+                     axis->name, "unit", axis->unit, "move_count", json_real(axis->moves),
+                     "following_error", "peak", json_real(axis->peak), "rms", json_real(axis->rms),
+                     "diagnoses", "id", axis->diagnosis, "severity", severity_name(axis->severity),
+                     "keys", axis->keys);
+}
+
+bool job_record_write(const char *batch_folder, const Job *job, const JobRecord *record,
+                      Error *error) {
+    Arena scratch = {0};
+    json_t *axes = json_array();
+    for (size_t i = 0; i < record->axes.count; i++)
+        json_array_append_new(axes, axis_json(&record->axes.items[i]));
+    json_t *top = json_pack("{s:i, s:s, s:i, s:s?, s:o}", "format", JOB_FORMAT, "fingerprint",
+                            record->fingerprint, "exit", record->exit_code, "message",
+                            record->message ? decode_name(&scratch, record->message) : NULL,
+                            "positioners", axes);
+    const char *text = arena_adopt(&scratch, json_dumps(top, JSON_COMPACT), free);
+    json_decref(top);
+    ResultFile file = {text_format(&scratch, "%s.job", job->name), text, strlen(text)};
+    bool written = results_write(text_format(&scratch, "%s/" JOB_RECORDS, batch_folder), &file, 1,
+                                 NULL, error);
+    arena_free(&scratch);
+    return written;
+}

@@ -1,0 +1,229 @@
+// A stream file holds neither its rate nor its unit, so both come from the options or are assumed.
+#include "formats/motion/mcs2_file.h"
+
+#include "formats/motion/mcs2_frames.h"
+
+#include "base/numeric.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const double DEFAULT_RATE_HZ = 1000;
+// The size of an encoder count that is not given: small, so that a wrong guess moves too little.
+static const double ASSUMED_COUNT_TICKS = 1000;
+static const char CHANNEL[] = "Channel";
+
+enum { HEADER_LINES = 20 };
+
+static const struct {
+    const char *name;
+    double ticks;
+} UNITS[] = {
+    {"m", 1e12},
+    {"mm", 1e9},
+    {"um", 1e6},
+    {"\u00b5m", 1e6},
+    {"\u03bcm", 1e6},
+    {"nm", 1e3},
+    {"pm", 1},
+    {"deg", 1e9},
+    {"degree", 1e9},
+    {"degrees", 1e9},
+    {"\u00b0", 1e9},
+    {"mdeg", 1e6},
+    {"ndeg", 1},
+    {"arcsec", 1e9 / 3600},
+    {"rad", 180e9 / PI},
+    {"mrad", 180e6 / PI},
+    {"urad", 180e3 / PI},
+};
+
+static bool ticks_of(const char *unit, double *ticks, Error *error) {
+    for (size_t i = 0; i < COUNT_OF(UNITS); i++)
+        if (text_same(UNITS[i].name, unit)) {
+            *ticks = UNITS[i].ticks;
+            return true;
+        }
+    return FAIL(error,
+                "a stream holds picometres or nanodegrees, and \"%s\" cannot be turned into "
+                "either; give --unit m, mm, um, nm, pm, deg, mdeg, arcsec, rad, mrad or urad",
+                unit);
+}
+
+static void add_setting(Trajectory *trajectory, TrajectoryFact fact, bool given) {
+    fact.origin = given ? "option" : "assumed";
+    trajectory_add_fact(trajectory, fact);
+}
+
+// Lists the settings and checks the rate, once for a stream that is both read and written.
+static Playing playing_of(Trajectory *trajectory, const TrajectoryOptions *options, bool check) {
+    Playing playing = {.rate_hz = options->rate_hz > 0 ? options->rate_hz : DEFAULT_RATE_HZ,
+                       .interpolated = !text_same(options->interpolation, "off")};
+    if (!check)
+        return playing;
+    add_setting(trajectory, (TrajectoryFact){"mcs2_rate", .unit = "Hz", .number = playing.rate_hz},
+                options->rate_hz > 0);
+    add_setting(trajectory,
+                (TrajectoryFact){"interpolation", .text = playing.interpolated ? "on" : "off"},
+                options->interpolation);
+    stream_check_rate(&playing, options->clock_hz, trajectory);
+    return playing;
+}
+
+static void note_unchecked(const TrajectoryOptions *options, Trajectory *trajectory) {
+    const AxisLimits *limits = &trajectory->axes[0].limits;
+    if (!(options->rate_hz > 0))
+        findings_add(&trajectory->findings, SEVERITY_NOTE, "rate-assumed",
+                     "A stream file does not hold its rate. Times and peaks are for %g Hz; give "
+                     "another with --rate.",
+                     DEFAULT_RATE_HZ);
+    if (isinf(limits->velocity) || isinf(limits->acceleration))
+        findings_add(&trajectory->findings, SEVERITY_NOTE, "stream-limits-unknown",
+                     "The MCS2 plays whatever it is sent. Give the positioners' limits as "
+                     "--velocity and --acceleration to have them checked.");
+    if (text_same(options->interpolation, "off"))
+        findings_add(&trajectory->findings, SEVERITY_NOTE, "stream-steps",
+                     "Without interpolation each frame is a step, taken as fast as the stage can. "
+                     "The velocities and accelerations shown are means over a frame.");
+}
+
+static bool add_channels(const Stream *stream, const TrajectoryOptions *options,
+                         Trajectory *trajectory, Error *error) {
+    for (size_t i = 0; i < stream->channel_count; i++) {
+        const char *name = text_format(trajectory->arena, "%s%d", CHANNEL, stream->channels[i]);
+        AxisLimits *limits = &trajectory_add_axis(trajectory, name)->limits;
+        limits->velocity = options->velocity > 0 ? options->velocity : INFINITY;
+        limits->acceleration = options->acceleration > 0 ? options->acceleration : INFINITY;
+    }
+    return trajectory_start_fits(trajectory, options, error) &&
+           trajectory_bind(trajectory, options, NULL, error);
+}
+
+static bool recognise(Arena *arena, const Lines *lines) {
+    (void)arena;
+    for (size_t i = 0; i < min_size(lines->count, HEADER_LINES); i++) {
+        const char *channel = strcasestr(lines->lines[i], "ChannelA");
+        if (channel && strcasestr(channel, "PositionA"))
+            return true;
+    }
+    return false;
+}
+
+static bool read_stream(const Source *source, const Lines *lines, const TrajectoryOptions *options,
+                        Trajectory *trajectory, Error *error) {
+    (void)lines;
+    Stream stream;
+    Playing playing = playing_of(trajectory, options, true);
+    trajectory->unit = options->unit ? options->unit : "mm";
+    if (!ticks_of(trajectory->unit, &playing.ticks_per_unit, error) ||
+        !mcs2_frames_read(trajectory->arena, source, &stream, &trajectory->findings, error) ||
+        !add_channels(&stream, options, trajectory, error))
+        return false;
+    trajectory->geometric = stream.channel_count <= 3;
+    stream_play(&stream, &playing, trajectory);
+    stream_check_start(&playing, options->start_count ? options->start : NULL, trajectory);
+    stream_check_ends(&playing, trajectory);
+    note_unchecked(options, trajectory);
+
+    StreamError path = stream_error_estimate(&stream, &playing);
+    const TrajectoryFact facts[] = {
+        {"mcs2.frames", "Frames", .number = (double)stream.frame_count},
+        {"mcs2.path_error", "Path error from the rate", "units", .number = path.distance},
+        {"mcs2.path_error_time_s", .number = path.time_s},
+        {"mcs2_intended_path", .text = "smooth through the frames", .origin = "assumed"},
+    };
+    for (size_t i = 0; i < COUNT_OF(facts); i++)
+        trajectory_add_fact(trajectory, facts[i]);
+    add_setting(trajectory, (TrajectoryFact){"unit", .text = trajectory->unit}, options->unit);
+    return true;
+}
+
+// Encoder counts are first turned into mm or degrees, by EncoderResolution.
+static bool scale_of(Trajectory *trajectory, const TrajectoryOptions *options, double *ticks,
+                     Error *error) {
+    bool counts = text_same(trajectory->unit, "counts");
+    const char *unit = counts ? NULL : trajectory->unit;
+    if (!ticks_of(unit ? unit : "mm", ticks, error))
+        return false;
+    double count_size = counts ? stage_number(trajectory->axes[0].stage, "EncoderResolution") : 1;
+    *ticks = count_size > 0 ? *ticks * count_size : ASSUMED_COUNT_TICKS;
+    if (!(count_size > 0))
+        findings_add(&trajectory->findings, SEVERITY_WARNING, "count-size-assumed",
+                     "The path is in encoder counts, and the stream takes each for 1 nm. Give "
+                     "their true size in mm with --set EncoderResolution=SIZE.");
+    else if (!trajectory->unit)
+        findings_add(&trajectory->findings, SEVERITY_NOTE, "unit-assumed",
+                     "The stream takes the positions for mm or degrees; else give --unit.");
+    add_setting(trajectory, (TrajectoryFact){"mcs2_picometres_per_unit", .number = *ticks},
+                options->unit && count_size > 0);
+    return true;
+}
+
+// As --channels says; else a stream's own, else from 0 up.
+static bool number_channels(const Trajectory *trajectory, const TrajectoryOptions *options,
+                            Stream *stream, Error *error) {
+    const char *list = options->channels;
+    for (size_t i = 0; i < stream->channel_count; i++) {
+        const char *name = trajectory->axes[i].name, *text = list;
+        if (!list && trajectory->framed && strncmp(name, CHANNEL, strlen(CHANNEL)) == 0)
+            text = name + strlen(CHANNEL);
+        char *end = NULL;
+        long channel = text ? strtol(text, &end, 10) : (long)i;
+        char follows = i + 1 < stream->channel_count ? ',' : '\0';
+        if ((list && (end == list || *end != follows)) || channel < 0 || channel > UINT8_MAX ||
+            memchr(stream->channels, (int)channel, i))
+            return FAIL(error,
+                        "--channels takes %zu different whole numbers from 0 to 255 here, "
+                        "with commas between them",
+                        stream->channel_count);
+        stream->channels[i] = (uint8_t)channel;
+        list = list ? end + 1 : NULL;
+    }
+    return true;
+}
+
+static void note_first_frame(Trajectory *trajectory) {
+    Text places = {.arena = trajectory->arena};
+    for (size_t i = 0; i < trajectory->axis_count; i++)
+        text_printf(&places, "%s%.10g", i ? ", " : "", trajectory->axes[i].start + 0.0);
+    findings_add(&trajectory->findings, SEVERITY_NOTE, "stream-start",
+                 "The stream holds absolute positions and starts at %s. Move the channels there "
+                 "first, or they will jump%s.",
+                 places.bytes, trajectory->absolute ? "" : "; --start gives it another start");
+}
+
+static bool write_stream(Trajectory *trajectory, const TrajectoryOptions *options,
+                         ExportedFiles *files, Error *error) {
+    Stream stream;
+    Playing playing = playing_of(trajectory, options, !trajectory->framed);
+    if (!scale_of(trajectory, options, &playing.ticks_per_unit, error) ||
+        !stream_sample(trajectory, &playing, &stream, error) ||
+        !number_channels(trajectory, options, &stream, error))
+        return false;
+    ExportedFile csv = {"stream.csv", {.arena = trajectory->arena}};
+    ExportedFile binary = {"stream.bin", {.arena = trajectory->arena}};
+    mcs2_csv_write(&csv.contents, &stream);
+    mcs2_binary_write(&binary.contents, &stream);
+    LIST_PUSH(trajectory->arena, files, csv);
+    LIST_PUSH(trajectory->arena, files, binary);
+
+    note_first_frame(trajectory);
+    StreamError path = stream_error(trajectory, &stream, &playing);
+    const TrajectoryFact facts[] = {
+        {"export.frames", "Frames exported", .number = (double)stream.frame_count},
+        {"export.path_error", "Path error from the rate", "units", .number = path.distance},
+        {"export.path_error_time_s", .number = path.time_s},
+        {"export.contour_error", isnan(path.contour) ? NULL : "Of that, off the path", "units",
+         .number = path.contour},
+    };
+    for (size_t i = 0; i < COUNT_OF(facts); i++)
+        trajectory_add_fact(trajectory, facts[i]);
+    return true;
+}
+
+const TrajectoryFormat FORMAT_MCS2 = {.name = "mcs2",
+                                      .extensions = "bin|csv",
+                                      .binary = true,
+                                      .recognise = recognise,
+                                      .read = read_stream,
+                                      .write = write_stream};

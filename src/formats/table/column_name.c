@@ -1,0 +1,193 @@
+#include "formats/table/column_name.h"
+
+#include "base/numeric.h"
+
+#include <ctype.h>
+#include <string.h>
+
+enum { LONGEST_NAME = 200 };
+
+typedef struct {
+    const char *name;
+    const char *spellings; // lower case, each between spaces
+    Quantity quantity;
+    double size;
+} Unit;
+
+static const Unit UNITS[] = {
+    {"s", " s sec secs second seconds ", QUANTITY_TIME, 1},
+    {"ms", " ms msec millis millisecond milliseconds ", QUANTITY_TIME, 1e-3},
+    {"us", " us usec micros microsecond microseconds ", QUANTITY_TIME, 1e-6},
+    {"ns", " ns nsec nanoseconds ", QUANTITY_TIME, 1e-9},
+    {"min", " minutes ", QUANTITY_TIME, 60},
+    {"m", " m metre metres meter meters ", QUANTITY_LENGTH, 1},
+    {"cm", " cm ", QUANTITY_LENGTH, 1e-2},
+    {"mm", " mm millimetres millimeters ", QUANTITY_LENGTH, 1e-3},
+    {"um", " um micron microns micrometres micrometers ", QUANTITY_LENGTH, 1e-6},
+    {"nm", " nm nanometres nanometers ", QUANTITY_LENGTH, 1e-9},
+    {"pm", " pm ", QUANTITY_LENGTH, 1e-12},
+    {"in", " inch inches ", QUANTITY_LENGTH, 0.0254},
+    {"rad", " rad radian radians ", QUANTITY_ANGLE, 1},
+    {"mrad", " mrad ", QUANTITY_ANGLE, 1e-3},
+    {"urad", " urad ", QUANTITY_ANGLE, 1e-6},
+    {"nrad", " nrad ", QUANTITY_ANGLE, 1e-9},
+    {"deg", " deg degree degrees ° ", QUANTITY_ANGLE, PI / 180},
+    {"mdeg", " mdeg ", QUANTITY_ANGLE, PI / 180e3},
+    {"arcmin", " arcmin ", QUANTITY_ANGLE, PI / 180 / 60},
+    {"arcsec", " arcsec arcseconds ", QUANTITY_ANGLE, PI / 180 / 3600},
+    {"turns", " turn turns revs revolutions ", QUANTITY_ANGLE, TWO_PI},
+    {"counts", " count counts cnt cts lsb steps ticks samples cycles ", QUANTITY_COUNTS, NAN},
+    {"units", " units ", QUANTITY_UNKNOWN, NAN},
+    {"V", " v volt volts ", QUANTITY_DRIVE, NAN},
+    {"mV", " mv ", QUANTITY_DRIVE, NAN},
+    {"A", " a amp amps ampere ", QUANTITY_DRIVE, NAN},
+    {"mA", " ma ", QUANTITY_DRIVE, NAN},
+    {"N", " n newton ", QUANTITY_DRIVE, NAN},
+    {"%", " % pct percent ", QUANTITY_DRIVE, NAN},
+    {"Nm", " n.m n*m ", QUANTITY_DRIVE, NAN}, // in lower case it is a length
+    {"Hz", " hz ", QUANTITY_OTHER, NAN},
+    {"kHz", " khz ", QUANTITY_OTHER, NAN},
+    {"dB", " db ", QUANTITY_OTHER, NAN},
+    {"rpm", " rpm ", QUANTITY_OTHER, NAN},
+};
+
+static const Unit *unit_spelled(const char *word) {
+    size_t size = strlen(word);
+    for (size_t i = 0; size > 0 && !strchr(word, ' ') && i < COUNT_OF(UNITS); i++)
+        for (const char *at = UNITS[i].spellings; (at = strstr(at + 1, word));)
+            if (at[-1] == ' ' && at[size] == ' ')
+                return &UNITS[i];
+    return NULL;
+}
+
+static const Unit *unit_named(const char *name) {
+    for (size_t i = 0; name && i < COUNT_OF(UNITS); i++)
+        if (strcmp(UNITS[i].name, name) == 0)
+            return &UNITS[i];
+    return NULL;
+}
+
+// In lower case, with u for every form of the micro sign.
+static char *folded(Arena *arena, const char *from, size_t size) {
+    char *text = text_slice(arena, from, size), *to = text;
+    for (const char *at = text; *at; at++) {
+        bool micro = strncmp(at, "\u00B5", 2) == 0 || strncmp(at, "\u03BC", 2) == 0 ||
+                     strncmp(at, "\u039C", 2) == 0;
+        at += micro;
+        *to++ = micro ? 'u' : (char)tolower((unsigned char)*at);
+    }
+    *to = '\0';
+    return text;
+}
+
+// "mm/s", "mm per s" or "mm s 2", in lower case; NULL for anything else.
+static const char *rate_unit(Arena *arena, const char *text) {
+    static const char *const seconds[] = {"s", "sec"};
+    static const char *const squares[] = {"2", " 2", "^2", "²"};
+    size_t size = strcspn(text, " /");
+    const Unit *base = unit_spelled(text_slice(arena, text, size));
+    if (!base || base->quantity == QUANTITY_TIME || base->quantity >= QUANTITY_DRIVE)
+        return NULL;
+    const char *rest = text + size + strspn(text + size, " /");
+    rest += strncmp(rest, "per ", 4) == 0 ? 4 : 0;
+    for (size_t i = 0; i < COUNT_OF(seconds); i++) {
+        if (strncmp(rest, seconds[i], strlen(seconds[i])) != 0)
+            continue;
+        const char *power = rest + strlen(seconds[i]);
+        if (!*power)
+            return text_format(arena, "%s/s", base->name);
+        for (size_t k = 0; k < COUNT_OF(squares); k++)
+            if (strcmp(power, squares[k]) == 0)
+                return text_format(arena, "%s/s2", base->name);
+    }
+    return NULL;
+}
+
+static const char *known_unit(Arena *arena, const char *lower_case) {
+    const Unit *unit = unit_spelled(lower_case);
+    return unit ? unit->name : rate_unit(arena, lower_case);
+}
+
+static char *without_brackets(Arena *arena, const char *text) {
+    text += strspn(text, "[( ");
+    size_t size = strnlen(text, LONGEST_NAME);
+    while (size > 0 && (strchr(")] ", text[size - 1]) || (text[size] & 0xC0) == 0x80))
+        size--;
+    return text_slice(arena, text, size);
+}
+
+const char *column_unit_parse(Arena *arena, const char *text) {
+    const char *bare = without_brackets(arena, text);
+    if (bare[strspn(bare, "-1")] == '\0')
+        return NULL;
+    const char *known =
+        unit_named(bare) ? bare : known_unit(arena, folded(arena, bare, strlen(bare)));
+    return known ? known : bare;
+}
+
+bool column_unit_is_known(const char *text) {
+    Arena scratch = {0};
+    const char *bare = without_brackets(&scratch, text);
+    bool known = unit_named(bare) || known_unit(&scratch, folded(&scratch, bare, strlen(bare)));
+    arena_free(&scratch);
+    return known;
+}
+
+static bool is_word_character(char c) {
+    return isalnum((unsigned char)c) || c == '%' || (unsigned char)c >= 0x80;
+}
+
+// At "camelCase" and "run1", but not inside "mV" or "kHz".
+static bool starts_new_word(const char *start, const char *at) {
+    unsigned char before = (unsigned char)at[-1], here = (unsigned char)*at;
+    if (islower(before) && isupper(here))
+        return at - start >= 2 && isalpha((unsigned char)at[-2]);
+    return (isdigit(before) != 0) != (isdigit(here) != 0);
+}
+
+static char *words_of(Arena *arena, const char *name, size_t size) {
+    Text words = {.arena = arena};
+    for (const char *at = name; at < name + size; at++) {
+        if (!is_word_character(*at))
+            continue;
+        if (words.size > 0 && (!is_word_character(at[-1]) || starts_new_word(name, at)))
+            text_append(&words, " ", 1);
+        text_append(&words, at, 1);
+    }
+    return folded(arena, text_string(&words), words.size);
+}
+
+// Cuts the longest ending that is a unit, and an "in" before it, off the words.
+static const char *take_unit(Arena *arena, char *words) {
+    for (char *space = words; (space = strchr(space, ' ')); space++) {
+        const char *unit = known_unit(arena, space + 1);
+        if (!unit)
+            continue;
+        bool has_in = space - words > 3 && strncmp(space - 3, " in", 3) == 0;
+        *(has_in ? space - 3 : space) = '\0';
+        return unit;
+    }
+    return NULL;
+}
+
+ColumnName column_name_parse(Arena *arena, const char *name) {
+    size_t size = strnlen(name, LONGEST_NAME), open = strcspn(name, "[(");
+    if (open > 0 && open < size && strchr(")]", name[size - 1]))
+        return (ColumnName){words_of(arena, name, open), column_unit_parse(arena, name + open)};
+    char *words = words_of(arena, name, size);
+    const char *unit = take_unit(arena, words);
+    // After a word for torque, "Nm" is not a length.
+    if (text_same(unit, "nm") && (strstr(words, "torque") || strcmp(words, "u") == 0))
+        unit = "Nm";
+    return (ColumnName){words, unit};
+}
+
+Quantity column_unit_quantity(const char *unit) {
+    const Unit *found = unit_named(unit);
+    return found ? found->quantity : unit && strchr(unit, '/') ? QUANTITY_OTHER : QUANTITY_UNKNOWN;
+}
+
+double column_unit_size(const char *unit) {
+    const Unit *found = unit_named(unit);
+    return found ? found->size : NAN;
+}

@@ -1,0 +1,180 @@
+// In order of trust: --period, a time column, the controller's first line, the setpoints. The
+// controller writes its first line over event-triggered rows too, so the setpoints can overrule it.
+#include "formats/table/table_period.h"
+
+#include "formats/table/table.h"
+#include "formats/table/time_base.h"
+
+#include <math.h>
+#include <string.h>
+
+#define PERIODS_AGREE 0.01 // relative
+#define ROWS_SKIPPED 1.5   // setpoints this many periods apart contradict the first line
+
+typedef struct {
+    Capture *capture;
+    const Layout *layout;
+    const Rows *rows;
+    double given_s;
+    Findings *findings;
+} Evidence;
+
+static const Controller CONTROLLERS[] = {
+    {"XCD", {"RPOS", "FPOS", "PE", "DOUT"}, 50e-6, "ms"},
+    {"Agito", {"PosRef", "PosErr", "CurrRef", "dPosRef"}, 1.0 / 16384, NULL},
+};
+
+const Controller *table_find_controller(const Capture *capture) {
+    for (size_t i = 0; i < COUNT_OF(CONTROLLERS); i++) {
+        size_t found = 0;
+        for (size_t k = 0; k < COUNT_OF(CONTROLLERS[i].signals); k++)
+            found += capture_column(capture, CONTROLLERS[i].signals[k]) != NULL;
+        if (found >= 2)
+            return &CONTROLLERS[i];
+    }
+    return NULL;
+}
+
+const char *table_controller(const Capture *capture) {
+    const Controller *controller = table_find_controller(capture);
+    return controller ? controller->name : NULL;
+}
+
+static void settle(const Evidence *evidence, double period_s, const char *origin) {
+    evidence->capture->period_s = period_s;
+    evidence->capture->period_origin = origin;
+}
+
+static const char *consequence(const Evidence *evidence) {
+    return evidence->given_s > 0 ? "They are taken as even all the same, because of --period."
+                                 : "There is no even time base; nothing was filled in.";
+}
+
+static void use_time_column(const Evidence *evidence, const Axis *axis) {
+    const char *name = evidence->capture->name;
+    Spacing spacing = spacing_of_times(axis->signal[ROLE_TIME], axis->rows);
+    if (spacing.kind == SPACING_UNEVEN) {
+        const char *fault = spacing.step_s < 0                        ? "time runs backward"
+                            : spacing.step_s == 0                     ? "a time is repeated"
+                            : spacing.step_s > 1.5 * spacing.period_s ? "a gap in time"
+                                                                      : "an uneven time step";
+        findings_add(
+            evidence->findings, SEVERITY_WARNING, "uneven-time",
+            "%s:%zu: %s: the step is %.6g s where %.6g s is usual, so the rows are uneven. %s",
+            name, rows_line(evidence->rows, evidence->layout, spacing.row), fault, spacing.step_s,
+            spacing.period_s, consequence(evidence));
+        settle(evidence, 0, "none: the time column is uneven");
+    } else if (spacing.kind == SPACING_EVEN) {
+        bool stated = text_same(axis->unit[ROLE_TIME], "s");
+        settle(evidence, spacing.period_s,
+               stated ? "the time column" : "the time column, assumed to be in seconds");
+        if (!stated && spacing.period_s >= 0.1 && evidence->given_s == 0)
+            findings_add(
+                evidence->findings, SEVERITY_WARNING, "time-unit-assumed",
+                "%s: the time column has no known unit and was read as seconds, which puts the "
+                "rows %g s apart. If that is wrong, name it time_ms or give --period.",
+                name, spacing.period_s);
+    }
+}
+
+// A velocity gives a time only if it is in the setpoint's unit a second.
+static bool units_agree(const Axis *axis) {
+    const char *position = axis->unit[ROLE_SETPOINT],
+               *velocity = axis->unit[ROLE_SETPOINT_VELOCITY];
+    if (!position || !velocity)
+        return !velocity || !axis->signal[ROLE_SETPOINT] || strstr(velocity, "/s") != NULL;
+    size_t size = strlen(position);
+    return strncmp(position, velocity, size) == 0 && strcmp(velocity + size, "/s") == 0;
+}
+
+// Uneven if any positioner shows it; else what the first one that moves shows.
+static Spacing setpoint_spacing(const Capture *capture) {
+    Spacing found = {.kind = SPACING_UNKNOWN};
+    for (size_t i = 0; i < capture->axes.count && found.kind != SPACING_UNEVEN; i++) {
+        if (!units_agree(&capture->axes.items[i]))
+            continue;
+        Spacing spacing = spacing_of_setpoints(&capture->axes.items[i]);
+        found = spacing.kind > found.kind ? spacing : found;
+    }
+    return found;
+}
+
+// False when the setpoints show nothing.
+static bool use_setpoints(const Evidence *evidence) {
+    const Capture *capture = evidence->capture;
+    Spacing spacing = setpoint_spacing(capture);
+    double stated_s = capture->period_s;
+    // No row comes sooner than the first line says; shorter steps are pauses between two rows.
+    if (spacing.kind == SPACING_UNEVEN &&
+        fmax(spacing.step_s, spacing.period_s) > (1 + 10 * PERIODS_AGREE) * stated_s) {
+        findings_add(
+            evidence->findings, SEVERITY_WARNING, "uneven-time",
+            "%s:%zu: by the setpoint and its velocity, this row comes %.3g s after the one "
+            "before, where %.3g s is usual: the rows are uneven (event-triggered, or with a gap). "
+            "%s",
+            capture->name, rows_line(evidence->rows, evidence->layout, spacing.row), spacing.step_s,
+            spacing.period_s, consequence(evidence));
+        settle(evidence, 0, "none: the setpoints show uneven rows");
+    } else if (spacing.kind == SPACING_EVEN && spacing.period_s > ROWS_SKIPPED * stated_s) {
+        if (stated_s > 0)
+            findings_add(evidence->findings, SEVERITY_WARNING, "period-differs",
+                         "%s: the first line gives a period of %g s, but the setpoint and its "
+                         "velocity show rows %g s apart, as when a timer event triggers them.",
+                         capture->name, stated_s, spacing.period_s);
+        settle(evidence, spacing.period_s, "inferred from the setpoint and its velocity");
+    }
+    return spacing.kind != SPACING_UNKNOWN;
+}
+
+static void assume_servo_cycle(const Evidence *evidence) {
+    const Controller *controller = table_find_controller(evidence->capture);
+    if (!controller || evidence->given_s > 0 || evidence->capture->period_s > 0)
+        return;
+    settle(evidence, controller->cycle_s, "assumed: one row a servo cycle");
+    findings_add(evidence->findings, SEVERITY_WARNING, "period-assumed",
+                 "%s: states no period, so the rows were assumed to be one %s servo cycle (%g s) "
+                 "apart. If cycles were skipped, every time and frequency is wrong: give --period.",
+                 evidence->capture->name, controller->name, controller->cycle_s);
+}
+
+static bool is_external(const Capture *capture) {
+    for (size_t i = 0; i < capture->columns.count; i++)
+        if (strcasestr(capture->columns.items[i].name, "ExternalLatch"))
+            return true;
+    return false;
+}
+
+static void use_file(const Evidence *evidence) {
+    const Capture *capture = evidence->capture;
+    settle(evidence, 0, "none: the file does not state it");
+    if (capture->axes.items[0].signal[ROLE_TIME]) {
+        use_time_column(evidence, &capture->axes.items[0]);
+    } else if (is_external(capture)) {
+        settle(evidence, 0, "none: an external gathering");
+        if (evidence->given_s == 0)
+            findings_add(evidence->findings, SEVERITY_NOTE, "external-gathering",
+                         "%s: an external trigger latched these rows, so they have no time base. "
+                         "If the trigger was regular, give --period.",
+                         capture->name);
+    } else {
+        if (evidence->layout->native_period_s > 0)
+            settle(evidence, evidence->layout->native_period_s, "the file's first line");
+        if (!use_setpoints(evidence))
+            assume_servo_cycle(evidence);
+    }
+}
+
+void table_find_period(Capture *capture, const Layout *layout, const Rows *rows, double given_s,
+                       Findings *findings) {
+    Evidence evidence = {capture, layout, rows, given_s, findings};
+    use_file(&evidence);
+    if (given_s > 0) {
+        if (capture->period_s > 0 && fabs(capture->period_s / given_s - 1) > PERIODS_AGREE)
+            findings_add(findings, SEVERITY_WARNING, "period-differs",
+                         "%s: --period %g was used, but the file gives %g s (%s).", capture->name,
+                         given_s, capture->period_s, capture->period_origin);
+        settle(&evidence, given_s, "--period");
+    }
+    for (size_t i = 0; i < capture->axes.count; i++)
+        capture->axes.items[i].period_s = capture->period_s;
+}

@@ -1,0 +1,162 @@
+#include "report/present/plant.h"
+
+#include "base/numeric.h"
+
+static Cell std_cell(double std) {
+    return cell_precise(std, 2);
+}
+
+// Each estimate has its standard error beside it, under its key and "_std".
+static void add_body(Document *document, Show show, const char *path, const Identification *plant,
+                     Units units) {
+    static const Field FIELDS[] = {
+        {.label = "Quantity"}, {.label = "Value"}, {.label = "Standard error"}, {.label = "Unit"}};
+    Arena *arena = document->arena;
+    const char *out = units.output, *position = units.position;
+    bool stiff = plant->known.plant.body == BODY_STIFF;
+    const struct {
+        Field field;
+        Estimate estimate;
+        bool hidden;
+    } rows[] = {
+        {{"gain", "Gain", text_format(arena, "%s per %s", position, out)}, plant->gain, !stiff},
+        {{"rigid_body.inertia", "Inertia", text_format(arena, "%s per %s/s²", out, position)},
+         plant->body.inertia,
+         false},
+        {{"rigid_body.viscous", "Viscous friction",
+          text_format(arena, "%s per %s/s", out, position)},
+         plant->body.viscous,
+         false},
+        {{"rigid_body.spring", "Spring", text_format(arena, "%s per %s", out, position)},
+         plant->spring,
+         false},
+        {{"rigid_body.coulomb", "Coulomb friction", out}, plant->body.coulomb, false},
+        {{"rigid_body.offset", "Offset", out}, plant->body.offset, false},
+        {{"lag_hz", "Lag", "Hz"}, plant->lag_hz, false},
+        {{"delay_s", "Delay beyond the hold", "s"}, plant->delay_s, false},
+    };
+    Table *shown = document_grid(document, show, "Rigid body", FIELDS, COUNT_OF(FIELDS));
+    Table *hidden = document_grid(document, SHOW_JSON_ONLY, NULL, FIELDS, COUNT_OF(FIELDS));
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        Table *table = rows[i].hidden || isnan(rows[i].estimate.value) ? hidden : shown;
+        table_cell(table, cell_text(rows[i].field.label));
+        table_cell_at(table, cell_precise(rows[i].estimate.value, 5), "%s%s", path,
+                      rows[i].field.key);
+        table_cell_at(table, std_cell(rows[i].estimate.std), "%s%s_std", path, rows[i].field.key);
+        table_cell(table, cell_text(rows[i].field.unit));
+    }
+}
+
+static void add_modes(Document *document, Show show, const char *path,
+                      const Identification *plant) {
+    static const Field FIELDS[] = {
+        {"frequency_hz", "Resonance", "Hz"},   {"frequency_hz_std", "±", "Hz"},
+        {"damping", "Damping", NULL},          {"damping_std", "±", NULL},
+        {"zero_hz", "Antiresonance", "Hz"},    {"zero_hz_std", "±", "Hz"},
+        {"zero_damping", "Its damping", NULL}, {"zero_damping_std", "±", NULL}};
+    size_t count = plant->known.plant.mode_count;
+    Table *table =
+        document_records(document, count ? show : SHOW_JSON_ONLY, "Modes (± one standard error)",
+                         text_format(document->arena, "%smodes", path), FIELDS, COUNT_OF(FIELDS));
+    for (const ModeEstimate *mode = plant->modes; mode < plant->modes + count; mode++)
+        table_record(
+            table,
+            (Cell[]){cell_precise(mode->frequency_hz.value, 5), std_cell(mode->frequency_hz.std),
+                     cell_precise(mode->damping.value, 3), std_cell(mode->damping.std),
+                     cell_precise(mode->zero_hz.value, 5), std_cell(mode->zero_hz.std),
+                     cell_precise(mode->zero_damping.value, 3), std_cell(mode->zero_damping.std)});
+}
+
+static void add_cogging(Document *document, Show show, const char *path, const RigidBody *body,
+                        Units units) {
+    const Field fields[] = {{"period", "Period", units.position},
+                            {"amplitude", "Amplitude", units.output},
+                            {"amplitude_std", "±", units.output},
+                            {"phase_rad", "Phase", "rad"}};
+    Table *table =
+        document_records(document, body->cogging_count ? show : SHOW_JSON_ONLY, "Cogging",
+                         text_format(document->arena, "%scogging", path), fields, COUNT_OF(fields));
+    for (size_t i = 0; i < body->cogging_count; i++)
+        table_record(table, (Cell[]){cell_precise(body->cogging[i].period, 5),
+                                     cell_number(body->cogging[i].amplitude),
+                                     std_cell(body->cogging_std[i]),
+                                     cell_precise(body->cogging[i].phase_rad, 3)});
+}
+
+static void add_quality(Document *document, const char *path, const Identification *plant) {
+    Arena *arena = document->arena;
+    const double *band_hz = plant->known.band_hz;
+    bool measured = band_hz[1] > 0;
+    Table *table = document_values(document, measured ? SHOW_REPORT : SHOW_JSON_ONLY,
+                                   "How far it can be trusted", "");
+    const struct {
+        Field field;
+        Cell cell;
+    } rows[] = {
+        {{"name", "From", NULL}, cell_text(plant->known.name)},
+        {{"instrument", "Measured against", NULL}, cell_text(instrument_name(plant->instrument))},
+        {{"band_hz[0]", "Trusted from", "Hz"}, cell_number(measured ? band_hz[0] : NAN)},
+        {{"band_hz[1]", "Trusted to", "Hz"}, cell_number(measured ? band_hz[1] : NAN)},
+        {{"fit_error_percent", "Median distance of the measurement from the model", "%"},
+         cell_precise(100 * plant->departure.typical, 2)},
+        {{"validation", "Residual over noise, on points left out of the fit (1 is ideal)", NULL},
+         cell_precise(plant->validation, 3)},
+    };
+    for (size_t i = 0; i < COUNT_OF(rows); i++)
+        table_value(table,
+                    (Field){text_format(arena, "%s%s", path, rows[i].field.key),
+                            rows[i].field.label, rows[i].field.unit},
+                    rows[i].cell);
+}
+
+void present_plant_tables(Document *document, Show show, const char *path,
+                          const Identification *plants, size_t count, Units units) {
+    for (size_t i = 0; i < count; i++) {
+        const char *at = i ? text_format(document->arena, "%svariants[%zu].", path, i - 1) : path;
+        Show here = i ? SHOW_REPORT : show;
+        document_heading(document,
+                         count > 1 && plants[i].known.name
+                             ? text_format(document->arena, "The plant in %s", plants[i].known.name)
+                             : "The plant");
+        present_plant_figure(document, &plants[i], units);
+        add_modes(document, here, at, &plants[i]);
+        add_body(document, here, at, &plants[i], units);
+        add_cogging(document, here, at, &plants[i].body, units);
+        add_quality(document, at, &plants[i]);
+    }
+}
+
+static const char *modes_in_words(Arena *arena, const Plant *plant) {
+    Text text = {.arena = arena};
+    text_printf(&text, "%s",
+                plant->mode_count == 0   ? "no resonance"
+                : plant->mode_count == 1 ? "a resonance at "
+                                         : "resonances at ");
+    for (size_t i = 0; i < plant->mode_count; i++)
+        text_printf(&text, "%.4g%s", plant->modes[i].frequency_hz,
+                    i + 1 == plant->mode_count   ? " Hz"
+                    : i + 2 == plant->mode_count ? " and "
+                                                 : ", ");
+    return text.bytes;
+}
+
+void present_identify(Document *document, const Identification *plants, size_t count, Units units) {
+    const KnownPlant *known = &plants[0].known;
+    bool warned = findings_count(&document->findings, SEVERITY_WARNING) > 0;
+    document->title = "Plant identification";
+    present_plant_tables(document, SHOW_SUMMARY, "", plants, count, units);
+    if (isnan(plants[0].departure.typical)) {
+        document_verdict(document, VERDICT_CAUTION,
+                         "Only the rigid body is known, from the motion in time. The capture shows "
+                         "nothing of lag, delay or resonances.");
+        return;
+    }
+    document_verdict(
+        document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+        "%s measured from %.3g to %.4g Hz, and shows %s. The model follows it to %.2g %%.%s",
+        count > 1 ? text_format(document->arena, "Of a set of %zu plants, the first is", count)
+                  : "The plant is",
+        known->band_hz[0], known->band_hz[1], modes_in_words(document->arena, &known->plant),
+        100 * plants[0].departure.typical,
+        warned ? " Read the warnings before you rely on it." : "");
+}

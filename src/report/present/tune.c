@@ -1,0 +1,324 @@
+// The tables of a tuning: old and new values, margins, crossovers, and what holds it back.
+#include "report/present/tune.h"
+
+#include "base/numeric.h"
+#include "engine/parameters/parameters.h"
+
+#include <string.h>
+
+enum { RANK_GAIN, RANK_FILTER, RANK_OTHER, RANKS };
+enum { BEFORE, AFTER, GENTLE, MANUAL, VARIANTS };
+static const char *const PATHS[VARIANTS] = {"before", "after", "gentle", "manual_rule"};
+static const char *const LABELS[VARIANTS] = {"Before", "Proposed", "Gentle step", "Manual's rule"};
+
+static const Variant *variant_at(const Tuning *tuning, size_t index) {
+    const Variant *variants[VARIANTS] = {&tuning->before, &tuning->after, &tuning->gentle,
+                                         &tuning->manual};
+    return variants[index];
+}
+
+// One column for the labels, one for each variant, and one for the units.
+static Table *comparison_table(Document *document, Show show, const char *title,
+                               const char *first) {
+    Field fields[VARIANTS + 2] = {{.label = first}, [VARIANTS + 1] = {.label = "Unit"}};
+    for (size_t i = 0; i < VARIANTS; i++)
+        fields[i + 1].label = LABELS[i];
+    return document_grid(document, show, title, fields, COUNT_OF(fields));
+}
+
+// The gains come first, then the filters, then any other key.
+static size_t rank_of_key(const Recipe *recipe, const char *key) {
+    for (size_t i = 0; i < KNOB_FILTERS; i++)
+        if (text_same(recipe->keys[i], key))
+            return RANK_GAIN;
+    for (size_t i = 0; i < MOST_FILTERS; i++)
+        for (size_t j = 0; j < COUNT_OF(recipe->filters[i].keys); j++)
+            if (text_same(recipe->filters[i].keys[j], key))
+                return RANK_FILTER;
+    return RANK_OTHER;
+}
+
+static const char *unit_of_key(const char *key) {
+    const Parameter *parameter = parameter_find(key);
+    return parameter && strcmp(parameter->unit, "Hz") == 0 ? "Hz" : "";
+}
+
+static bool is_feedforward_key(const char *key) {
+    return strncmp(key, "KFeedForward", strlen("KFeedForward")) == 0 ||
+           text_same(key, "Friction") || text_same(key, "FRP") || text_same(key, "FRN");
+}
+
+static void add_value_row(Table *table, const TuneReport *report, size_t index) {
+    static const char *const PREFIXES[VARIANTS] = {"before.", "", "gentle.", "manual_rule."};
+    const Corrector *present = &report->request->present;
+    const char *key = present->law->keys[index];
+    table_cell(table, cell_text(key));
+    for (size_t i = 0; i < VARIANTS; i++) {
+        const Variant *variant = variant_at(report->tuning, i);
+        bool shown = variant->exists && (i != AFTER || tuning_has_proposal(report->tuning));
+        Cell cell = cell_precise(shown ? variant->assessment.corrector.values[index] : NAN, 7);
+        cell.emphasis = i == AFTER && cell.number != present->values[index];
+        table_cell_at(table, cell, "%sparameters.%s", PREFIXES[i], key);
+    }
+    table_cell(table, cell_text(unit_of_key(key)));
+}
+
+// People see the rows in which something changes; result.json has every key that tuning sets.
+static void add_values(Document *document, const TuneReport *report) {
+    const Corrector *present = &report->request->present;
+    const Tuning *tuning = report->tuning;
+    Table *shown = comparison_table(document, SHOW_SUMMARY, "Values", "Key");
+    Table *hidden = comparison_table(document, SHOW_JSON_ONLY, NULL, "Key");
+    for (size_t rank = 0; rank < RANKS; rank++)
+        for (size_t k = 0; present->law->keys[k]; k++) {
+            const char *key = present->law->keys[k];
+            if (rank_of_key(recipe_for(present->law), key) != rank)
+                continue;
+            bool tuned = rank != RANK_OTHER, changes = false;
+            for (size_t i = AFTER; i <= GENTLE; i++)
+                changes |=
+                    variant_at(tuning, i)->exists &&
+                    variant_at(tuning, i)->assessment.corrector.values[k] != present->values[k];
+            if (changes || (tuned && present->values[k] != 0))
+                add_value_row(shown, report, k);
+            else if (tuned || (is_feedforward_key(key) && stage_has(report->stage, key)))
+                add_value_row(hidden, report, k);
+        }
+}
+
+typedef struct {
+    Field field;
+    size_t offset; // of a double in Variant
+    int digits;
+} Measure;
+
+#define OF(member) offsetof(Variant, member)
+
+static void add_measure(Table *table, const Tuning *tuning, const Measure *measure, double factor) {
+    table_cell(table, cell_text(measure->field.label));
+    for (size_t i = 0; i < VARIANTS; i++) {
+        const Variant *variant = variant_at(tuning, i);
+        double value = NAN;
+        if (variant->exists)
+            memcpy(&value, (const char *)variant + measure->offset, sizeof value);
+        table_cell_at(table, cell_precise(factor * value, measure->digits), "%s.%s", PATHS[i],
+                      measure->field.key);
+    }
+    table_cell(table, cell_text(measure->field.unit ? measure->field.unit : ""));
+}
+
+static void add_flag(Table *table, const Tuning *tuning, Field field, size_t offset) {
+    table_cell(table, cell_text(field.label));
+    for (size_t i = 0; i < VARIANTS; i++) {
+        const Variant *variant = variant_at(tuning, i);
+        bool flag = *(const bool *)((const char *)variant + offset);
+        table_cell_at(table, variant->exists ? cell_flag(flag) : cell_text(NULL), "%s.%s", PATHS[i],
+                      field.key);
+    }
+    table_cell(table, cell_text(""));
+}
+
+static void add_margins(Document *document, const TuneReport *report) {
+    const char *error_unit =
+        text_format(document->arena, "%s·√s per %s", report->units.position, report->units.output);
+    const Measure measures[] = {
+        {{"crossover_hz", "Crossover", "Hz"}, OF(assessment.margins.crossover_hz), 3},
+        {{"phase_margin_deg", "Phase margin", "°"}, OF(assessment.margins.phase_margin_deg), 3},
+        {{"gain_margin_up_db", "Gain margin, up", "dB"},
+         OF(assessment.margins.gain_margin_up_db),
+         3},
+        {{"gain_margin_down_db", "Gain margin, down", "dB"},
+         OF(assessment.margins.gain_margin_down_db),
+         3},
+        {{"ms", "Peak of |S|", NULL}, OF(assessment.margins.ms), 3},
+        {{"mt", "Peak of |T|", NULL}, OF(assessment.margins.mt), 3},
+        {{"disturbance_error", "Disturbance error", error_unit}, OF(assessment.error), 3},
+    };
+    Table *table = comparison_table(document, SHOW_SUMMARY, "Margins", "Measure");
+    add_flag(table, report->tuning, (Field){"stable", "Stable", NULL},
+             OF(assessment.margins.stable));
+    for (size_t i = 0; i < COUNT_OF(measures); i++)
+        add_measure(table, report->tuning, &measures[i], 1);
+}
+
+static void add_robustness(Document *document, const TuneReport *report) {
+    const TuneRequest *request = report->request;
+    const char *under_drift =
+        text_format(document->arena, "Highest peak with the modes %g %% off", 100 * request->drift);
+    const Measure measures[] = {
+        {{"drift_peak", under_drift, NULL}, OF(assessment.peak), 3},
+        {{"measured_peak", "Highest peak on the measured points, noise included", NULL},
+         OF(assessment.measured_peak),
+         3},
+        {{"pole_radius", "Outermost closed-loop pole (stable below 1)", NULL},
+         OF(assessment.margins.pole_radius),
+         6},
+        {{"held_mode_hz", "Lowest resonance above 0 dB", "Hz"}, OF(assessment.held_mode_hz), 4},
+    };
+    Table *table = comparison_table(document, SHOW_REPORT, "Robustness", "Measure");
+    add_flag(table, report->tuning,
+             (Field){"stable_under_drift", "Stable on every plant, under drift", NULL},
+             OF(assessment.stable));
+    for (size_t i = 0; i < COUNT_OF(measures); i++)
+        add_measure(table, report->tuning, &measures[i], 1);
+    add_flag(table, report->tuning,
+             (Field){"needs_notch_form", "Unstable if the notches have their rival form", NULL},
+             OF(assessment.needs_notch_form));
+    bool known = isfinite(report->tuning->limits.noise_gain);
+    add_measure(table, report->tuning,
+                &(Measure){{"noise_percent", "RMS output from encoder noise", "% of the limit"},
+                           OF(assessment.noise_gain),
+                           2},
+                known ? 100 * request->position_noise / request->output_limit : NAN);
+}
+
+static void add_move(Document *document, const TuneReport *report) {
+    const TestMove *move = report->request->move;
+    const char *unit = report->units.position;
+    if (!move)
+        return;
+    const char *settling = text_format(document->arena, "Settling into ±%g %s", move->window, unit);
+    const Measure measures[] = {
+        {{"move.peak_error", "Peak following error", unit}, OF(move.summary.peak), 3},
+        {{"move.rms_error", "RMS following error", unit}, OF(move.summary.rms), 3},
+        {{"move.settling_s", settling, "s"}, OF(move.summary.settling_s), 3},
+        {{"move.peak_output", "Peak output", report->units.output}, OF(move.output_peak), 3},
+    };
+    const char *title =
+        text_format(document->arena, "A simulated move of %g %s", move->distance, unit);
+    Table *table = comparison_table(document, report->request->settle ? SHOW_SUMMARY : SHOW_REPORT,
+                                    title, "Measure");
+    for (size_t i = 0; i < COUNT_OF(measures); i++)
+        add_measure(table, report->tuning, &measures[i], 1);
+    add_flag(table, report->tuning, (Field){"move.trips_limit", "Trips a limit", NULL},
+             OF(move.tripped));
+}
+
+static void add_crossings(Document *document, const Tuning *tuning) {
+    static const Field FIELDS[] = {{.label = "Tuning"},
+                                   {.label = "The loop crosses"},
+                                   {NULL, "Frequency", "Hz"},
+                                   {.label = "Margin"},
+                                   {.label = "Unit"}};
+    static const double OF_INTEREST_DB = 40;
+    Table *table =
+        document_grid(document, SHOW_REPORT, "Every crossover", FIELDS, COUNT_OF(FIELDS));
+    for (size_t v = BEFORE; v <= GENTLE; v++) {
+        const Margins *margins = &variant_at(tuning, v)->assessment.margins;
+        for (size_t i = 0, listed = 0; i < margins->crossover_count + margins->phase_crossing_count;
+             i++) {
+            bool unity = i < margins->crossover_count;
+            const Crossing *crossing =
+                unity ? &margins->crossovers[i]
+                      : &margins->phase_crossings[i - margins->crossover_count];
+            if (!unity && fabs(crossing->margin) > OF_INTEREST_DB)
+                continue;
+            const char *path =
+                text_format(document->arena, "%s.%s[%zu]", PATHS[v],
+                            unity ? "crossovers" : "phase_crossovers", unity ? i : listed++);
+            table_cell(table, cell_text(LABELS[v]));
+            table_cell(table, cell_text(unity ? "0 dB" : "-180°"));
+            table_cell_at(table, cell_number(crossing->frequency_hz), "%s.frequency_hz", path);
+            table_cell_at(table, cell_precise(crossing->margin, 3), "%s.%s", path,
+                          unity ? "phase_margin_deg" : "gain_margin_db");
+            table_cell(table, cell_text(unity ? "° of phase" : "dB of gain"));
+        }
+    }
+}
+
+static void add_obstacles(Document *document, const Design *best) {
+    static const char *const KINDS[] = {"delay-and-lag", "mode", "noise", "trusted-band",
+                                        "uncertainty"};
+    static const Field FIELDS[] = {{"kind", NULL, NULL},
+                                   {"frequency_hz", NULL, NULL},
+                                   {NULL, "Limited by", NULL},
+                                   {"share_percent", "Share", "%"},
+                                   {NULL, "What would help", NULL}};
+    static const char *const REMEDIES[] = {"A faster driver loop or servo rate",
+                                           "Stiffer or better damped mechanics, or a lighter load",
+                                           "A finer encoder, or a higher --noise",
+                                           "A capture with stronger or wider excitation",
+                                           "A capture with stronger excitation"};
+    Table *table = document_records(document, SHOW_REPORT, "What limits the bandwidth",
+                                    "limited_by", FIELDS, COUNT_OF(FIELDS));
+    for (const Obstacle *it = best->obstacles; it < best->obstacles + best->obstacle_count; it++)
+        table_record(table, (Cell[]){cell_text(KINDS[it->kind]), cell_number(it->frequency_hz),
+                                     cell_text(obstacle_in_words(document->arena, it)),
+                                     cell_integer(100 * it->share), cell_text(REMEDIES[it->kind])});
+}
+
+static void add_advice(Document *document, const TuneReport *report) {
+    static const char *const JERK_KEYS[] = {"MinimumJerkTime", "MaximumJerkTime"};
+    const BodySummary *body = &report->tuning->body;
+    const Law *law = report->request->present.law;
+    double scaling = scaling_correction(body, law->drive),
+           mode_hz = law->trapezoid_moves ? NAN : body->first_mode_hz;
+    const char *scaling_key =
+        law->drive == DRIVE_VELOCITY ? "ScalingVelocity" : "ScalingAcceleration";
+    Table *table =
+        document_values(document, isnan(scaling) && isnan(mode_hz) ? SHOW_JSON_ONLY : SHOW_REPORT,
+                        "Further values, not written", "advice");
+    table_value(
+        table,
+        (Field){"scaling_factor", "Motion per command, where the driver's scaling says 1", NULL},
+        cell_number(scaling));
+    if (isfinite(scaling) && stage_has(report->stage, scaling_key))
+        table_value(
+            table,
+            (Field){scaling_key,
+                    text_format(document->arena, "%s that makes it 1 (then capture and tune again)",
+                                scaling_key),
+                    NULL},
+            cell_number(scaling * stage_number(report->stage, scaling_key)));
+    for (size_t i = 0; i < COUNT_OF(JERK_KEYS) && isfinite(mode_hz); i++) {
+        double least_s =
+            stage_has(report->stage, JERK_KEYS[i]) ? stage_number(report->stage, JERK_KEYS[i]) : 0;
+        table_value(
+            table,
+            (Field){JERK_KEYS[i],
+                    text_format(document->arena, "%s that does not excite the mode at %.4g Hz",
+                                JERK_KEYS[i], mode_hz),
+                    "s"},
+            cell_number(quiet_jerk_time_s(mode_hz, least_s)));
+    }
+}
+
+static void add_loading(Document *document, const TuneReport *report) {
+    document_heading(document, "Loading it");
+    document_paragraph(document, SHOW_REPORT,
+                       "%s All figures here are computed from a model: nothing was tried on the "
+                       "controller. Keep the stage at rest, with the emergency stop in reach.",
+                       report->loading);
+    if (report->gentle_calls) {
+        document_paragraph(document, SHOW_REPORT,
+                           "First the gentle step, which is in the folder gentle:");
+        document_code(document, SHOW_REPORT, report->gentle_calls);
+    }
+    if (report->calls) {
+        document_paragraph(document, SHOW_REPORT,
+                           report->gentle_calls ? "Then the proposal:" : "The proposal:");
+        document_code(document, SHOW_REPORT, report->calls);
+    }
+}
+
+void present_tune(Document *document, const TuneReport *report) {
+    static const char *const OUTCOMES[] = {"proposed", "keep",        "softened",
+                                           "rejected", "unsupported", "none"};
+    document->title = "Servo tuning";
+    document_key(document, cell_text(OUTCOMES[report->tuning->outcome]), "outcome");
+    present_tune_verdict(document, report);
+    add_values(document, report);
+    add_margins(document, report);
+    document_place_findings(document);
+    present_plant_tables(document, SHOW_REPORT, "plant.", report->request->plants,
+                         report->request->plant_count, report->units);
+    present_tune_figures(document, report);
+    add_move(document, report);
+    document_heading(document, "Limits");
+    add_obstacles(document, &report->tuning->best);
+    add_robustness(document, report);
+    add_crossings(document, report->tuning);
+    add_advice(document, report);
+    if (tuning_has_proposal(report->tuning))
+        add_loading(document, report);
+}

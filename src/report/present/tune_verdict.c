@@ -1,0 +1,175 @@
+// What a tuning means, in words: the verdict, and the findings that qualify it.
+#include "report/present/tune.h"
+
+#include "base/numeric.h"
+
+const char *obstacle_in_words(Arena *arena, const Obstacle *obstacle) {
+    switch (obstacle->kind) {
+    case OBSTACLE_MODE:
+        return text_format(arena, "the resonance at %.4g Hz", obstacle->frequency_hz);
+    case OBSTACLE_NOISE:
+        return "encoder noise in the output";
+    case OBSTACLE_BAND:
+        return text_format(arena, "the end of the trusted band at %.3g Hz", obstacle->frequency_hz);
+    case OBSTACLE_UNCERTAINTY:
+        return text_format(arena, "the measurement's uncertainty near %.3g Hz",
+                           obstacle->frequency_hz);
+    default:
+        return "the phase lost to delay, lag and filters";
+    }
+}
+
+static bool notch_form_confirmed(const TuneRequest *request) {
+    bool confirmed = false;
+    for (size_t i = 0; i < request->plant_count; i++)
+        confirmed |= request->plants[i].notches_confirmed;
+    return confirmed;
+}
+
+static bool uses_notches(const Corrector *corrector) {
+    return corrector_value(corrector, "NotchFrequency1") > 0 ||
+           corrector_value(corrector, "NotchFrequency2") > 0;
+}
+
+// True when the proposal should wait for a capture that confirms the notches' equation.
+static bool judge_notches(Findings *findings, const TuneReport *report) {
+    const Assessment *after = &report->tuning->after.assessment;
+    bool confirmed = notch_form_confirmed(report->request),
+         notched = uses_notches(&after->corrector);
+    const char *standing =
+        !notched ? "That leans on the model's phase and on the assumed form of the control law."
+        : confirmed
+            ? "That leans on the form of the notches, which replaying this capture has confirmed."
+            : "That leans on the assumed form of the notches, which replay has not confirmed.";
+    if (isfinite(after->held_mode_hz))
+        findings_add(
+            findings, confirmed ? SEVERITY_NOTE : SEVERITY_WARNING, "resonance-held-by-phase",
+            "The resonance at %.4g Hz rises above 0 dB and is held stable by its phase. %s",
+            after->held_mode_hz, standing);
+    if (!after->needs_notch_form || confirmed)
+        return false;
+    findings_add(findings, SEVERITY_WARNING, "notch-form-unconfirmed",
+                 "The notch equation is not published, and under its rival form the proposal would "
+                 "be unstable. Load the gentle step or any mild notch, capture a move and run "
+                 "\"stagelab replay\": if it matches, the form is confirmed.");
+    return true;
+}
+
+static void judge_gentle(Findings *findings, const TuneReport *report) {
+    const Variant *gentle = &report->tuning->gentle;
+    if (!gentle->exists)
+        findings_add(findings, SEVERITY_NOTE, "no-gentle-step",
+                     "There is no gentle step: no tuning with peaks under %g and every resonance "
+                     "below 0 dB crosses over inside the trusted band and passes the test move.",
+                     GENTLE_PEAK);
+    else if (gentle->assessment.needs_notch_form && !notch_form_confirmed(report->request))
+        findings_add(findings, SEVERITY_WARNING, "gentle-needs-notch-form",
+                     "Even the gentle step is stable only if the notches have the assumed form. "
+                     "Confirm that first: add a mild notch to the present tuning, capture a move "
+                     "and run \"stagelab replay\".");
+}
+
+static void judge_move(Findings *findings, const TuneReport *report) {
+    static const double WORSE = 1.2;
+    const Tuning *tuning = report->tuning;
+    const TestMove *move = report->request->move;
+    if (!move)
+        return;
+    if (move->exceeds_drive)
+        findings_add(
+            findings, SEVERITY_WARNING, "move-exceeds-drive",
+            "The test move needs about all the output there is, whatever the tuning, so "
+            "it could not vet the proposal. Lower the profile's velocity or acceleration.");
+    else if (tuning->before.exists && tuning->before.assessment.stable &&
+             !tuning->before.move.fatal &&
+             tuning->after.move.summary.peak > WORSE * tuning->before.move.summary.peak &&
+             tuning->after.move.summary.peak > move->window)
+        findings_add(findings, SEVERITY_WARNING, "move-error-grows",
+                     "On the test move the peak following error grows from %.3g to %.3g %s: the "
+                     "notches filter the feedforward too. If moves matter more than disturbances, "
+                     "use --goal settle or the gentle step.",
+                     tuning->before.move.summary.peak, tuning->after.move.summary.peak,
+                     report->units.position);
+    if (report->request->settle && isnan(tuning->after.move.summary.settling_s))
+        findings_add(findings, SEVERITY_WARNING, "does-not-settle",
+                     "No tuning within the limits settles into ±%g %s within %g s: widen --window.",
+                     move->window, report->units.position, move->settle_s);
+}
+
+static void judge_present(Findings *findings, const TuneReport *report) {
+    const Tuning *tuning = report->tuning;
+    if (tuning->before.exists && !tuning->before.assessment.margins.stable &&
+        corrector_value(&report->request->present, "ClosedLoopStatus") != 0)
+        findings_add(findings, SEVERITY_WARNING, "present-unstable",
+                     "The configured tuning is unstable on this plant. If the stage runs quietly "
+                     "with it, then other values are in force or the plant is wrong: find out "
+                     "which before you load anything.");
+    if (tuning->variable_gains_off)
+        findings_add(
+            findings, SEVERITY_NOTE, "variable-gains-off",
+            "The variable gains are set to 0: the new gains are at their limit already. "
+            "With --keep KForm they stay, and the limits hold near and far from the target.");
+}
+
+static const char *benefit_in_words(Arena *arena, const TuneReport *report) {
+    const Variant *before = &report->tuning->before, *after = &report->tuning->after;
+    double ratio = before->assessment.error / after->assessment.error;
+    if (report->request->settle && isfinite(after->move.summary.settling_s))
+        return text_format(
+            arena, "settles the move in %.3g ms%s", 1e3 * after->move.summary.settling_s,
+            before->exists && isfinite(before->move.summary.settling_s)
+                ? text_format(arena, " (now %.3g ms)", 1e3 * before->move.summary.settling_s)
+                : "");
+    if (!before->exists || !isfinite(ratio))
+        return text_format(arena, "crosses over at %.3g Hz",
+                           after->assessment.margins.crossover_hz);
+    if (ratio < 1)
+        return text_format(
+            arena, "brings the loop within its limits, for %.0f %% more error after a disturbance",
+            100 * (1 / ratio - 1));
+    return ratio < 2 ? text_format(arena, "cuts the error after a disturbance by %.0f %%",
+                                   100 * (1 - 1 / ratio))
+                     : text_format(arena, "makes the error after a disturbance %.10g times smaller",
+                                   round_to_digits(ratio, 2));
+}
+
+static void give_verdict(Document *document, const TuneReport *report, bool wait) {
+    const Tuning *tuning = report->tuning;
+    const Assessment *after = &tuning->after.assessment;
+    bool warned = findings_count(&document->findings, SEVERITY_WARNING) > 0;
+    if (tuning->outcome == TUNING_KEPT) {
+        findings_add(&document->findings, SEVERITY_NOTE, "keep-it",
+                     "The present tuning is within 5 %% of the best, so keep it.");
+        document_verdict(document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+                         "Keep it: the present feedback meets the limits and is within 5 %% of the "
+                         "best that was found.");
+        return;
+    }
+    const char *advice = wait && tuning->gentle.exists
+                             ? " Load the gentle step first, and confirm the notches with replay "
+                               "before the proposal."
+                         : wait   ? " Confirm the notches with replay before you load it."
+                         : warned ? " Read the warnings before you load it."
+                                  : "";
+    document_verdict(document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+                     "The proposal %s. On the model it is stable, with peaks of at most %.2f even "
+                     "with the resonances %g %% off.%s",
+                     benefit_in_words(document->arena, report), after->peak,
+                     100 * report->request->drift, advice);
+}
+
+void present_tune_verdict(Document *document, const TuneReport *report) {
+    const Tuning *tuning = report->tuning;
+    Findings *findings = &document->findings;
+    judge_present(findings, report);
+    if (!tuning_has_proposal(tuning))
+        return;
+    bool wait = tuning->outcome != TUNING_KEPT && judge_notches(findings, report);
+    if (tuning->outcome == TUNING_SOFTENED)
+        findings_add(findings, SEVERITY_WARNING, "best-trips-limit",
+                     "The best tuning was rejected: on the test move it saturates the output or "
+                     "passes the fatal following error. A softer one is proposed.");
+    judge_move(findings, report);
+    judge_gentle(findings, report);
+    give_verdict(document, report, wait);
+}
