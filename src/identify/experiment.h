@@ -42,5 +42,5 @@ typedef struct {
 } Experiment;
 
 const char *instrument_name(Instrument instrument);
-bool experiment_prepare(Arena *arena, const Circumstances *circumstances, Experiment *experiment,
+bool experiment_prepare(Arena *arena, const Circumstances *given, Experiment *experiment,
                         Findings *findings, Error *error);

@@ -130,19 +130,21 @@ INLINE int count_windings(const Sweep *sweep, size_t first, size_t end) {
     return sweep->re[end - 1] > 0 ? total : 1;
 }
 
-#define DEFINE_KERNEL(name, target)                                                                \
-    target static void name##_sweep(const Lanes *blocks, size_t count, const Bilinear *corrector,  \
-                                    float peak, float backoff, Sweep *sweep) {                     \
+#define DEFINE_KERNEL(name, ...)                                                                   \
+    __attribute__((__VA_ARGS__)) static void name##_sweep(const Lanes *blocks, size_t count,       \
+                                                          const Bilinear *corrector, float peak,   \
+                                                          float backoff, Sweep *sweep) {           \
         sweep_blocks(blocks, count, corrector, peak, backoff, sweep);                              \
     }                                                                                              \
-    target static int name##_windings(const Sweep *sweep, size_t first, size_t end) {              \
+    __attribute__((__VA_ARGS__)) static int name##_windings(const Sweep *sweep, size_t first,      \
+                                                            size_t end) {                          \
         return count_windings(sweep, first, end);                                                  \
     }
 
-DEFINE_KERNEL(plain, )
+DEFINE_KERNEL(plain, noinline)
 #ifdef __x86_64__
-DEFINE_KERNEL(avx2, __attribute__((target("avx2"))))
-DEFINE_KERNEL(avx512, __attribute__((target("avx512f"))))
+DEFINE_KERNEL(avx2, target("avx2"))
+DEFINE_KERNEL(avx512, target("avx512f"))
 #endif
 
 Vectors vectors_available(void) {

@@ -4,6 +4,7 @@
 
 static const double SHARE_OF_TRAVEL = 0.25, LONGEST_MOVE_S = 0.6, LONGEST_ASKED_S = 30;
 static const double SETTLE_S = 0.4;
+static const double SHORT_SHARE = 0.01, SHORT_SETTLE_S = 0.03;
 static const double WINDOW_STEPS = 10; // of the encoder
 
 // Long enough to reach the stage's full speed and cruise a little, as far as travel and time allow.
@@ -50,13 +51,15 @@ static bool exceeds_drive(const Setpoints *setpoints, const Plant *plant, double
 static bool sample_move(Arena *arena, const Corrector *corrector, const Plant *plant, bool asked,
                         TestMove *move, Error *error) {
     enum { MOST_SHORTENINGS = 12 };
+    Sampling sampling = {corrector->period_s, 0.002, 0};
     for (int i = 0;; i++) {
-        if (!setpoints_of_move(arena, &move->profile, move->distance,
-                               (Sampling){corrector->period_s, 0.002, 0}, &move->setpoints, error))
+        if (!setpoints_of_move(arena, &move->profile, move->distance, sampling, &move->setpoints,
+                               error))
             return false;
         move->exceeds_drive = exceeds_drive(&move->setpoints, plant, corrector->limit);
         if (!move->exceeds_drive || asked || i == MOST_SHORTENINGS)
-            return true;
+            return setpoints_of_move(arena, &move->profile, SHORT_SHARE * move->distance, sampling,
+                                     &move->short_move, error);
         move->distance = round_to_digits(move->distance / 3, 1);
     }
 }
@@ -112,6 +115,10 @@ MoveOutcome move_trial(Arena *arena, const TestMove *move, const PlantSet *plant
             outcome.error = run.error;
             outcome.cycles = run.cycles;
         }
+        scenario.setpoints = &move->short_move;
+        scenario.settle_s = SHORT_SETTLE_S;
+        outcome.tripped |= !simulate(arena, &scenario, &run, &unreachable) || run.fatal ||
+                           run.diverged || run.saturated_cycles > 0;
     }
     return outcome;
 }

@@ -10,15 +10,16 @@ typedef struct {
     double distance, window, fatal_error;
     Profile profile;
     Setpoints setpoints;
-    double settle_s;    // simulated after the profile
-    bool exceeds_drive; // it needs about all the output there is, whatever the tuning
+    Setpoints short_move; // with a shorter jerk time, which asks more of the feedforward
+    double settle_s;      // simulated after the profile
+    bool exceeds_drive;   // it needs about all the output there is, whatever the tuning
 } TestMove;
 
 typedef struct {
     MoveSummary summary; // the worst over the plants
     double output_peak;
     double tail;  // the RMS error after the profile
-    bool tripped; // the fatal following error or the output limit
+    bool tripped; // the fatal following error or the output limit, on either move
     bool fatal;
     const double *error; // on the first plant
     size_t cycles;

@@ -95,7 +95,7 @@ static Design gentle_design(const Job *job) {
 
 static Variant manual_variant(const Job *job) {
     static const char *const FILTERS[] = {"NotchFrequency1", "NotchFrequency2"};
-    const Plant *plant = &job->tuning->plants.items[0].plant;
+    const Plant *plant = &job->request->plants[0].known.plant;
     Corrector corrector = job->dials.base;
     Drive drive = corrector.law->drive;
     if (job->dials.recipe->cascade || law_key_index(corrector.law, "IntegrationTime") < 0 ||

@@ -12,7 +12,7 @@ typedef struct {
 void present_plant_tables(Document *document, Show show, const char *path,
                           const Identification *plants, size_t count, Units units);
 // Measurement, uncertainty and model.
-void present_plant_figure(Document *document, const Identification *plant, Units units);
+void present_plant_figure(Document *document, const Identification *identification, Units units);
 // The whole result of `identify`.
 void present_identify(Document *document, const Identification *plants, size_t count, Units units);
 // What was measured of a capture that was refused.
