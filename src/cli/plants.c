@@ -169,10 +169,22 @@ static bool check_axis(Call *call, const Capture *capture, const Axis *axis) {
                 capture->name);
 }
 
+static const Axis *at_standstill(Call *call, const Capture *capture, const Axis *axis) {
+    Axis *still = arena_copy(call->arena, axis, 1, sizeof *axis);
+    still->signal[ROLE_SETPOINT] = NEW(call->arena, double, axis->rows);
+    findings_add(call->findings, SEVERITY_WARNING, "standstill-assumed",
+                 "%s has the following error but no position, so the setpoint is taken to stand "
+                 "still. If the stage moved, gather CurrentPosition too.",
+                 capture->name);
+    return still;
+}
+
 static bool load_capture(Loader *loader, const Capture *capture) {
     Call *call = loader->call;
     LoadedPlants *loaded = loader->loaded;
     const Axis *axis = call_axis(call, capture, ROLE_OUTPUT);
+    if (axis && axis->signal[ROLE_ERROR] && !axis_position(call->arena, axis))
+        axis = at_standstill(call, capture, axis);
     if (!axis || !check_axis(call, capture, axis))
         return false;
     if (!loaded->stage) {

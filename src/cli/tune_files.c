@@ -2,6 +2,9 @@
 
 #include "formats/config/xcd_commands.h"
 #include "formats/config/xps_calls.h"
+#include "tune/changeover.h"
+
+#include <math.h>
 
 typedef struct {
     Call *call;
@@ -60,44 +63,62 @@ static bool write_ini(const Delivery *delivery) {
     return true;
 }
 
-// Between the two calls the loop runs with the gains of one tuning and the notches of the other.
-// High gains without their notch could be violent, so the order is the one that is most stable.
-static bool notches_go_first(const PlantSet *plants, const Corrector *from, const Corrector *to) {
-    const Recipe *recipe = recipe_for(to->law);
-    Corrector new_notches = *from, new_gains = *to;
-    for (size_t i = 0; i < MOST_FILTERS; i++)
-        for (size_t j = 0; j < FILTER_KNOBS; j++) {
-            const char *key = recipe->filters[i].keys[j];
-            corrector_set(&new_notches, key, corrector_value(to, key));
-            corrector_set(&new_gains, key, corrector_value(from, key));
-        }
-    return outermost_pole(plants, &new_notches) <= outermost_pole(plants, &new_gains);
+// The running tuning may be the present one or the gentle step.
+static Changeover changeover_to(const Delivery *delivery, const Corrector *goal) {
+    const Tuning *tuning = delivery->tuning;
+    const Corrector *starts[2];
+    size_t count = 0;
+    if (goal == &delivery->loaded->corrector)
+        starts[count++] = delivery->corrector;
+    else if (delivery->loaded->gains_known)
+        starts[count++] = &delivery->loaded->corrector;
+    if (tuning->gentle.exists && delivery->corrector != &tuning->gentle.assessment.corrector &&
+        goal == delivery->corrector)
+        starts[count++] = &tuning->gentle.assessment.corrector;
+    return changeover_plan(&tuning->plants, starts, count, goal);
 }
 
-static XpsSetting setting_of(const Delivery *delivery, const Corrector *from, const Corrector *to) {
+// A script makes its calls within milliseconds, and outruns a slow instability. A person does not.
+static XpsSetting setting_of(const Delivery *delivery, const Corrector *goal,
+                             const Changeover *changeover, bool by_hand) {
+    static const double OUTRUN_S = 0.003;
     const Stage *stage = delivery->loaded->stage;
-    return (XpsSetting){stage->positioner ? stage->positioner : "POSITIONER", to,
-                        .has_jerk_feedforward =
-                            !stage->name || stage_has(stage, "KFeedForwardJerk"),
-                        .notches_first = !delivery->loaded->gains_known ||
-                                         notches_go_first(&delivery->tuning->plants, from, to)};
+    bool bridged = changeover->has_bridge && (by_hand || changeover->doubling_s < OUTRUN_S);
+    return (XpsSetting){
+        stage->positioner ? stage->positioner : "POSITIONER", goal,
+        .has_jerk_feedforward = !stage->name || stage_has(stage, "KFeedForwardJerk"),
+        .notches_first = changeover->notches_first, .bridge = bridged ? &changeover->bridge : NULL};
+}
+
+static Changeover write_xps_script(const Delivery *delivery, const char *name,
+                                   const Corrector *goal, const char *purpose) {
+    Call *call = delivery->call;
+    Changeover changeover = changeover_to(delivery, goal);
+    XpsSetting setting = setting_of(delivery, goal, &changeover, false);
+    Text script = {.arena = call->arena};
+    xps_write_script(&script, &setting, purpose);
+    add_file(delivery, name, &script);
+    if (isfinite(changeover.doubling_s) && !changeover.has_bridge &&
+        !findings_find(call->findings, "unstable-between-calls"))
+        findings_add(
+            call->findings, SEVERITY_WARNING, "unstable-between-calls",
+            "Between the two calls of %s%s the loop is unstable, and an error doubles every "
+            "%.2g ms. Support the load and call GroupMotionDisable first, and "
+            "GroupMotionEnable after.",
+            delivery->folder, name, 1e3 * changeover.doubling_s);
+    return changeover;
 }
 
 static const char *write_xps_scripts(const Delivery *delivery) {
-    Arena *arena = delivery->call->arena;
-    const Corrector *present = &delivery->loaded->corrector;
-    XpsSetting forth = setting_of(delivery, present, delivery->corrector);
-    Text apply = {.arena = arena}, revert = {.arena = arena}, calls = {.arena = arena};
-    xps_write_script(&apply, &forth,
-                     delivery->folder[0] ? "Sets the gentle first step."
-                                         : "Sets the proposed tuning.");
-    add_file(delivery, "apply.tcl", &apply);
-    if (delivery->loaded->gains_known) {
-        XpsSetting back = setting_of(delivery, delivery->corrector, present);
-        xps_write_script(&revert, &back, "Sets the tuning that was in force before.");
-        add_file(delivery, "revert.tcl", &revert);
-    }
-    xps_write_calls(&calls, &forth);
+    Changeover forth = write_xps_script(delivery, "apply.tcl", delivery->corrector,
+                                        delivery->folder[0] ? "Sets the gentle first step."
+                                                            : "Sets the proposed tuning.");
+    if (delivery->loaded->gains_known)
+        write_xps_script(delivery, "revert.tcl", &delivery->loaded->corrector,
+                         "Sets the tuning that was in force before.");
+    XpsSetting by_hand = setting_of(delivery, delivery->corrector, &forth, true);
+    Text calls = {.arena = delivery->call->arena};
+    xps_write_calls(&calls, &by_hand);
     return calls.bytes;
 }
 
@@ -139,7 +160,7 @@ static const char *loading_in_words(Call *call, const LoadedPlants *loaded) {
     if (!loaded->gains_known)
         findings_add(call->findings, SEVERITY_WARNING, "present-unknown",
                      "The present gains are not known, so there is no comparison and no script to "
-                     "go back: note them down before you load anything.");
+                     "go back: note them down, and disable the group while you load anything.");
     if (text_same(law->name, "XCD"))
         return "Run apply.xms with the motor disabled, or send the frames in frames.txt; "
                "revert.xms goes back.";
@@ -156,9 +177,9 @@ static const char *loading_in_words(Call *call, const LoadedPlants *loaded) {
             call->findings, SEVERITY_NOTE, "positioner-unknown",
             "The scripts say POSITIONER in place of its name: give --positioner GROUP.NAME.");
     return "Run apply.tcl on the controller, or paste the calls below into its terminal page in "
-           "the "
-           "order given; revert.tcl goes back. To keep the values over a reboot, upload "
-           "stages.ini.";
+           "the order given. Where there are three, the first sets soft gains that keep the loop "
+           "stable while the notches change. revert.tcl goes back. To keep the values over a "
+           "reboot, upload stages.ini.";
 }
 
 bool write_tuning_files(Call *call, const LoadedPlants *loaded, TuneReport *report) {

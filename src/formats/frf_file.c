@@ -115,11 +115,13 @@ bool frf_table_read(Arena *arena, const Capture *table, double top_hz, Frf *frf,
         double hz = layout.frequency->values[row] * layout.to_hz,
                std = layout.std ? layout.std->values[row] : 0;
         double complex response = response_at(&layout, row);
+        if (isnan(hz) || isnan(std) || isnan(creal(response)) || isnan(cimag(response)))
+            return FAIL(error, "%s: data row %zu has a cell that is empty or not a number",
+                        table->name, row + 1);
         if (hz == 0 || hz >= top_hz || response == 0)
             continue;
         if (!(magnitude(response) < 1e30 && magnitude(response) > 1e-30 && std >= 0 && std < 1e30))
-            return FAIL(error, "%s: data row %zu has a value that is missing or out of range",
-                        table->name, row + 1);
+            return FAIL(error, "%s: data row %zu has a value out of range", table->name, row + 1);
         if (!(hz > (frf->count ? frf->frequency_hz[frf->count - 1] : 1e-9)))
             return FAIL(error, "%s: data row %zu breaks the order of the frequencies", table->name,
                         row + 1);

@@ -6,6 +6,8 @@
 #include <string.h>
 
 bool json_file_detect(const Source *source) {
+    if (text_same(strrchr(source->name, '.'), ".json"))
+        return true;
     // Past white space, any byte-order mark and the zero bytes of UTF-16.
     for (size_t i = 0; i < source->size; i++)
         if (!strchr(" \t\r\n\xef\xbb\xbf\xff\xfe", source->bytes[i]))

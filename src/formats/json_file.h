@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-// True when the text starts as a JSON object does.
+// True for a name that ends in .json, and for a text that starts as a JSON object does.
 bool json_file_detect(const Source *source);
 // The top object, owned by the arena; NULL on failure. Its "format" is 1 when absent, and one
 // above `newest_format` is refused.

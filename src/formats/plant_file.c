@@ -3,6 +3,7 @@
 #include "formats/plant_file.h"
 
 #include "base/portable_math.h"
+#include "formats/decode.h"
 #include "formats/json_file.h"
 
 #include <math.h>
@@ -59,9 +60,25 @@ static const char *const BODY_NAMES[] = {[BODY_INERTIA] = "inertia", [BODY_STIFF
 
 typedef struct {
     Arena *arena;
-    const char *file;
+    const Source *source;
     Error *error;
 } Reader;
+
+// The parser keeps no places, so a message has a line only for a key that occurs once.
+static const char *where(const Reader *reader, const char *key) {
+    Lines lines = {0};
+    Error ignored;
+    const char *quoted = text_format(reader->arena, "\"%s\"", key);
+    size_t line = 0, found = 0;
+    decode_lines(reader->arena, reader->source, &lines, &ignored);
+    for (size_t i = 0; i < lines.count; i++)
+        if (strstr(lines.lines[i], quoted)) {
+            line = i + 1;
+            found++;
+        }
+    return found == 1 ? text_format(reader->arena, "%s:%zu", reader->source->name, line)
+                      : reader->source->name;
+}
 
 // A misspelt key would silently drop a mode or a friction.
 static bool check_keys(Reader *reader, json_t *object, const Member *members,
@@ -75,8 +92,8 @@ static bool check_keys(Reader *reader, json_t *object, const Member *members,
         for (const char *const *part = parts; part && *part; part++)
             known |= strcmp(*part, key) == 0;
         if (!known)
-            return FAIL(reader->error, "%s: \"%s\" is not a key of a plant file", reader->file,
-                        key);
+            return FAIL(reader->error, "%s: \"%s\" is not a key of a plant file",
+                        where(reader, key), key);
     }
     return true;
 }
@@ -85,11 +102,12 @@ static bool read_members(Reader *reader, json_t *object, const Member *members, 
     for (const Member *member = members; member->key; member++) {
         json_t *value = json_object_get(object, member->key);
         if (!value && member->required)
-            return FAIL(reader->error, "%s: \"%s\" is missing", reader->file, member->key);
+            return FAIL(reader->error, "%s: \"%s\" is missing", where(reader, member->key),
+                        member->key);
         double number = json_number_value(value);
         if (value && (!json_is_number(value) || number < member->low || number > member->high))
-            return FAIL(reader->error, "%s: \"%s\" must be a number from %g to %g", reader->file,
-                        member->key, member->low, member->high);
+            return FAIL(reader->error, "%s: \"%s\" must be a number from %g to %g",
+                        where(reader, member->key), member->key, member->low, member->high);
         memcpy((char *)into + member->offset, &number, sizeof number);
     }
     return true;
@@ -109,8 +127,8 @@ static bool read_array(Reader *reader, json_t *object, const ArrayForm *form, vo
     json_t *array = json_object_get(object, form->key);
     *count = json_array_size(array);
     if ((array && !json_is_array(array)) || *count > form->most)
-        return FAIL(reader->error, "%s: \"%s\" must be a list of at most %zu", reader->file,
-                    form->key, form->most);
+        return FAIL(reader->error, "%s: \"%s\" must be a list of at most %zu",
+                    where(reader, form->key), form->key, form->most);
     for (size_t i = 0; i < *count; i++) {
         json_t *item = json_array_get(array, i);
         if (!check_keys(reader, item, form->members, NULL) ||
@@ -133,7 +151,8 @@ static bool read_measured(Reader *reader, json_t *object, KnownPlant *known) {
     json_t *band = json_object_get(object, "band_hz"), *rows = json_object_get(object, "measured");
     if (band && !(read_numbers(band, 2, known->band_hz) && known->band_hz[0] > 0 &&
                   known->band_hz[0] < known->band_hz[1]))
-        return FAIL(reader->error, "%s: \"band_hz\" must be two rising frequencies", reader->file);
+        return FAIL(reader->error, "%s: \"band_hz\" must be two rising frequencies",
+                    where(reader, "band_hz"));
     Frf *frf = &known->measured;
     *frf = frf_new(reader->arena, json_array_size(rows));
     known->model_std = NEW(reader->arena, double, json_array_size(rows));
@@ -145,7 +164,7 @@ static bool read_measured(Reader *reader, json_t *object, KnownPlant *known) {
                 reader->error,
                 "%s: row %zu of \"measured\" must be [frequency_hz, re, im, std, model_std], at "
                 "rising frequencies below half the servo rate",
-                reader->file, i + 1);
+                where(reader, "measured"), i + 1);
         frf_add(frf, row[0], complex_of(row[1], row[2]), row[3]);
         known->model_std[i] = row[4];
     }
@@ -154,19 +173,20 @@ static bool read_measured(Reader *reader, json_t *object, KnownPlant *known) {
 
 static bool check_plant(Reader *reader, const Plant *plant) {
     if (fabs(plant->gain) < 1e-30)
-        return FAIL(reader->error, "%s: \"gain\" must not be 0", reader->file);
+        return FAIL(reader->error, "%s: \"gain\" must not be 0", where(reader, "gain"));
     if (plant->delay_s > PLANT_MAX_DELAY_CYCLES * plant->period_s)
         return FAIL(reader->error, "%s: \"delay_s\" is above the limit of %d servo cycles",
-                    reader->file, PLANT_MAX_DELAY_CYCLES);
+                    where(reader, "delay_s"), PLANT_MAX_DELAY_CYCLES);
     bool falls_off = plant->body == BODY_INERTIA || plant->lag_hz > 0;
     for (size_t i = 0; i < plant->mode_count; i++) {
         falls_off |= plant->modes[i].zero_hz == 0;
         if (plant->modes[i].zero_hz != 0 && fabs(plant->modes[i].zero_hz) < 1e-3)
-            return FAIL(reader->error, "%s: \"zero_hz\" must be 0 or at least 0.001", reader->file);
+            return FAIL(reader->error, "%s: \"zero_hz\" must be 0 or at least 0.001",
+                        where(reader, "zero_hz"));
     }
     if (!falls_off)
         return FAIL(reader->error, "%s: a stiff plant needs \"lag_hz\" or a mode without a zero",
-                    reader->file);
+                    where(reader, "lag_hz"));
     return true;
 }
 
@@ -177,7 +197,8 @@ static bool read_plant(Reader *reader, json_t *object, PlantSet *set) {
     if (text_same(json_string_value(body), BODY_NAMES[BODY_STIFF]))
         plant->body = BODY_STIFF;
     else if (body && !text_same(json_string_value(body), BODY_NAMES[BODY_INERTIA]))
-        return FAIL(reader->error, "%s: \"body\" must be \"inertia\" or \"stiff\"", reader->file);
+        return FAIL(reader->error, "%s: \"body\" must be \"inertia\" or \"stiff\"",
+                    where(reader, "body"));
     if (!check_keys(reader, object, PLANT_MEMBERS, PLANT_PARTS) ||
         !read_members(reader, object, PLANT_MEMBERS, plant) ||
         !read_array(reader, object, &MODES, plant->modes, &plant->mode_count) ||
@@ -189,7 +210,7 @@ static bool read_plant(Reader *reader, json_t *object, PlantSet *set) {
 }
 
 bool plant_file_read(Arena *arena, const Source *source, PlantSet *set, Error *error) {
-    Reader reader = {arena, source->name, error};
+    Reader reader = {arena, source, error};
     *set = (PlantSet){0};
     json_t *top = json_file_read(arena, source, PLANT_FORMAT, error);
     if (!top || !read_plant(&reader, top, set))

@@ -29,8 +29,8 @@ static Body body_of(const Circumstances *given, const Measurement *measurement) 
                    portable_log(frf->frequency_hz[upper] / frf->frequency_hz[lower]);
     // A velocity drive with a resonance can look flat, but is not in phase.
     double complex lowest = frf->response[lower];
-    return slope > FLAT_SLOPE && fabs(creal(lowest)) > fabs(cimag(lowest)) ? BODY_STIFF
-                                                                           : BODY_INERTIA;
+    double in_phase = given->law ? creal(lowest) : fabs(creal(lowest)); // its sign may be reversed
+    return slope > FLAT_SLOPE && in_phase > fabs(cimag(lowest)) ? BODY_STIFF : BODY_INERTIA;
 }
 
 static Choice first_choice(const Circumstances *given, const Measurement *measurement) {
@@ -91,6 +91,19 @@ static bool refuse_weak(const Reading *reading, Error *error) {
         better_excitation(reading->arena, reading->given, experiment, 4));
 }
 
+// A peak that is narrower than the points are apart leans on the guide, and settles slowly.
+static bool has_unresolved_mode(const Model *model, const Frf *frf) {
+    Plant plant = model_plant(model);
+    for (const Mode *mode = plant.modes; mode < plant.modes + plant.mode_count; mode++) {
+        double half_width_hz = mode->damping * mode->frequency_hz;
+        if (frf_within(frf, mode->frequency_hz - 3 * half_width_hz,
+                       mode->frequency_hz + 3 * half_width_hz)
+                .count < 4)
+            return true;
+    }
+    return false;
+}
+
 static Choice refine(Reading *reading, Choice choice) {
     Plant guide = model_plant(&choice.fit.model);
     // Friction bends the first model, and a better model gives a better direction of motion.
@@ -108,7 +121,14 @@ static Choice refine(Reading *reading, Choice choice) {
     if (better.mode_count != guide.mode_count || reading->measurement.distorted ||
         choice.misfit > 0)
         choice = model_improve_choice(&reading->measurement, &choice.fit.model);
-    return model_final_choice(&reading->measurement, &choice);
+    choice = model_final_choice(&reading->measurement, &choice);
+    for (int round = 0;
+         round < 2 && has_unresolved_mode(&choice.fit.model, reading->measurement.frf); round++) {
+        better = model_plant(&choice.fit.model);
+        reading_repeat(reading, &better);
+        choice = model_final_choice(&reading->measurement, &choice);
+    }
+    return choice;
 }
 
 // Moves put nearly all their power into the lowest few points of the response, so the fit in time
@@ -191,12 +211,12 @@ static void note_instrument(const Reading *reading, const Identification *identi
 // more the stage sticks, and the more of that term is left in the model.
 static bool doubt_friction(const Reading *reading, Identification *identification,
                            Findings *findings, Error *error) {
-    static const double WEIGHTY = 0.1, OVERWHELMING = 0.38; // of the output's deviation
+    static const double OVERWHELMING = 0.38;
     const Experiment *experiment = &reading->experiment;
     KnownPlant *known = &identification->known;
     Estimate *coulomb = &identification->body.coulomb;
-    double weight = reading->chatter / array_deviation(experiment->output, experiment->rows);
-    if (!(weight > WEIGHTY))
+    double weight = reading_friction_weight(reading);
+    if (!(weight > WEIGHTY_FRICTION))
         return true;
     double squares = 0;
     for (size_t i = 1; i < experiment->rows; i++)

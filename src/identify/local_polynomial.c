@@ -19,16 +19,23 @@ enum {
     MOST_TERMS = LEAKAGE_TERMS + 3
 };
 static const double BAND_WIDTH = 0.012;    // of the frequency
+static const double EARLY_TURNS = 2.5;     // of the drive's phase over a band
 static const double LEAST_STRENGTH = 8;    // of the instrument in the output, as an F statistic
 static const double LEAST_COHERENCE = 0.8; // where there is no instrument
 static const double ROUNDING_FLOOR = 1e-7; // no response is known better than this
 
 // Without the line through its ends, a ramp leaks no more than a standstill.
-static const double complex *transform(Fourier *fourier, const double *signal, bool level_ends) {
-    size_t count = fourier->count;
-    double slope = level_ends ? (signal[count - 1] - signal[0]) / (double)(count - 1) : 0;
+static const double complex *transform(Fourier *fourier, const double *signal, bool level_ends,
+                                       bool fade_out) {
+    size_t count = fourier->count, fading = fade_out ? count / 8 : 0;
+    double slope =
+        level_ends && !fade_out ? (signal[count - 1] - signal[0]) / (double)(count - 1) : 0;
+    double datum = level_ends ? signal[0] : array_mean(signal, count);
     for (size_t i = 0; i < count; i++)
-        fourier->samples[i] = signal[i] - signal[0] - slope * (double)i;
+        fourier->samples[i] = signal[i] - datum - slope * (double)i;
+    for (size_t i = 0; i < fading; i++)
+        fourier->samples[count - 1 - i] *=
+            square(cimag(portable_phasor(PI / 2 * (double)i / (double)fading)));
     fourier_forward(fourier);
     return arena_copy(fourier->arena, fourier->bins, count / 2 + 1, sizeof(double complex));
 }
@@ -39,13 +46,16 @@ Spectra spectra_of(Arena *arena, const Signals *signals) {
     Fourier *fourier = fourier_new(arena, rows);
     double travel = signals->position[rows - 1] - signals->position[0];
     Spectra spectra = {.rows = rows,
+                       .faded = signals->fade_out,
                        .bins = (rows + 1) / 2,
                        .bin_hz = 1 / ((double)rows * signals->period_s),
                        .mean_velocity = travel / ((double)(rows - 1) * signals->period_s)};
-    spectra.position = transform(fourier, signals->position, true);
-    spectra.output = transform(fourier, signals->output, signals->output_is_position);
-    spectra.instrument =
-        signals->instrument ? transform(fourier, signals->instrument, false) : NULL;
+    spectra.position = transform(fourier, signals->position, true, signals->fade_out);
+    spectra.output =
+        transform(fourier, signals->output, signals->output_is_position, signals->fade_out);
+    spectra.instrument = signals->instrument
+                             ? transform(fourier, signals->instrument, false, signals->fade_out)
+                             : NULL;
     return spectra;
 }
 
@@ -53,6 +63,7 @@ typedef struct {
     size_t first, count; // bins
     double centre_hz;    // of the excitation's power, so that a single line is met exactly
     double power;        // the drive's, a bin
+    bool early;          // the drive turns too slowly from bin to bin to be told from leakage
     double lines;        // how many bins share that power
     double complex response;
     double variance;   // of the response; NaN when the band gives none
@@ -82,13 +93,17 @@ static void subtract(double complex *from, double complex factor, const double c
 static void locate_excitation(const Spectra *spectra, Band *band) {
     const double complex *drive = spectra->instrument ? spectra->instrument : spectra->output;
     double power = 0, moment = 0, squares = 0;
+    double complex turning = 0;
     for (size_t k = band->first; k < band->first + band->count; k++) {
         power += norm_squared(drive[k]);
         moment += norm_squared(drive[k]) * (double)k;
         squares += square(norm_squared(drive[k]));
+        turning += drive[k] * conj(drive[k - 1]);
     }
     band->centre_hz = moment / power * spectra->bin_hz;
     band->lines = square(power) / squares;
+    band->early = magnitude(turning) > 0.8 * power && creal(turning) > 0 && cimag(turning) <= 0 &&
+                  -cimag(turning) * (double)band->count < EARLY_TURNS * TWO_PI * creal(turning);
     band->power = power / (double)band->count;
 }
 
@@ -149,8 +164,10 @@ static void eliminate_last(Equations *equations) {
 
 static void solve_band(const Weighting *weighting, Band *band, Equations *equations) {
     size_t rows = equations->rows = band->count;
-    equations->terms =
-        equations->response_terms + (weighting->spectra->at_rest ? 1 : LEAKAGE_TERMS);
+    const Spectra *spectra = weighting->spectra;
+    equations->terms = equations->response_terms + (spectra->faded && band->early ? 0
+                                                    : spectra->at_rest            ? 1
+                                                                                  : LEAKAGE_TERMS);
     double freedom = (double)(rows - equations->terms);
     double mean_variance = fill_equations(weighting, band, equations);
     while (equations->terms > 1)
@@ -216,6 +233,20 @@ static size_t lay_out_bands(Arena *arena, const Spectra *spectra, Band **bands) 
     }
     *bands = list.items;
     return list.count;
+}
+
+bool spectra_excited_early(const Spectra *spectra) {
+    static const double LEAST_SHARE = 0.02; // of the drive's power
+    Arena scratch = {0};
+    Band *bands = NULL;
+    double early = 0, total = 0;
+    for (size_t i = 0, count = lay_out_bands(&scratch, spectra, &bands); i < count; i++) {
+        locate_excitation(spectra, &bands[i]);
+        total += bands[i].power * (double)bands[i].count;
+        early += bands[i].early ? bands[i].power * (double)bands[i].count : 0;
+    }
+    arena_free(&scratch);
+    return early > LEAST_SHARE * total;
 }
 
 static Equations equations_new(Arena *arena, size_t rows) {

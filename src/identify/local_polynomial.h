@@ -10,6 +10,7 @@ typedef struct {
     double bin_hz;
     double mean_velocity; // which the position's transform leaves out
     bool wide;            // bands four times as wide, for half the noise
+    bool faded;           // from rest at the start to nothing at the end, so that there is none
     bool at_rest;         // at both ends, so that there is little leakage
     const double complex *position, *output;
     const double complex *instrument; // free of the loop's noise; NULL to use the output itself
@@ -22,9 +23,13 @@ typedef struct {
     size_t rows;
     double period_s;
     bool output_is_position; // so that it moves as the position does
+    bool fade_out;
 } Signals;
 
 Spectra spectra_of(Arena *arena, const Signals *signals);
+// True when some frequencies were excited only at the very start, as in a linear chirp. Their
+// spectrum is as smooth as leakage, and the two cannot be told apart.
+bool spectra_excited_early(const Spectra *spectra);
 
 typedef struct {
     Frf frf; // only the points that the instrument reaches; their errors are independent

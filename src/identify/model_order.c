@@ -15,9 +15,7 @@ static const double ROUGH_TOLERANCE = 0.2, FINE_TOLERANCE = 1e-4;
 static const double GOOD_RELATIVE_STD = 0.2;
 
 static Observed observed_with(const Measurement *measurement, double misfit) {
-    static const double DISTORTING_MISFIT = 0.005;
-    bool distorted = measurement->distorted || misfit > DISTORTING_MISFIT;
-    return (Observed){measurement->frf, misfit, distorted};
+    return (Observed){measurement->frf, misfit, measurement->distorted};
 }
 
 typedef struct {

@@ -21,6 +21,15 @@ static bool rests_at_both_ends(const Experiment *experiment) {
                array_min(setpoint + last - stretch, stretch);
 }
 
+static bool starts_at_rest(const Experiment *experiment) {
+    const double *position = experiment->position;
+    double fastest = 0;
+    for (size_t i = 1; i < experiment->rows; i++)
+        fastest = fmax(fastest, fabs(position[i] - position[i - 1]));
+    return !experiment->moving &&
+           fabs(position[1] - position[0]) <= 1.5 * experiment->encoder_step + 0.003 * fastest;
+}
+
 static void transform(Reading *reading, const double *output) {
     const Experiment *experiment = &reading->experiment;
     Instrument instrument = reading_instrument(reading);
@@ -29,13 +38,24 @@ static void transform(Reading *reading, const double *output) {
                        experiment->candidates[0].signal,
                        experiment->rows,
                        experiment->row_period_s,
-                       is_position_loop(reading)};
+                       is_position_loop(reading),
+                       false};
     reading->spectra = spectra_of(reading->arena, &signals);
+    signals.fade_out = instrument != INSTRUMENT_SETPOINT && starts_at_rest(experiment) &&
+                       spectra_excited_early(&reading->spectra);
+    if (signals.fade_out)
+        reading->spectra = spectra_of(reading->arena, &signals);
     reading->spectra.wide = reading->wide;
     reading->spectra.at_rest = instrument == INSTRUMENT_SETPOINT && rests_at_both_ends(experiment);
     // The output of a feedback loop follows from the position with no noise at all.
     if (instrument != INSTRUMENT_EXCITATION)
         reading->spectra.least_noise = 0.05 * experiment->encoder_step / sqrt(12);
+}
+
+double reading_friction_weight(const Reading *reading) {
+    return reading->chatter > 0 ? reading->chatter / array_deviation(reading->experiment.output,
+                                                                     reading->experiment.rows)
+                                : 0;
 }
 
 static bool measure(Reading *reading, const Plant *guide) {
@@ -47,8 +67,8 @@ static bool measure(Reading *reading, const Plant *guide) {
         estimate.frf = frf_within(&estimate.frf, 0, UNFOLDED / reading->experiment.row_period_s);
     bool from_moves = reading_instrument(reading) == INSTRUMENT_SETPOINT;
     // Without a guide, a sharp resonance would pass for scatter.
-    bool distorted =
-        ((guide || from_moves) && scatter_raise_std(&estimate.frf, guide)) || from_moves;
+    bool distorted = ((guide || from_moves) && scatter_raise_std(&estimate.frf, guide)) ||
+                     from_moves || reading_friction_weight(reading) > WEIGHTY_FRICTION;
     bool trusted = trusted_band(&estimate.frf, measurement->band_hz);
     if (!trusted && guide)
         return false;

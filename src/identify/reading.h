@@ -27,3 +27,7 @@ bool reading_start(Reading *reading);
 void reading_repeat(Reading *reading, const Plant *guide);
 // Under excitation: takes cogging and friction from the output. True when that changed it.
 bool reading_remove_forces(Reading *reading, const Plant *guide);
+
+// The friction that turns with the excitation, over the output's deviation.
+double reading_friction_weight(const Reading *reading);
+#define WEIGHTY_FRICTION 0.1

@@ -10,17 +10,31 @@ static const double MODEL_SIGMAS = 2, NOISE_SIGMAS = 3;
 static const double LARGEST_UNSEEN_PEAK = 50; // a resonance with 1 % damping
 
 // The disc about the model that holds the true plant, at each measured point: the model's own
-// uncertainty, and whatever of the measurement's distance noise does not explain. Above the band a
-// resonance could hide in the noise. The noise grows where the excitation ends, but a stage's
-// response does not, so the lowest noise so far bounds it.
+// uncertainty, and whatever of the measurement's distance noise does not explain.
+static double radius_of_point(const KnownPlant *known, size_t i) {
+    static const double LOW_END = 3, POORLY_MEASURED = 0.1, LARGEST_SHARE = 0.5;
+    const Frf *frf = &known->measured;
+    double hz = frf->frequency_hz[i];
+    double complex model = plant_response(&known->plant, hz);
+    double size = magnitude(model), distance = magnitude(frf->response[i] - model);
+    double radius =
+        MODEL_SIGMAS * known->model_std[i] + fmax(0, distance - NOISE_SIGMAS * frf->std[i]);
+    // Doubt about the drag is doubt about 1/P: it never brings the plant near 0, as a large disc
+    // would.
+    if (hz < LOW_END * known->band_hz[0])
+        return fmin(radius, LARGEST_SHARE * size);
+    // What is sharper than the measurement's bands shows as noise, and may be a resonance.
+    bool gap = hz < 0.8 * known->band_hz[1] && frf->std[i] > POORLY_MEASURED * size;
+    return gap ? fmax(radius, distance + frf->std[i]) : radius;
+}
+
+// Above the band a resonance could hide in the noise. The noise grows where the excitation ends,
+// but a stage's response does not, so the lowest noise so far bounds it.
 static double *measured_radii(Arena *arena, const KnownPlant *known) {
     const Frf *frf = &known->measured;
     double *radius = NEW(arena, double, frf->count), hidden = INFINITY;
     for (size_t i = 0; i < frf->count; i++) {
-        double distance =
-            magnitude(frf->response[i] - plant_response(&known->plant, frf->frequency_hz[i]));
-        radius[i] =
-            MODEL_SIGMAS * known->model_std[i] + fmax(0, distance - NOISE_SIGMAS * frf->std[i]);
+        radius[i] = radius_of_point(known, i);
         if (frf->frequency_hz[i] > known->band_hz[1]) {
             hidden = fmin(hidden, MODEL_SIGMAS * frf->std[i]);
             radius[i] = fmax(radius[i], hidden);
@@ -52,11 +66,13 @@ static double radius_at(Curve *curve, double hz, double size) {
     if (hz <= at[0])
         return size *
                fmin(curve->radii[0] / magnitude(plant_response(&curve->known->plant, at[0])), 0.3);
-    while (at[curve->next_point] < hz)
-        curve->next_point++;
+    // The grid may be coarser than the measurement: no point since the last is passed over.
+    double passed = 0;
+    for (; at[curve->next_point] < hz; curve->next_point++)
+        passed = fmax(passed, curve->radii[curve->next_point] * square(at[curve->next_point] / hz));
     size_t i = curve->next_point;
     double share = (hz - at[i - 1]) / (at[i] - at[i - 1]);
-    return (1 - share) * curve->radii[i - 1] + share * curve->radii[i];
+    return fmax(passed, (1 - share) * curve->radii[i - 1] + share * curve->radii[i]);
 }
 
 static double distance_to_root(double hz, double natural_hz, double damping) {
@@ -124,7 +140,7 @@ static void add_curve(Arena *arena, Grid *grid, const KnownPlant *known, double 
                    measured_radii(&scratch, known), 0};
     double top_hz = 0.498 / known->plant.period_s, lowest_hz = LOWEST / known->plant.period_s;
     double dense_hz = known->band_hz[0] > 0 ? known->band_hz[0] / 3 : 20 * lowest_hz;
-    double hz = share > 0 ? fmin(lowest_hz, dense_hz) : dense_hz / 2;
+    double hz = share > 0 ? fmin(fmax(lowest_hz, grid->limits.slowest_hz), dense_hz) : dense_hz / 2;
     for (double last_hz = hz / M_E / M_E;
          last_hz < top_hz;) { // the first point stands for all below
         double next = hz < dense_hz ? hz * (1 + SPARSE_STEPS * grid->step)

@@ -22,6 +22,7 @@ typedef struct {
     double drift;      // of the modes, either way
     double noise_gain; // RMS output over RMS position noise; INFINITY for no limit
     bool gentle;       // every resonance stays below 0 dB
+    double slowest_hz; // below this the error's density is taken as flat; 0 for a usual value
 } Limits;
 
 typedef struct {

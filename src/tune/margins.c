@@ -145,6 +145,21 @@ static double next_stop_hz(const Plant *plant, const ClosedLoopPoles *poles, dou
     return next_hz;
 }
 
+// With integral action the error's density is flat towards 0 Hz, however slowly it gets there.
+// Without, it rises as 1/f^2 for ever.
+static double error_squares_below(const Sweep *sweep, Point upper) {
+    enum { MOST_HALVINGS = 20 };
+    double squares = 0;
+    for (int i = 0; i < MOST_HALVINGS; i++) {
+        Point lower = point_at(sweep, upper.hz / 2);
+        if (error_density(&lower) < 1.02 * error_density(&upper))
+            return squares + 2 * upper.hz * error_density(&upper);
+        squares += M_LN2 * (lower.hz * error_density(&lower) + upper.hz * error_density(&upper));
+        upper = lower;
+    }
+    return INFINITY;
+}
+
 Margins loop_margins(const Plant *plant, const Transfer *corrector) {
     enum { MOST_HALVINGS = 12 };
     Arena scratch = {0};
@@ -161,11 +176,7 @@ Margins loop_margins(const Plant *plant, const Transfer *corrector) {
                                .gain_margin_down_hz = NAN}};
     double top_hz = (0.5 - 1e-9) / plant->period_s;
     Point low = point_at(&sweep, LOWEST_CYCLES / plant->period_s);
-    // With integral action the error's density is flat towards 0 Hz; without, it rises as 1/f^2.
-    Point lower = point_at(&sweep, low.hz / 2);
-    sweep.error_squares = error_density(&lower) < 3 * error_density(&low)
-                              ? 2 * low.hz * error_density(&low)
-                              : INFINITY;
+    sweep.error_squares = error_squares_below(&sweep, low);
     note_peaks(&sweep.margins, &low);
     while (low.hz < top_hz) {
         Point high = point_at(&sweep, fmin(next_stop_hz(plant, &poles, low.hz), top_hz));

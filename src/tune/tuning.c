@@ -176,6 +176,13 @@ static void propose(const Job *job, Workshop *workshop) {
         soften(job);
 }
 
+// A leaking integrator leaves an error for ever, so the goal counts only what is faster than the
+// leak.
+static double slowest_hz(const Corrector *corrector) {
+    double time_s = corrector_value(corrector, "IntegrationTime");
+    return time_s > 0 ? 3 / (TWO_PI * time_s) : 0;
+}
+
 Tuning tune(Arena *arena, const TuneRequest *request) {
     Tuning tuning = {.outcome = TUNING_NONE,
                      .body = body_summary(request->plants, request->plant_count)};
@@ -186,7 +193,7 @@ Tuning tune(Arena *arena, const TuneRequest *request) {
                              noise_known ? request->noise_share * request->output_limit /
                                                request->position_noise
                                          : INFINITY,
-                             false};
+                             false, slowest_hz(&request->present)};
 
     Corrector base = base_corrector(request, &tuning);
     Job job = {arena, request, &tuning, dials_new(&base, request->kept)};

@@ -31,7 +31,7 @@ Test(plant_file, each_fault_is_named) {
         {"{\"format\": 2, \"period_s\": 1e-4, \"gain\": 1}", "from a newer stagelab"},
         {"{\"period_s\": 1e-4,\n\"gain\": }", "plant.json:2: not valid JSON"},
         {"{\"period_s\": 1e-4}", "\"gain\" is missing"},
-        {"{\"period_s\": 1e-4, \"gain\": 1, \"mode\": []}", "\"mode\" is not a key"},
+        {"{\"period_s\": 1e-4, \"gain\": 1,\n\"mode\": []}", "plant.json:2: \"mode\" is not a key"},
         {"{\"period_s\": 1e-4, \"gain\": 1, \"modes\": [{\"frequency_hz\": 9, \"damping\": -1}]}",
          "\"damping\" must be"},
         {"{\"period_s\": 1e-4, \"gain\": 1, \"delay_s\": 1}", "limit of 200 servo cycles"},

@@ -40,6 +40,20 @@ Test(identify, chirp) {
     check_signal(SIGNAL_CHIRP, 0.01);
 }
 
+Test(identify, linear_chirp) {
+    Shaking shaking = usual_shaking();
+    shaking.signal = SIGNAL_LINEAR_CHIRP;
+    CHECK(check_recovers(&shaking, true, 0.01).found.known.band_hz[0] < 15);
+}
+
+Test(identify, two_light_modes_three_per_cent_apart) {
+    Shaking shaking = usual_shaking();
+    shaking.plant.modes[0] = (Mode){400, 0.005, 390, 0.005};
+    shaking.plant.modes[1] = (Mode){412, 0.005, 430, 0.005};
+    shaking.duration_s = 4;
+    check_recovers(&shaking, true, 0.03);
+}
+
 Test(identify, stepped_sine) {
     check_signal(SIGNAL_STEPPED_SINE, 0.02);
 }

@@ -41,12 +41,14 @@ static void fill_multisine(double *signal, size_t rows, double period_s) {
                                                       15;
 }
 
-static void fill_sweep(double *signal, size_t rows, double period_s, double steps) {
+// From 8 Hz to 1500 Hz.
+static void fill_sweep(double *signal, size_t rows, double period_s, Signal kind) {
     double phase = 0;
     for (size_t k = 0; k < rows; k++) {
-        double share = (double)k / (double)rows;
-        phase += TWO_PI * period_s * 8 *
-                 pow(1500.0 / 8, steps > 0 ? floor(share * steps) / steps : share);
+        double share = (double)k / (double)rows,
+               stepped = kind == SIGNAL_STEPPED_SINE ? floor(share * 40) / 40 : share;
+        phase += TWO_PI * period_s *
+                 (kind == SIGNAL_LINEAR_CHIRP ? 8 + 1492 * share : 8 * pow(1500.0 / 8, stepped));
         signal[k] = sin(phase);
     }
 }
@@ -60,7 +62,7 @@ static double *excitation_of(const Shaking *shaking, size_t rows) {
     } else if (shaking->signal == SIGNAL_MULTISINE) {
         fill_multisine(signal, rows, period_s);
     } else if (shaking->signal != SIGNAL_NONE) {
-        fill_sweep(signal, rows, period_s, shaking->signal == SIGNAL_CHIRP ? 0 : 40);
+        fill_sweep(signal, rows, period_s, shaking->signal);
     }
     for (size_t k = 0; k < rows; k++)
         signal[k] *= shaking->amplitude;

@@ -19,7 +19,7 @@ static Bench *bench_new(void) {
     bench->known.plant = trial_plant();
     bench->plants = (PlantSet){&bench->known, 1, 1};
     bench->dials = dials_new(&corrector, NULL);
-    bench->grid = grid_new(test_arena(), &bench->plants, (Limits){2, 0, 1e9, false}, 0.04, 0);
+    bench->grid = grid_new(test_arena(), &bench->plants, (Limits){2, 0, 1e9, false, 0}, 0.04, 0);
     return bench;
 }
 

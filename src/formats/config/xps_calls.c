@@ -40,22 +40,37 @@ bool xps_can_set(const Law *law) {
     return gain_call(law) != NULL;
 }
 
-static const SetCall *nth_call(const XpsSetting *setting, int index) {
-    return (index == 0) == setting->notches_first ? &NOTCH_CALL
-                                                  : gain_call(setting->corrector->law);
+typedef struct {
+    const SetCall *call;
+    const Corrector *corrector;
+    const char *what;
+} Step;
+
+static size_t steps_of(const XpsSetting *setting, Step steps[3]) {
+    Step notches = {&NOTCH_CALL, setting->corrector, "notches"};
+    Step gains = {gain_call(setting->corrector->law), setting->corrector, "gains"};
+    bool notches_first = setting->notches_first || setting->bridge;
+    size_t count = 0;
+    if (setting->bridge)
+        steps[count++] =
+            (Step){gains.call, setting->bridge, "soft gains for the change of notches"};
+    steps[count++] = notches_first ? notches : gains;
+    steps[count++] = notches_first ? gains : notches;
+    return count;
 }
 
-static void write_values(Text *text, const XpsSetting *setting, const SetCall *call,
+static void write_values(Text *text, const XpsSetting *setting, const Step *step,
                          const char *separator) {
-    for (const char *const *key = call->keys; *key; key++)
+    for (const char *const *key = step->call->keys; *key; key++)
         if (setting->has_jerk_feedforward || strcmp(*key, "KFeedForwardJerk") != 0)
-            text_printf(text, "%s%.12g", separator, corrector_value(setting->corrector, *key));
+            text_printf(text, "%s%.12g", separator, corrector_value(step->corrector, *key));
 }
 
 void xps_write_calls(Text *text, const XpsSetting *setting) {
-    for (int i = 0; i < 2; i++) {
-        text_printf(text, "%s(%s", nth_call(setting, i)->function, setting->positioner);
-        write_values(text, setting, nth_call(setting, i), ",");
+    Step steps[3];
+    for (size_t i = 0, count = steps_of(setting, steps); i < count; i++) {
+        text_printf(text, "%s(%s", steps[i].call->function, setting->positioner);
+        write_values(text, setting, &steps[i], ",");
         text_printf(text, ")\n");
     }
 }
@@ -89,16 +104,17 @@ static const char OPENING[] =
 
 void xps_write_script(Text *text, const XpsSetting *setting, const char *purpose) {
     text_printf(text, "# %s Written by stagelab.\n%s", purpose, OPENING);
-    for (int i = 0; i < 2; i++) {
-        const SetCall *call = nth_call(setting, i);
-        text_printf(text, "\nset code [catch {%s $socketID ", call->function);
+    Step steps[3];
+    for (size_t i = 0, count = steps_of(setting, steps); i < count; i++) {
+        text_printf(text, "\n# The %s\nset code [catch {%s $socketID ", steps[i].what,
+                    steps[i].call->function);
         write_word(text, setting->positioner);
-        write_values(text, setting, call, " ");
+        write_values(text, setting, &steps[i], " ");
         text_printf(text,
-                    "}]\nif {$code != 0} {\n    StopWithError $socketID $code \"Setting the "
-                    "%s%s\"\n    return\n}\n",
-                    call == &NOTCH_CALL ? "notches" : "gains",
-                    i ? " (half done: run revert.tcl)" : "");
+                    "}]\nif {$code != 0} {\n    StopWithError $socketID $code \"%sSetting the "
+                    "%s\"\n    return\n}\n",
+                    i ? "HALF DONE, the loop may be unstable: disable the group. " : "",
+                    steps[i].what);
     }
     text_printf(text, "\nTCP_CloseSocket $socketID\n");
 }

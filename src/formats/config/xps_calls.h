@@ -9,6 +9,7 @@ typedef struct {
     const Corrector *corrector;
     bool has_jerk_feedforward; // every XPS but the C8
     bool notches_first;
+    const Corrector *bridge; // gains to set first, so that the loop is stable throughout; or NULL
 } XpsSetting;
 
 // False for a law of another controller.

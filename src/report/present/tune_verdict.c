@@ -104,6 +104,13 @@ static void judge_present(Findings *findings, const TuneReport *report) {
                      "The configured tuning is unstable on this plant. If the stage runs quietly "
                      "with it, then other values are in force or the plant is wrong: find out "
                      "which before you load anything.");
+    double leak_s = corrector_value(&report->request->present, "IntegrationTime");
+    if (tuning_has_proposal(tuning) && isinf(tuning->after.assessment.error) && leak_s < 1e9)
+        findings_add(findings, SEVERITY_NOTE, "integrator-leaks",
+                     "With IntegrationTime = %g s a steady force leaves an error for ever, so the "
+                     "disturbance error has no value, and only its faster part was minimised. For "
+                     "full integration, give --set IntegrationTime=1e99.",
+                     leak_s);
     if (tuning->variable_gains_off)
         findings_add(
             findings, SEVERITY_NOTE, "variable-gains-off",
@@ -120,7 +127,7 @@ static const char *benefit_in_words(Arena *arena, const TuneReport *report) {
             before->exists && isfinite(before->move.summary.settling_s)
                 ? text_format(arena, " (now %.3g ms)", 1e3 * before->move.summary.settling_s)
                 : "");
-    if (!before->exists || !isfinite(ratio))
+    if (!before->exists || !isfinite(ratio) || ratio == 0)
         return text_format(arena, "crosses over at %.3g Hz",
                            after->assessment.margins.crossover_hz);
     if (ratio < 1)
@@ -152,10 +159,13 @@ static void give_verdict(Document *document, const TuneReport *report, bool wait
                          : warned ? " Read the warnings before you load it."
                                   : "";
     document_verdict(document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
-                     "The proposal %s. On the model it is stable, with peaks of at most %.2f even "
-                     "with the resonances %g %% off.%s",
+                     "The proposal %s. On the model it is stable, with peaks of at most %.2f%s.%s",
                      benefit_in_words(document->arena, report), after->peak,
-                     100 * report->request->drift, advice);
+                     report->request->drift > 0
+                         ? text_format(document->arena, " even with the resonances %g %% off",
+                                       100 * report->request->drift)
+                         : "",
+                     advice);
 }
 
 void present_tune_verdict(Document *document, const TuneReport *report) {
