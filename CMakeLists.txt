@@ -32,6 +32,11 @@ if(STAGELAB_SANITIZE)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
+  # The suite starts over a thousand short processes. Linked so, each takes a third less time to
+  # load and to search for leaks.
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+    add_link_options(-no-pie -static-libasan -static-libubsan)
+  endif()
 endif()
 
 find_package(OpenMP REQUIRED)
