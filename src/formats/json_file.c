@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "formats/decode.h"
 
+#include <math.h>
 #include <string.h>
 
 bool json_file_detect(const Source *source) {
@@ -48,4 +49,14 @@ json_t *json_file_read(Arena *arena, const Source *source, int newest_format, Er
     }
     arena_adopt(arena, top, destroy_json);
     return check_format(source, top, newest_format, error) ? top : NULL;
+}
+
+double json_member_number(const json_t *object, const char *key) {
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+const char *json_member_text(const json_t *object, const char *key, const char *otherwise) {
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : otherwise;
 }

@@ -18,12 +18,11 @@ const Command COMMAND_ANALYZE = {
     .inputs = "CAPTURE",
     .least_inputs = 1,
     .most_inputs = 1,
-    .description =
-        "For every positioner in a gathering or a table: the moves with their error, overshoot and "
-        "settling time; jitter and drift at rest; spectra over time and position with named peaks; "
-        "and diagnoses, each with its evidence and the key to change. It needs no excitation and "
-        "no "
-        "configuration; with --config it also checks the limits and proposes feedforward values.",
+    .description = "For every positioner in a gathering or a table: the moves with their error, "
+                   "overshoot and settling time; jitter and drift at rest; spectra over time and "
+                   "position with named peaks; and diagnoses, each with its evidence and the key "
+                   "to change. It needs no excitation and no configuration; with --config it also "
+                   "checks the limits and proposes feedforward values.",
     .options = (const Option[]){ANALYSIS_OPTIONS, {0}},
     .examples =
         (const char *const[]){

@@ -159,11 +159,9 @@ const Command COMMAND_BATCH = {
     .most_inputs = 1,
     .description =
         "Runs jobs on all cores, each into a folder of its own, and lists the worst axes first. "
-        "One "
-        "bad file does not stop the rest; the exit code is then 1. A job whose inputs and options "
-        "are "
-        "unchanged is skipped, so a run that was stopped resumes. Options such as --config and "
-        "--window are passed on to the jobs.",
+        "One bad file does not stop the rest; the exit code is then 1. A job whose inputs and "
+        "options are unchanged is skipped, so a run that was stopped resumes. Options such as "
+        "--config and --window are passed on to the jobs.",
     .options =
         (const Option[]){
             {"shard", OPTION_TEXT, "I/N", .help = "Run only every Nth job, from the Ith"},

@@ -57,13 +57,10 @@ const Command COMMAND_SIZE = {
     .description =
         "Works out the current, voltage and thermal limits, the scalings and the starting gains of "
         "a new stage by the formulas of the XPS Configuration Wizard manual, and shows each with "
-        "its "
-        "numbers. MOTOR.ini names the driver and gives motor, load and wanted motion; "
-        "configs/size/ "
-        "has an example of each kind, and a file with just Driver and Control is answered with the "
-        "list of what it lacks. --set overrides any of its values. Exits 1 when the motor cannot "
-        "do "
-        "what is wanted.",
+        "its numbers. MOTOR.ini names the driver and gives motor, load and wanted motion; "
+        "configs/size/ has an example of each kind, and a file with just Driver and Control is "
+        "answered with the list of what it lacks. --set overrides any of its values. Exits 1 when "
+        "the motor cannot do what is wanted.",
     .options = (const Option[]){{0}},
     .examples =
         (const char *const[]){"stagelab size configs/size/drv02_linear.ini",

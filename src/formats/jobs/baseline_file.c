@@ -10,21 +10,15 @@ static double number_at(Arena *arena, const json_t *object, const char *key) {
     const char *dot = strchr(key, '.');
     if (dot)
         object = json_object_get(object, text_slice(arena, key, (size_t)(dot - key)));
-    const json_t *value = json_object_get(object, dot ? dot + 1 : key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
-static const char *text_at(const json_t *object, const char *key, const char *otherwise) {
-    const char *text = json_string_value(json_object_get(object, key));
-    return text ? text : otherwise;
+    return json_member_number(object, dot ? dot + 1 : key);
 }
 
 static Performance read_run(Arena *arena, const json_t *top, const json_t *entry) {
-    const char *name = text_at(entry, "name", "");
+    const char *name = json_member_text(entry, "name", "");
     Performance run = {.name = name,
-                       .file = text_at(entry, "file", ""),
-                       .positioner = text_at(entry, "positioner", name),
-                       .unit = text_at(entry, "unit", "units"),
+                       .file = json_member_text(entry, "file", ""),
+                       .positioner = json_member_text(entry, "positioner", name),
+                       .unit = json_member_text(entry, "unit", "units"),
                        .encoder_step = number_at(arena, entry, "encoder_step"),
                        .window = number_at(arena, entry, "window"),
                        .settled_moves = number_at(arena, entry, "settled_moves")};

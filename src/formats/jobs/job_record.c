@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "formats/decode.h"
+#include "formats/json_file.h"
 #include "formats/results.h"
 
 #include <jansson.h>
@@ -20,13 +21,8 @@ static json_t *load(Arena *arena, const char *folder, const char *name) {
 
 // A copy, or NULL.
 static const char *text_at(Arena *arena, const json_t *object, const char *key) {
-    const char *text = json_string_value(json_object_get(object, key));
+    const char *text = json_member_text(object, key, NULL);
     return text ? text_format(arena, "%s", text) : NULL;
-}
-
-static double number_at(const json_t *object, const char *key) {
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
 }
 
 static void add_hash(Sources *sources, Text *text, const char *folder, const char *name) {
@@ -82,10 +78,14 @@ static void read_axes(Arena *arena, const json_t *top, JobRecord *record) {
         const json_t *axis = json_array_get(axes, i),
                      *error = json_object_get(axis, "following_error");
         const json_t *chief = json_array_get(json_object_get(axis, "diagnoses"), 0);
-        AxisRecord entry = {text_at(arena, axis, "name"),  text_at(arena, axis, "unit"),
-                            number_at(error, "peak"),      number_at(error, "rms"),
-                            number_at(axis, "move_count"), SEVERITY_NOTE,
-                            text_at(arena, chief, "id"),   text_at(arena, chief, "keys")};
+        AxisRecord entry = {text_at(arena, axis, "name"),
+                            text_at(arena, axis, "unit"),
+                            json_member_number(error, "peak"),
+                            json_member_number(error, "rms"),
+                            json_member_number(axis, "move_count"),
+                            SEVERITY_NOTE,
+                            text_at(arena, chief, "id"),
+                            text_at(arena, chief, "keys")};
         for (Severity level = SEVERITY_NOTE; level <= SEVERITY_ERROR; level++)
             if (text_same(json_string_value(json_object_get(chief, "severity")),
                           severity_name(level)))
@@ -120,7 +120,7 @@ JobRecord job_record_read(Arena *arena, const char *batch_folder, const Job *job
     JobRecord record = {.fingerprint = text_at(arena, top, "fingerprint"),
                         .exit_code = (int)json_integer_value(json_object_get(top, "exit")),
                         .message = text_at(arena, top, "message")};
-    record.exists = record.fingerprint && number_at(top, "format") == JOB_FORMAT;
+    record.exists = record.fingerprint && json_member_number(top, "format") == JOB_FORMAT;
     if (record.exists)
         read_axes(arena, top, &record);
     json_decref(top);

@@ -1,10 +1,10 @@
 #include "formats/motion/trajectory_file.h"
 
+#include "base/words.h"
 #include "engine/motion/verify.h"
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 enum { MAX_FORMATS = 32 };
 
@@ -42,13 +42,7 @@ static const TrajectoryFormat *by_name(Arena *arena, const Formats *formats, con
 
 static bool has_extension(const TrajectoryFormat *format, const char *file_name) {
     const char *dot = strrchr(file_name, '.');
-    for (const char *next = format->extensions; dot && next && *next;) {
-        size_t size = strcspn(next, "|");
-        if (strlen(dot + 1) == size && strncasecmp(dot + 1, next, size) == 0)
-            return true;
-        next += size + (next[size] == '|');
-    }
-    return false;
+    return dot && format->extensions && word_matches(format->extensions, dot + 1);
 }
 
 static void ask_for_type(Arena *arena, const Source *source, const Formats *formats, Error *error) {
