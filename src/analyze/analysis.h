@@ -42,7 +42,7 @@ typedef struct {
     Span studied;
     Effort effort;
     Tracking tracking;
-    Spectra spectra;
+    AxisSpectra spectra;
     Oscillation ringing, hunting;
     Peaks peaks;
     LIST(Diagnosis) diagnoses; // the most serious first

@@ -124,7 +124,7 @@ static Peak *listed_at(const PeakContext *context, Peaks *peaks, double frequenc
     return NULL;
 }
 
-static bool is_driven_by_moves(const Spectra *spectra, Hump hump) {
+static bool is_driven_by_moves(const AxisSpectra *spectra, Hump hump) {
     return spectra->demand.averages &&
            spectrum_prominence(&spectra->demand, hump.bin) > DEMAND_PROMINENCE &&
            spectrum_dominance(&spectra->residual, hump.bin) <
@@ -220,7 +220,7 @@ static int by_strength(const void *a, const void *b) {
 }
 
 Peaks name_peaks(Arena *arena, const PeakContext *context) {
-    const Spectra *spectra = context->spectra;
+    const AxisSpectra *spectra = context->spectra;
     Peaks peaks = {0};
     for (size_t i = 0; i < spectra->passes.count; i++)
         add_position_peaks(arena, context, &spectra->passes.groups[i], &peaks);

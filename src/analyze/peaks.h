@@ -37,16 +37,16 @@ typedef struct {
     Spectrum rest;
     Spectrum demand; // of the setpoint's acceleration
     Passes passes;
-} Spectra;
+} AxisSpectra;
 
 // `residual` starts at the first row of `span`.
-Spectra measure_spectra(Arena *arena, const Trace *trace, const Motion *motion, const Spans *quiet,
-                        Span span, const double *residual);
+AxisSpectra measure_spectra(Arena *arena, const Trace *trace, const Motion *motion,
+                            const Spans *quiet, Span span, const double *residual);
 
 typedef struct {
     const Trace *trace;
     const Facts *facts;
-    const Spectra *spectra;
+    const AxisSpectra *spectra;
     const char *unit;
     size_t rows, rest_rows; // that the spectra cover
     double error_rms, jitter_rms;

@@ -41,9 +41,9 @@ static Spectrum demand_spectrum(Arena *arena, const Trace *trace, Span span) {
     return spectrum;
 }
 
-Spectra measure_spectra(Arena *arena, const Trace *trace, const Motion *motion, const Spans *quiet,
-                        Span span, const double *residual) {
-    Spectra spectra = {.passes = study_passes(arena, trace, motion, span, residual)};
+AxisSpectra measure_spectra(Arena *arena, const Trace *trace, const Motion *motion,
+                            const Spans *quiet, Span span, const double *residual) {
+    AxisSpectra spectra = {.passes = study_passes(arena, trace, motion, span, residual)};
     size_t rows = span_rows(span);
     if (!trace->deviation || trace->period_s == 0 || rows < SHORTEST_SEGMENT)
         return spectra;

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-bool call_measurement(Call *call, const char *path, Measurement *table) {
-    *table = (Measurement){.arena = call->arena, .capture = call_capture(call, path)};
+bool call_measurement(Call *call, const char *path, MeasuredTable *table) {
+    *table = (MeasuredTable){.arena = call->arena, .capture = call_capture(call, path)};
     if (!table->capture)
         return false;
     const char *pair = NULL;

@@ -5,7 +5,7 @@
 #include "formats/calibration/measurement.h"
 
 // Reads a table, and picks its positioner where it has several.
-bool call_measurement(Call *call, const char *path, Measurement *table);
+bool call_measurement(Call *call, const char *path, MeasuredTable *table);
 // The unit that an option names; `*unit` is left alone without the option.
 bool call_unit(Call *call, const char *option, const Unit **unit);
 // That of --unit, else of the stage's Unit key, else NULL. `stage` may be NULL.

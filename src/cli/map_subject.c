@@ -14,7 +14,7 @@ enum { MOST_LINES_IN_XYZ = 65 };
 // One of the files on the command line.
 typedef struct {
     const Source *source;
-    Measurement table; // has no capture for a Renishaw file
+    MeasuredTable table; // has no capture for a Renishaw file
 } RunFile;
 
 // `*positioner` gets the name that a gathering gives.

@@ -120,25 +120,25 @@ static bool find_voltage(Call *call, const Capture *capture, const double **volt
                 capture->name);
 }
 
-static bool read_tracking(Call *call, Tracking *tracking) {
+static bool read_tracking(Call *call, AnalogTracking *tracking) {
     bool velocity = call_given(call, "track-velocity");
     const char *option = velocity ? "track-velocity" : "track-position";
     double numbers[] = {0, 0, 0, 1};
     size_t count = 0;
     if (!call_numbers(call, option, call_text(call, option), 2, velocity ? 4 : 2, numbers, &count))
         return false;
-    *tracking = (Tracking){.mode = velocity ? TRACK_VELOCITY : TRACK_POSITION,
-                           .offset_v = numbers[0],
-                           .scale = numbers[1],
-                           .dead_band_v = numbers[2],
-                           .order = numbers[3]};
+    *tracking = (AnalogTracking){.mode = velocity ? TRACK_VELOCITY : TRACK_POSITION,
+                                 .offset_v = numbers[0],
+                                 .scale = numbers[1],
+                                 .dead_band_v = numbers[2],
+                                 .order = numbers[3]};
     return (tracking->dead_band_v >= 0 && tracking->order >= 1) ||
            FAIL(&call->error, "--%s takes a dead band from 0 and an order from 1", option);
 }
 
 static bool plan_tracking(Call *call, Trajectory *trajectory, const char *path,
                           const TrajectoryOptions *options) {
-    Tracking tracking;
+    AnalogTracking tracking;
     const double *volts = NULL;
     const Capture *capture = read_tracking(call, &tracking) ? call_capture(call, path) : NULL;
     if (!capture || !find_voltage(call, capture, &volts) || !begin(call, trajectory, 1, options))

@@ -57,7 +57,8 @@ static const char *chart_name(Arena *arena, const char *text) {
 
 typedef enum { PART_X, PART_Y, PART_EXTRA } Part;
 
-static lxw_col_t write_column(Drawing *drawing, const Trace *trace, Part part, const char *label) {
+static lxw_col_t write_column(Drawing *drawing, const Polyline *trace, Part part,
+                              const char *label) {
     lxw_col_t column = drawing->column++;
     worksheet_write_string(drawing->data, FIRST_DATA_ROW - 1, column,
                            workbook_text(drawing->charts->arena, label), NULL);
@@ -111,11 +112,11 @@ static lxw_chart_series *add_series(Drawing *drawing, const char *label, lxw_col
 }
 
 // A scatter chart has no bars, so each is a thick stem, set beside those of earlier series.
-static Trace stems_of(Drawing *drawing, const Trace *bars) {
+static Polyline stems_of(Drawing *drawing, const Polyline *bars) {
     Arena *arena = drawing->charts->arena;
-    Range x = drawing->view.x, y = drawing->view.y;
+    PlotRange x = drawing->view.x, y = drawing->view.y;
     double shift = (double)drawing->bar_series++ * STEM_PIXELS / CHART_WIDTH;
-    Trace stems = {0};
+    Polyline stems = {0};
     for (size_t i = 0; i < bars->count; i++) {
         Vertex tip = bars->items[i];
         if (shift > 0)
@@ -128,7 +129,7 @@ static Trace stems_of(Drawing *drawing, const Trace *bars) {
 }
 
 // A band is shown by its two edges.
-static void chart_trace(Drawing *drawing, const Series *series, const Trace *trace, Look look) {
+static void chart_trace(Drawing *drawing, const Series *series, const Polyline *trace, Look look) {
     if (trace->count == 0 || drawing->series >= MOST_SERIES || drawing->column > LXW_COL_MAX - 4)
         return;
     worksheet_write_string(drawing->data, FIRST_DATA_ROW - 2, drawing->column,
@@ -148,9 +149,9 @@ static void chart_trace(Drawing *drawing, const Series *series, const Trace *tra
 }
 
 // The points, or the segments, whose value falls in one class.
-static Trace class_of(const Drawing *drawing, const Trace *trace, int rank, bool line) {
+static Polyline class_of(const Drawing *drawing, const Polyline *trace, int rank, bool line) {
     Arena *arena = drawing->charts->arena;
-    Trace part = {0};
+    Polyline part = {0};
     for (size_t i = 0, next = 0; i < trace->count; i++) {
         double place = range_fraction(drawing->view.shades, trace->items[i].extra) * SHADE_CLASSES;
         if (floor(clamp(place, 0, SHADE_CLASSES - 1)) != rank)
@@ -166,7 +167,7 @@ static Trace class_of(const Drawing *drawing, const Trace *trace, int rank, bool
 }
 
 // A chart has no colour bar, so a shaded series becomes one series for each class of its values.
-static void chart_classes(Drawing *drawing, const Series *series, const Trace *trace) {
+static void chart_classes(Drawing *drawing, const Series *series, const Polyline *trace) {
     Arena *arena = drawing->charts->arena;
     for (int rank = 0; rank < SHADE_CLASSES; rank++) {
         double low = range_value(drawing->view.shades, (double)rank / SHADE_CLASSES);
@@ -174,14 +175,14 @@ static void chart_classes(Drawing *drawing, const Series *series, const Trace *t
         Series named = *series;
         named.label = text_format(arena, "%s %s to %s", series->label ? series->label : "",
                                   display_number(arena, low, 3), display_number(arena, high, 3));
-        Trace part = class_of(drawing, trace, rank, series->style == SERIES_SHADED);
+        Polyline part = class_of(drawing, trace, rank, series->style == SERIES_SHADED);
         Pen pen = {palette_shade((rank + 0.5) / SHADE_CLASSES), 3, DASH_NONE};
         chart_trace(drawing, &named, &part, (Look){pen, SHAPE_SQUARE});
     }
 }
 
 static void chart_series(Drawing *drawing, const Series *series, Look look) {
-    Trace trace = thin_series(drawing->charts->arena, series, &drawing->view);
+    Polyline trace = thin_series(drawing->charts->arena, series, &drawing->view);
     if (series->style == SERIES_BARS)
         trace = stems_of(drawing, &trace);
     if (series_is_shaded(series))
@@ -192,7 +193,7 @@ static void chart_series(Drawing *drawing, const Series *series, Look look) {
 
 // As a series of its own, named in the legend.
 static void chart_mark(Drawing *drawing, const Mark *mark) {
-    Range x = drawing->view.x, y = drawing->view.y;
+    PlotRange x = drawing->view.x, y = drawing->view.y;
     double from = clamp(mark->x, x.low, x.high), to = clamp(mark->x_end, x.low, x.high);
     const double xs[][4] = {[MARK_VERTICAL] = {mark->x, mark->x},
                             [MARK_HORIZONTAL] = {x.low, x.high},
@@ -213,7 +214,7 @@ static void chart_mark(Drawing *drawing, const Mark *mark) {
 }
 
 // Without a format, the tick at zero shows the rounding error of its sum.
-static const char *tick_format(Arena *arena, Range range, double step) {
+static const char *tick_format(Arena *arena, PlotRange range, double step) {
     enum { MOST_DECIMALS = 9 };
     int decimals = -(int)floor(log10(step) + 1e-9);
     if (decimals > MOST_DECIMALS && fmax(-range.low, range.high) < 100 * step)
@@ -222,8 +223,8 @@ static const char *tick_format(Arena *arena, Range range, double step) {
 }
 
 // A spreadsheet counts its ticks from the low end, so both ends are rounded outward.
-static Range set_axis(Arena *arena, lxw_chart_axis *axis, Range range, const char *label,
-                      bool level) {
+static PlotRange set_axis(Arena *arena, lxw_chart_axis *axis, PlotRange range, const char *label,
+                          bool level) {
     double length = level ? 260 : 170; // gives about eight ticks
     if (range.logarithmic) {
         range.low = pow(10, floor(log10(range.low) + 1e-9));
@@ -290,9 +291,9 @@ static const char *label_of(const Series *series, const Panel *top) {
     return series->label;
 }
 
-static void chart_panel(Drawing *drawing, const Figure *figure, const Panel *panel, Range x) {
+static void chart_panel(Drawing *drawing, const Figure *figure, const Panel *panel, PlotRange x) {
     Arena *arena = drawing->charts->arena;
-    Range y = range_of_y(panel, x);
+    PlotRange y = range_of_y(panel, x);
     if (figure->equal_scales && !x.logarithmic && !y.logarithmic) { // in a square chart
         double ratio = (x.high - x.low) / (y.high - y.low);
         x = range_scaled(x, fmax(1, 1 / ratio));
@@ -333,7 +334,7 @@ void workbook_chart(Charts *charts, const Figure *figure) {
                                   figure->title ? figure->title : "")),
         charts->heading);
     worksheet_freeze_panes(drawing.data, FIRST_DATA_ROW, 0);
-    Range x = range_of_x(figure);
+    PlotRange x = range_of_x(figure);
     for (size_t p = 0; p < figure->panels.count; p++)
         chart_panel(&drawing, figure, figure->panels.items[p], x);
     if (drawing.column)

@@ -14,7 +14,7 @@ static bool read_survey(Arena *arena, const Source *source, Survey *survey, Erro
         return renishaw_read(&reader, source);
     Capture capture;
     return table_read(arena, source, &(TableOptions){0}, &capture, NULL, error) &&
-           survey_read_table(&reader, &(Measurement){arena, &capture, capture.axes.items, {0}});
+           survey_read_table(&reader, &(MeasuredTable){arena, &capture, capture.axes.items, {0}});
 }
 
 bool fuzz_survey(Arena *arena, const Source *source, Error *error) {

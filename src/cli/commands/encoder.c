@@ -100,7 +100,7 @@ static bool fit_signals(Call *call, size_t rows, QuadratureColumns columns, Stag
     return true;
 }
 
-static bool estimate_ripple(Call *call, const Measurement *table, Stage *stage, Pitch pitch) {
+static bool estimate_ripple(Call *call, const MeasuredTable *table, Stage *stage, Pitch pitch) {
     if (!axis_position(call->arena, table->axis))
         return FAIL(&call->error,
                     "%s: no columns hold the sine and the cosine; give --column sin=NAME and "
@@ -127,7 +127,7 @@ static bool estimate_ripple(Call *call, const Measurement *table, Stage *stage, 
 }
 
 static bool run(Call *call) {
-    Measurement table;
+    MeasuredTable table;
     if (!call_measurement(call, call->inputs.items[0], &table))
         return false;
     call->document->title = "Encoder calibration";

@@ -73,7 +73,7 @@ void jog_check_limits(Trajectory *trajectory) {
     }
 }
 
-double tracking_demand(const Tracking *tracking, double volts) {
+double tracking_demand(const AnalogTracking *tracking, double volts) {
     double input = volts - tracking->offset_v;
     if (tracking->mode == TRACK_POSITION)
         return input * tracking->scale;
@@ -83,7 +83,7 @@ double tracking_demand(const Tracking *tracking, double volts) {
 
 // The highest velocity w at the next tick from which the axis can still stop on the demand:
 // gap - T (v + w) / 2 = w^2 / (2 A) + T w / 2.
-static double approach_velocity(const Tracking *tracking, double gap, double velocity) {
+static double approach_velocity(const AnalogTracking *tracking, double gap, double velocity) {
     double room = gap - tracking->tick_s * velocity / 2;
     double step = tracking->acceleration * tracking->tick_s;
     return copysign(sqrt(square(step) + 2 * tracking->acceleration * fabs(room)) - step, room);
@@ -94,8 +94,8 @@ static double volts_at(const double *volts, size_t count, double row) {
     return volts[before] + (row - (double)before) * (volts[after] - volts[before]);
 }
 
-bool trajectory_add_tracking(Trajectory *trajectory, const Tracking *tracking, const double *volts,
-                             size_t count, double period_s, Error *error) {
+bool trajectory_add_tracking(Trajectory *trajectory, const AnalogTracking *tracking,
+                             const double *volts, size_t count, double period_s, Error *error) {
     double tick_s = tracking->tick_s, ticks = whole_periods((double)(count - 1) * period_s, tick_s);
     if (!(ticks <= TRAJECTORY_MAX_PIECES))
         return FAIL(error, "%s: tracking is limited to %g s of signal", trajectory->name,

@@ -26,13 +26,13 @@ typedef struct {
     double offset_v, scale;    // the scale is in units a volt, or units/s a volt
     double dead_band_v, order; // for TRACK_VELOCITY
     double velocity, acceleration, cutoff_hz, tick_s;
-} Tracking;
+} AnalogTracking;
 
 // The distance from the start, or the velocity, that a steady voltage asks for.
-double tracking_demand(const Tracking *tracking, double volts);
+double tracking_demand(const AnalogTracking *tracking, double volts);
 // One axis follows a recorded voltage, which runs straight from each of its values to the next.
-bool trajectory_add_tracking(Trajectory *trajectory, const Tracking *tracking, const double *volts,
-                             size_t count, double period_s, Error *error);
+bool trajectory_add_tracking(Trajectory *trajectory, const AnalogTracking *tracking,
+                             const double *volts, size_t count, double period_s, Error *error);
 
 // The motion of a slave, from 0, that is geared to one axis of `master`.
 Trajectory *trajectory_slave(const Trajectory *master, size_t axis, double ratio);

@@ -49,7 +49,7 @@ static size_t quiet_rows_of(const Replay *replay) {
     return quiet;
 }
 
-static void judge_match(Judgement *judgement, Outcome outcome) {
+static void judge_match(Judgement *judgement, ReplayOutcome outcome) {
     judgement->confirmation = replay_confirmation(&judgement->best);
     judgement->fitted = replay_fit_gains(&judgement->best);
     judgement->fitted.corrector = judgement->best.trial.corrector;
@@ -147,7 +147,7 @@ bool judgement_is_approximate(const Judgement *judgement) {
 }
 
 bool judgement_is_negative(const Judgement *judgement) {
-    Outcome outcome = judgement->outcome;
+    ReplayOutcome outcome = judgement->outcome;
     return outcome == OUTCOME_EXPLAINED || outcome == OUTCOME_UNEXPLAINED ||
            outcome == OUTCOME_DISAGREES;
 }

@@ -14,10 +14,10 @@ typedef enum {
     OUTCOME_AGREES,       // an approximate replay that is as close as can be expected
     OUTCOME_DISAGREES,    // an approximate replay in which `best` is far closer
     OUTCOME_INCONCLUSIVE, // an approximate replay that is off, and cannot tell why
-} Outcome;
+} ReplayOutcome;
 
 typedef struct {
-    Outcome outcome;
+    ReplayOutcome outcome;
     Replay replay;    // of the configured corrector
     Replay best;      // of the corrector that explains the capture best; may be the same
     KeyList changes;  // the values in which the two differ beyond doubt

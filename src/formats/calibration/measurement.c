@@ -22,11 +22,11 @@ const Unit *measurement_unit(Arena *arena, const char *name) {
     return arena_copy(arena, &unit, 1, sizeof unit);
 }
 
-bool measurement_is_gathering(const Measurement *table) {
+bool measurement_is_gathering(const MeasuredTable *table) {
     return strchr(table->axis->name, '.') != NULL;
 }
 
-const Column *measurement_role(const Measurement *table, Role role) {
+const Column *measurement_role(const MeasuredTable *table, Role role) {
     const Axis *axis = table->axis;
     if (!axis->signal[role])
         return NULL;
@@ -50,14 +50,14 @@ bool column_says(const Column *column, const char *words) {
     return found;
 }
 
-bool measurement_has_numbers(const Measurement *table, const Column *column) {
+bool measurement_has_numbers(const MeasuredTable *table, const Column *column) {
     for (size_t row = 0; row < table->capture->rows; row++)
         if (isfinite(column->values[row]))
             return true;
     return false;
 }
 
-const Column *measurement_find(const Measurement *table, const char *words, const char *and_words,
+const Column *measurement_find(const MeasuredTable *table, const char *words, const char *and_words,
                                const Column *other_than) {
     for (size_t i = 0; i < table->capture->columns.count; i++) {
         const Column *column = &table->capture->columns.items[i];
@@ -69,7 +69,7 @@ const Column *measurement_find(const Measurement *table, const char *words, cons
     return NULL;
 }
 
-const char *measurement_names(const Measurement *table) {
+const char *measurement_names(const MeasuredTable *table) {
     Text names = {.arena = table->arena};
     size_t count = table->capture->columns.count;
     for (size_t i = 0; i < min_size(count, MOST_NAMED); i++)

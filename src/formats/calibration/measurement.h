@@ -10,21 +10,21 @@ typedef struct {
     const Capture *capture;
     const Axis *axis;
     bool given[ROLE_COUNT]; // the roles that --column named
-} Measurement;
+} MeasuredTable;
 
 // NULL for no unit, or for one that is not of length, angle, voltage or counts.
 const Unit *measurement_unit(Arena *arena, const char *name);
 // Whether it is an XPS gathering, whose names are the controller's.
-bool measurement_is_gathering(const Measurement *table);
+bool measurement_is_gathering(const MeasuredTable *table);
 // The column that has a role, or NULL.
-const Column *measurement_role(const Measurement *table, Role role);
+const Column *measurement_role(const MeasuredTable *table, Role role);
 // Whether the name holds one of `words`, which are in lower case and each between spaces.
 bool column_says(const Column *column, const char *words);
 // Whether it holds any number at all.
-bool measurement_has_numbers(const Measurement *table, const Column *column);
+bool measurement_has_numbers(const MeasuredTable *table, const Column *column);
 // The first column of numbers that says one of `words`, and one of `and_words` unless that is NULL.
 // `other_than` is passed over, and may be NULL.
-const Column *measurement_find(const Measurement *table, const char *words, const char *and_words,
+const Column *measurement_find(const MeasuredTable *table, const char *words, const char *and_words,
                                const Column *other_than);
 // "a, b, c", for a message.
-const char *measurement_names(const Measurement *table);
+const char *measurement_names(const MeasuredTable *table);

@@ -6,7 +6,7 @@ static const char SINE[] = " sin sine sinus vsin ", COSINE[] = " cos cosine cosi
 static const char REFERENCE[] = " ref reference laser interferometer true ";
 static const char BOOKKEEPING[] = " time t index sample samples n i row second seconds ";
 
-static bool could_be_a_signal(const Measurement *table, const Column *column,
+static bool could_be_a_signal(const MeasuredTable *table, const Column *column,
                               const QuadratureColumns *found) {
     for (Role role = 0; role < ROLE_COUNT; role++)
         if (table->axis->signal[role] == column->values)
@@ -26,7 +26,8 @@ static bool only_rises(const Column *column, size_t rows) {
 }
 
 // Two channels with no other meaning, such as A and B, CH1 and CH2, or two ADC inputs.
-static void take_by_place(const Measurement *table, QuadratureColumns *found, Findings *findings) {
+static void take_by_place(const MeasuredTable *table, QuadratureColumns *found,
+                          Findings *findings) {
     LIST(const Column *) open = {0};
     for (size_t i = 0; i < table->capture->columns.count; i++) {
         const Column *column = &table->capture->columns.items[i];
@@ -47,13 +48,13 @@ static void take_by_place(const Measurement *table, QuadratureColumns *found, Fi
                  found->sine->name, found->cosine->name);
 }
 
-static const Column *by_role_or_words(const Measurement *table, Role role, const char *words,
+static const Column *by_role_or_words(const MeasuredTable *table, Role role, const char *words,
                                       const Column *other_than) {
     const Column *column = measurement_role(table, role);
     return column ? column : measurement_find(table, words, NULL, other_than);
 }
 
-QuadratureColumns quadrature_columns(const Measurement *table, Findings *findings) {
+QuadratureColumns quadrature_columns(const MeasuredTable *table, Findings *findings) {
     QuadratureColumns found = {0};
     found.sine = by_role_or_words(table, ROLE_SIN, SINE, measurement_role(table, ROLE_COS));
     found.cosine = by_role_or_words(table, ROLE_COS, COSINE, found.sine);

@@ -10,4 +10,4 @@ typedef struct {
 } QuadratureColumns;
 
 // A pair that only its place or its letters mark is taken with a finding that says so.
-QuadratureColumns quadrature_columns(const Measurement *table, Findings *findings);
+QuadratureColumns quadrature_columns(const MeasuredTable *table, Findings *findings);

@@ -35,4 +35,4 @@ bool survey_add_rows(SurveyReader *reader, const SurveyRows *rows);
 bool survey_add_sweep(SurveyReader *reader, const SurveyRows *samples, const double *setpoint);
 
 // `*found` says whether the table has targets for several axes; if not, nothing is read.
-bool survey_read_grid(SurveyReader *reader, const Measurement *table, bool *found);
+bool survey_read_grid(SurveyReader *reader, const MeasuredTable *table, bool *found);

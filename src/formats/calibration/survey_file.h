@@ -22,7 +22,7 @@ typedef struct {
 
 // Long or one-column-a-run tables, means and deviations by target, sweeps with a reference, and
 // points in two or three axes.
-bool survey_read_table(SurveyReader *reader, const Measurement *table);
+bool survey_read_table(SurveyReader *reader, const MeasuredTable *table);
 
 bool renishaw_recognise(const Source *source);
 bool renishaw_read(SurveyReader *reader, const Source *source);

@@ -17,7 +17,7 @@ typedef struct {
 } GridColumns;
 
 // "x" or "pos_x": the target, or the measured position where another column is the target.
-static const Column *plain_column(const Measurement *table, const char *letter) {
+static const Column *plain_column(const MeasuredTable *table, const char *letter) {
     for (size_t i = 0; i < table->capture->columns.count; i++) {
         const Column *column = &table->capture->columns.items[i];
         if (column_says(column, letter) && !column_says(column, TARGET_WORDS) &&
@@ -28,7 +28,7 @@ static const Column *plain_column(const Measurement *table, const char *letter) 
     return NULL;
 }
 
-static void find_axis(const Measurement *table, size_t letter, GridColumns *grid) {
+static void find_axis(const MeasuredTable *table, size_t letter, GridColumns *grid) {
     const char *axis = LETTERS[letter];
     const Column *plain = plain_column(table, axis);
     const Column *target = measurement_find(table, TARGET_WORDS, axis, NULL);
@@ -46,7 +46,7 @@ static void find_axis(const Measurement *table, size_t letter, GridColumns *grid
     grid->holds[grid->axes++] = measured ? HOLDS_POSITION : HOLDS_DEVIATION;
 }
 
-static bool find_listed(SurveyReader *reader, const Measurement *table, const char *list,
+static bool find_listed(SurveyReader *reader, const MeasuredTable *table, const char *list,
                         const Column **columns, size_t *count) {
     const Capture *capture = table->capture;
     for (*count = 0; *list; ++*count) {
@@ -67,7 +67,7 @@ static bool find_listed(SurveyReader *reader, const Measurement *table, const ch
     return true;
 }
 
-static bool find_given(SurveyReader *reader, const Measurement *table, GridColumns *grid) {
+static bool find_given(SurveyReader *reader, const MeasuredTable *table, GridColumns *grid) {
     const char *readings = reader->measured ? reader->measured : reader->deviations;
     size_t count = 0;
     if (!reader->targets || !readings || (reader->measured && reader->deviations))
@@ -82,7 +82,7 @@ static bool find_given(SurveyReader *reader, const Measurement *table, GridColum
                 count);
 }
 
-static bool read_points(SurveyReader *reader, const Measurement *table, const GridColumns *grid) {
+static bool read_points(SurveyReader *reader, const MeasuredTable *table, const GridColumns *grid) {
     SurveyRows rows = {table->capture->name, table->capture->rows,
                        .direction = table->axis->signal[ROLE_DIRECTION],
                        .run = table->axis->signal[ROLE_RUN]};
@@ -117,7 +117,7 @@ static bool stands_still(const Column *column, size_t rows) {
     return true;
 }
 
-bool survey_read_grid(SurveyReader *reader, const Measurement *table, bool *found) {
+bool survey_read_grid(SurveyReader *reader, const MeasuredTable *table, bool *found) {
     GridColumns grid = {0};
     *found = reader->targets || reader->measured || reader->deviations;
     if (*found)

@@ -19,12 +19,12 @@ static const Column *first_of(const Column *a, const Column *b) {
     return a ? a : b;
 }
 
-static const Column *given_role(const Measurement *table, Role role) {
+static const Column *given_role(const MeasuredTable *table, Role role) {
     return table->given[role] ? measurement_role(table, role) : NULL;
 }
 
 // Beside a reference, the stage's own reading is the target that the reference judges.
-static const Column *find_target(const Measurement *table, const Column *reference) {
+static const Column *find_target(const MeasuredTable *table, const Column *reference) {
     const Column *position = measurement_role(table, ROLE_POSITION);
     if (position == measurement_role(table, ROLE_MEASURED) || position == reference)
         position = NULL;
@@ -64,7 +64,7 @@ static Holds holds_by_name(const Column *column) {
     return column_says(column, DEVIATION_WORDS) ? HOLDS_DEVIATION : HOLDS_EITHER;
 }
 
-static bool start_rows(SurveyReader *reader, const Measurement *table, const Column *target,
+static bool start_rows(SurveyReader *reader, const MeasuredTable *table, const Column *target,
                        const Column *readings, SurveyRows *rows) {
     *rows = (SurveyRows){table->capture->name, table->capture->rows,
                          .direction = table->axis->signal[ROLE_DIRECTION],
@@ -81,7 +81,7 @@ static bool add_column(SurveyReader *reader, SurveyRows rows, const Column *colu
 }
 
 // The mean and the standard deviation at each target, for each direction or for one.
-static bool read_summary(SurveyReader *reader, const Measurement *table, const Column *target,
+static bool read_summary(SurveyReader *reader, const MeasuredTable *table, const Column *target,
                          const Column *any_mean) {
     SurveyRows rows;
     if (!start_rows(reader, table, target, any_mean, &rows))
@@ -107,7 +107,7 @@ static bool read_summary(SurveyReader *reader, const Measurement *table, const C
 typedef LIST(const Column *) RunColumns;
 
 // Those with a number or a direction in their names.
-static RunColumns run_columns(const Measurement *table, const Column *target) {
+static RunColumns run_columns(const MeasuredTable *table, const Column *target) {
     RunColumns runs = {0};
     for (size_t i = 0; i < table->capture->columns.count; i++) {
         const Column *column = &table->capture->columns.items[i];
@@ -123,7 +123,7 @@ static RunColumns run_columns(const Measurement *table, const Column *target) {
     return runs;
 }
 
-static bool read_runs(SurveyReader *reader, const Measurement *table, const Column *target,
+static bool read_runs(SurveyReader *reader, const MeasuredTable *table, const Column *target,
                       RunColumns runs) {
     SurveyRows common;
     if (!start_rows(reader, table, target, runs.items[0], &common))
@@ -158,7 +158,7 @@ static bool read_runs(SurveyReader *reader, const Measurement *table, const Colu
 }
 
 // A log of one row a target may have a time column too, but it is short and calls them targets.
-static bool is_sweep(const Measurement *table, const SurveyRows *rows) {
+static bool is_sweep(const MeasuredTable *table, const SurveyRows *rows) {
     const Axis *axis = table->axis;
     if (rows->run || rows->direction)
         return false;
@@ -167,7 +167,7 @@ static bool is_sweep(const Measurement *table, const SurveyRows *rows) {
     return rows->count >= (recorded ? LEAST_SWEEP_ROWS : timed ? LEAST_LONG_LOG_ROWS : SIZE_MAX);
 }
 
-static bool read_long(SurveyReader *reader, const Measurement *table, const Column *target,
+static bool read_long(SurveyReader *reader, const MeasuredTable *table, const Column *target,
                       const Column *readings, Holds holds) {
     SurveyRows rows;
     if (!start_rows(reader, table, target, readings, &rows))
@@ -181,7 +181,7 @@ static bool read_long(SurveyReader *reader, const Measurement *table, const Colu
     return rows.deviation[0] && survey_add_sweep(reader, &rows, guide);
 }
 
-static bool read_by_names(SurveyReader *reader, const Measurement *table, const Column *target,
+static bool read_by_names(SurveyReader *reader, const MeasuredTable *table, const Column *target,
                           const Column *reference) {
     const Column *mean = measurement_find(table, MEAN_WORDS, WAY_WORDS[WAY_UP], target);
     mean = first_of(mean, measurement_find(table, MEAN_WORDS, NULL, target));
@@ -211,7 +211,7 @@ static bool read_by_names(SurveyReader *reader, const Measurement *table, const 
                 table->capture->name, measurement_names(table));
 }
 
-bool survey_read_table(SurveyReader *reader, const Measurement *table) {
+bool survey_read_table(SurveyReader *reader, const MeasuredTable *table) {
     const Column *given =
         first_of(given_role(table, ROLE_MEASURED), given_role(table, ROLE_REFERENCE));
     const Column *given_deviation = given_role(table, ROLE_ERROR);

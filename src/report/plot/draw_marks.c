@@ -19,7 +19,7 @@ static const double COST_OF_DISTANCE = 0.15; // in inked squares, for each later
 // What a mark takes up in the frame. False when it lies outside.
 static bool mark_extent(const Frame *frame, const Mark *mark, Box *extent) {
     Box box = frame->box;
-    Range range = frame->view.x;
+    PlotRange range = frame->view.x;
     if (mark->kind == MARK_SPAN) {
         double from = fmin(mark->x, mark->x_end), to = fmax(mark->x, mark->x_end);
         *extent = (Box){frame_x(frame, fmax(from, range.low)), box.top,

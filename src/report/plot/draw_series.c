@@ -34,7 +34,7 @@ static bool clip(Segment *segment, Box box) {
 }
 
 // The visible part of the segment that ends at vertex `index`.
-static bool segment_at(const Frame *frame, const Trace *trace, size_t index, Segment *segment) {
+static bool segment_at(const Frame *frame, const Polyline *trace, size_t index, Segment *segment) {
     const double far = 1e12,
                  slack = 0.01; // pixels; beyond `far` the clipping would lose its digits
     Vertex from = trace->items[index - 1], to = trace->items[index];
@@ -48,7 +48,7 @@ static bool segment_at(const Frame *frame, const Trace *trace, size_t index, Seg
                 (Box){box.left - slack, box.top - slack, box.right + slack, box.bottom + slack});
 }
 
-static Pen pen_for(const Frame *frame, const Trace *trace, Pen pen) {
+static Pen pen_for(const Frame *frame, const Polyline *trace, Pen pen) {
     double length = 0;
     Segment segment;
     for (size_t i = 1; i < trace->count; i++)
@@ -58,7 +58,7 @@ static Pen pen_for(const Frame *frame, const Trace *trace, Pen pen) {
 }
 
 // A vertex with a gap on both sides would not show as a line.
-static void draw_lone_vertices(Frame *frame, const Trace *trace, Pen pen, bool shaded) {
+static void draw_lone_vertices(Frame *frame, const Polyline *trace, Pen pen, bool shaded) {
     pen.width = trace->count == 1 ? 6 : 3;
     for (size_t i = 0; i < trace->count; i++) {
         Vertex vertex = trace->items[i];
@@ -73,7 +73,7 @@ static void draw_lone_vertices(Frame *frame, const Trace *trace, Pen pen, bool s
     }
 }
 
-static void draw_line(Frame *frame, const Trace *trace, Pen pen, bool shaded) {
+static void draw_line(Frame *frame, const Polyline *trace, Pen pen, bool shaded) {
     double *x = NEW(frame->arena, double, trace->count),
            *y = NEW(frame->arena, double, trace->count);
     size_t count = 0;
@@ -99,7 +99,7 @@ static void draw_line(Frame *frame, const Trace *trace, Pen pen, bool shaded) {
 }
 
 // Out along the lower edge and back along the upper, for each stretch between gaps.
-static void draw_band(Frame *frame, const Trace *trace, Pen pen) {
+static void draw_band(Frame *frame, const Polyline *trace, Pen pen) {
     double *x = NEW(frame->arena, double, 2 * trace->count);
     double *y = NEW(frame->arena, double, 2 * trace->count);
     for (size_t first = 0, end; first < trace->count; first = end + 1) {
@@ -117,7 +117,7 @@ static void draw_band(Frame *frame, const Trace *trace, Pen pen) {
     }
 }
 
-static double bar_pitch(const Frame *frame, const Trace *trace) {
+static double bar_pitch(const Frame *frame, const Polyline *trace) {
     double pitch = WIDEST_BAR;
     for (size_t i = 1; i < trace->count; i++) {
         double step =
@@ -129,7 +129,7 @@ static double bar_pitch(const Frame *frame, const Trace *trace) {
 }
 
 // The bars of several series share each place, side by side.
-static void draw_bars(Frame *frame, const Trace *trace, size_t index) {
+static void draw_bars(Frame *frame, const Polyline *trace, size_t index) {
     size_t before = 0, all = 0;
     for (size_t s = 0; s < frame->panel->series.count; s++)
         if (frame->panel->series.items[s].style == SERIES_BARS)
@@ -166,7 +166,7 @@ void draw_marker(Canvas *canvas, Look look, double size, double x, double y) {
         canvas_dot(canvas, (Pen){look.pen.rgb, size, DASH_NONE}, x, y);
 }
 
-static void draw_points(Frame *frame, const Trace *trace, Look look) {
+static void draw_points(Frame *frame, const Polyline *trace, Look look) {
     double size = trace->count > CROWDED_POINTS ? 2.4 : trace->count > MANY_POINTS ? 3.2 : 6;
     for (size_t i = 0; i < trace->count; i++) {
         double x = frame_x(frame, trace->items[i].x), y = frame_y(frame, trace->items[i].y);
@@ -179,7 +179,7 @@ static void draw_points(Frame *frame, const Trace *trace, Look look) {
 
 static bool draw_series(Frame *frame, size_t index) {
     const Series *series = &frame->panel->series.items[index];
-    Trace trace = thin_series(frame->arena, series, &frame->view);
+    Polyline trace = thin_series(frame->arena, series, &frame->view);
     Look look = frame->looks[index];
     if (series->style == SERIES_BAND && series->extra)
         draw_band(frame, &trace, look.pen);

@@ -28,7 +28,7 @@ typedef struct {
 
 static const double SAME_LINE_PIXELS = 0.75;
 
-static Lines lines_of(const Frame *frame, const Trace *trace, bool along_x) {
+static Lines lines_of(const Frame *frame, const Polyline *trace, bool along_x) {
     Lines lines = {NEW(frame->arena, double, trace->count), 0};
     for (size_t i = 0; i < trace->count; i++)
         lines.at[i] =
@@ -61,7 +61,7 @@ static int by_value(const void *left, const void *right) {
 }
 
 // Points that fill most of a grid become tiles; others become discs.
-void draw_cells(Frame *frame, const Trace *trace) {
+void draw_cells(Frame *frame, const Polyline *trace) {
     if (trace->count == 0)
         return;
     Lines columns = lines_of(frame, trace, true), rows = lines_of(frame, trace, false);
@@ -89,7 +89,7 @@ void draw_cells(Frame *frame, const Trace *trace) {
     }
 }
 
-void draw_colour_bar(Frame *frame, const Ticks *ticks) {
+void draw_colour_bar(Frame *frame, const PlotTicks *ticks) {
     Box bar = {frame->box.right + BAR_GAP, frame->box.top, frame->box.right + BAR_GAP + BAR_WIDTH,
                frame->box.bottom};
     double height = frame->view.height, step = height / SHADES;

@@ -25,7 +25,7 @@ typedef struct {
     const Look *looks;
     Box box;
     View view;
-    Ticks y_ticks;
+    PlotTicks y_ticks;
     Legend legend;
     unsigned char *inked; // for each small square of the box, whether data covers it
 } Frame;
@@ -54,12 +54,12 @@ bool draw_all_series(Frame *frame);
 void draw_marker(Canvas *canvas, Look look, double size, double x, double y);
 
 // draw_shades.c
-void draw_cells(Frame *frame, const Trace *trace);
+void draw_cells(Frame *frame, const Polyline *trace);
 // In steps, so that neighbours of one colour can share a path.
 unsigned frame_shade(const Frame *frame, double value);
 // The series that the panel's colour bar stands for, or NULL.
 const Series *shaded_series(const Panel *panel);
-void draw_colour_bar(Frame *frame, const Ticks *ticks);
+void draw_colour_bar(Frame *frame, const PlotTicks *ticks);
 
 // draw_marks.c. Spans lie under the data, and the other marks and all labels over it.
 void draw_spans(Frame *frame);

@@ -28,7 +28,7 @@ typedef struct {
     const Figure *figure;
     size_t count;
     Frame *frames;
-    Ticks x_ticks, *shade_ticks;
+    PlotTicks x_ticks, *shade_ticks;
     double width, height;
     double left, right; // of the boxes
     double margin;      // that the upright axes take, left of the boxes
@@ -70,10 +70,10 @@ static void fit_margins(Layout *layout) {
 // Shapes the boxes after the data as far as the page allows, then widens the ranges to fill them.
 static void equalise(Layout *layout) {
     enum { SPARE = 14 }; // for the numbers of the widened range
-    Range x = layout->frames[0].view.x;
+    PlotRange x = layout->frames[0].view.x;
     double room = layout->right - layout->left - SPARE, per_pixel = (x.high - x.low) / room;
     for (size_t p = 0; p < layout->count; p++) {
-        Range y = layout->frames[p].view.y;
+        PlotRange y = layout->frames[p].view.y;
         per_pixel =
             fmax(per_pixel, (y.high - y.low) / (layout->figure->half_width ? room : TALLEST));
     }
@@ -116,9 +116,9 @@ static Layout layout_of(Arena *arena, const Figure *figure, size_t most_vertices
                      .figure = figure,
                      .count = count,
                      .frames = NEW(arena, Frame, count),
-                     .shade_ticks = NEW(arena, Ticks, count),
+                     .shade_ticks = NEW(arena, PlotTicks, count),
                      .width = figure->half_width ? HALF_WIDTH : FULL_WIDTH};
-    Range x = range_of_x(figure);
+    PlotRange x = range_of_x(figure);
     for (size_t p = 0; p < count; p++) {
         const Panel *panel = figure->panels.count ? figure->panels.items[p] : &empty;
         layout.frames[p] = (Frame){.arena = arena,
@@ -140,7 +140,7 @@ static Layout layout_of(Arena *arena, const Figure *figure, size_t most_vertices
 }
 
 // Either the major lines, which run on as ticks, or the minor ones.
-static void draw_grid(const Frame *frame, const Ticks *x_ticks, bool major) {
+static void draw_grid(const Frame *frame, const PlotTicks *x_ticks, bool major) {
     Pen pen = {major ? GRID_RGB : MINOR_GRID_RGB, 1, DASH_NONE};
     Box box = frame->box;
     double beyond = major ? TICK_LENGTH : 0;

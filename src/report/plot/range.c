@@ -6,25 +6,25 @@ static const double MARGIN = 0.05;          // of the span, between the data and
 static const double CONSTANT_BELOW = 1e-13; // a span, relative to the values, that is only rounding
 static const double WIDEST_RATIO = 1e18;    // on a log axis; less than that is a numerical zero
 
-static Range between(double low, double high, bool logarithmic) {
-    return (Range){.low = low, .high = high, .logarithmic = logarithmic};
+static PlotRange between(double low, double high, bool logarithmic) {
+    return (PlotRange){.low = low, .high = high, .logarithmic = logarithmic};
 }
 
-double range_value(Range range, double fraction) {
+double range_value(PlotRange range, double fraction) {
     return range.logarithmic ? range.low * pow(range.high / range.low, fraction)
                              : range.low + fraction * (range.high - range.low);
 }
 
-Range range_scaled(Range range, double factor) {
+PlotRange range_scaled(PlotRange range, double factor) {
     return between(range_value(range, (1 - factor) / 2), range_value(range, (1 + factor) / 2),
                    range.logarithmic);
 }
 
-static Range nothing(bool logarithmic) {
+static PlotRange nothing(bool logarithmic) {
     return between(INFINITY, -INFINITY, logarithmic);
 }
 
-static inline void include(Range *range, double value) {
+static inline void include(PlotRange *range, double value) {
     if (!is_drawable(value, range->logarithmic))
         return;
     if (value < range->low)
@@ -33,13 +33,13 @@ static inline void include(Range *range, double value) {
         range->high = value;
 }
 
-static bool has_span(Range range) {
+static bool has_span(PlotRange range) {
     double span = range.high - range.low;
     return span > CONSTANT_BELOW * fabs(range.high) && span > 1e-150;
 }
 
 // Gives no data, or constant data, a span to be shown in.
-static Range opened(Range data) {
+static PlotRange opened(PlotRange data) {
     if (data.low > data.high)
         return between(data.logarithmic ? 1 : 0, data.logarithmic ? 10 : 1, data.logarithmic);
     if (data.logarithmic && has_span(data))
@@ -56,9 +56,9 @@ static bool fixes(const Scale *scale, double end) {
     return scale->low != scale->high && is_drawable(end, scale->logarithmic);
 }
 
-static Range settled(const Scale *scale, Range data, double margin) {
-    Range fitted = range_scaled(opened(data), 1 + 2 * margin);
-    Range range =
+static PlotRange settled(const Scale *scale, PlotRange data, double margin) {
+    PlotRange fitted = range_scaled(opened(data), 1 + 2 * margin);
+    PlotRange range =
         between(fixes(scale, scale->low) ? scale->low : fitted.low,
                 fixes(scale, scale->high) ? scale->high : fitted.high, scale->logarithmic);
     return opened(
@@ -88,8 +88,8 @@ static double side_margin(const Figure *figure, const Series *series) {
     return series->style == SERIES_POINTS ? MARGIN / 3 : 0;
 }
 
-Range range_of_x(const Figure *figure) {
-    Range data = nothing(figure->x.logarithmic);
+PlotRange range_of_x(const Figure *figure) {
+    PlotRange data = nothing(figure->x.logarithmic);
     double margin = 0;
     bool whole = false;
     for (size_t p = 0; p < figure->panels.count; p++) {
@@ -102,7 +102,7 @@ Range range_of_x(const Figure *figure) {
             whole |= series->count && counts_things(series);
         }
     }
-    Range of_series = data;
+    PlotRange of_series = data;
     for (size_t p = 0; p < figure->panels.count; p++)
         for (size_t m = 0; m < figure->panels.items[p]->marks.count; m++) {
             const Mark *mark = &figure->panels.items[p]->marks.items[m];
@@ -110,22 +110,23 @@ Range range_of_x(const Figure *figure) {
                 include(&data, mark->x);
         }
     bool mark_at_edge = data.low < of_series.low || data.high > of_series.high;
-    Range range = settled(&figure->x, data, fmax(margin, mark_at_edge ? MARGIN / 2 : 0));
+    PlotRange range = settled(&figure->x, data, fmax(margin, mark_at_edge ? MARGIN / 2 : 0));
     range.whole = whole;
     return range;
 }
 
-static Range with_values(Range data, const Series *series, const double *values, Range x) {
+static PlotRange with_values(PlotRange data, const Series *series, const double *values,
+                             PlotRange x) {
     // The ends of a fitted range may be off by a rounding.
-    Range within = range_scaled(x, 1 + 1e-9);
+    PlotRange within = range_scaled(x, 1 + 1e-9);
     for (size_t i = 0; values && series->x && i < series->count; i++)
         if (series->x[i] >= within.low && series->x[i] <= within.high)
             include(&data, values[i]);
     return data;
 }
 
-Range range_of_y(const Panel *panel, Range x) {
-    Range data = nothing(panel->y.logarithmic);
+PlotRange range_of_y(const Panel *panel, PlotRange x) {
+    PlotRange data = nothing(panel->y.logarithmic);
     bool bars = false;
     double margin = MARGIN;
     for (size_t s = 0; s < panel->series.count; s++) {
@@ -149,8 +150,8 @@ Range range_of_y(const Panel *panel, Range x) {
     return settled(&scale, data, margin);
 }
 
-Range range_of_shades(const Panel *panel) {
-    Range data = nothing(false);
+PlotRange range_of_shades(const Panel *panel) {
+    PlotRange data = nothing(false);
     for (size_t s = 0; s < panel->series.count; s++) {
         const Series *series = &panel->series.items[s];
         for (size_t i = 0; series_is_shaded(series) && i < series->count; i++)

@@ -55,7 +55,7 @@ static Extremes extremes_of(const Series *series, size_t from, size_t to, const 
 }
 
 // A gap inside a column is too narrow to see; one at its edge may go on, and is kept.
-static void add_column(Arena *arena, Trace *trace, const Series *series, size_t from, size_t to,
+static void add_column(Arena *arena, Polyline *trace, const Series *series, size_t from, size_t to,
                        const View *view) {
     const Vertex gap = {NAN, NAN, NAN};
     Extremes found = extremes_of(series, from, to, view);
@@ -79,8 +79,8 @@ static void add_column(Arena *arena, Trace *trace, const Series *series, size_t 
         trace_add(arena, trace, gap);
 }
 
-static Trace thin_by_columns(Arena *arena, const Series *series, const View *view) {
-    Trace trace = {0};
+static Polyline thin_by_columns(Arena *arena, const Series *series, const View *view) {
+    Polyline trace = {0};
     size_t from = 0, end = series->count;
     while (from + 1 < end && !(series->x[from + 1] >= view->x.low))
         from++;
@@ -107,13 +107,13 @@ typedef struct {
 
 // One vertex to a square: the one farthest from the middle height, or for cells the one of the
 // greatest value, moved to the centre so that they tile.
-static Trace one_to_a_square(Arena *arena, const Series *series, const View *view, double side) {
+static Polyline one_to_a_square(Arena *arena, const Series *series, const View *view, double side) {
     Raster raster = {(size_t)ceil(view->width / side), (size_t)ceil(view->height / side), NULL};
     raster.owner = NEW(arena, uint32_t, raster.columns * raster.rows);
     bool cells = series->style == SERIES_CELLS;
     double calm = view->shades.high <= 0 ? view->shades.low : 0; // levels in dB peak upward
     double middle = range_value(view->y, 0.5);
-    Trace trace = {0};
+    Polyline trace = {0};
     for (size_t i = 0; i < series->count; i++) {
         Vertex vertex = series_vertex(series, i, view);
         double u = range_fraction(view->x, vertex.x), v = range_fraction(view->y, vertex.y);
@@ -141,8 +141,8 @@ static Trace one_to_a_square(Arena *arena, const Series *series, const View *vie
     return trace;
 }
 
-static Trace thin_scatter(Arena *arena, const Series *series, const View *view) {
-    Trace trace = {0};
+static Polyline thin_scatter(Arena *arena, const Series *series, const View *view) {
+    Polyline trace = {0};
     if (series->count <= view->most) {
         for (size_t i = 0; i < series->count; i++) {
             Vertex vertex = vertex_at(series, i, view);
@@ -161,20 +161,20 @@ static Trace thin_scatter(Arena *arena, const Series *series, const View *view) 
 }
 
 // A band is an outline, so one whose x does not rise is taken at even strides.
-static Trace thin_outline(Arena *arena, const Series *series, const View *view) {
-    Trace trace = {0};
+static Polyline thin_outline(Arena *arena, const Series *series, const View *view) {
+    Polyline trace = {0};
     for (size_t i = 0; i < series->count; i += series->count / view->most + 1)
         trace_add(arena, &trace, vertex_at(series, i, view));
     return trace;
 }
 
-Trace thin_series(Arena *arena, const Series *series, const View *view) {
+Polyline thin_series(Arena *arena, const Series *series, const View *view) {
     if (!series->count || !series->x || !series->y)
-        return (Trace){0};
+        return (Polyline){0};
     if (series->style == SERIES_POINTS || series->style == SERIES_CELLS)
         return thin_scatter(arena, series, view);
     if (series->style != SERIES_SHADED && rises(series)) {
-        Trace trace = thin_by_columns(arena, series, view);
+        Polyline trace = thin_by_columns(arena, series, view);
         bool line = series->style == SERIES_LINE || series->style == SERIES_DASHED;
         return line && trace.count > SHORT_LINE ? thin_straight(arena, &trace, view) : trace;
     }

@@ -7,22 +7,22 @@ typedef struct {
     double x, y, extra; // NaN for x is a gap
 } Vertex;
 
-typedef LIST(Vertex) Trace;
+typedef LIST(Vertex) Polyline;
 
 // The picture that a series is thinned for.
 typedef struct {
-    Range x, y, shades;
+    PlotRange x, y, shades;
     double width, height; // in pixels
     size_t most;          // vertices, roughly
 } View;
 
 // Every vertex but the gaps is drawable. Lines may run out of the view, but only by one vertex.
-Trace thin_series(Arena *arena, const Series *series, const View *view);
+Polyline thin_series(Arena *arena, const Series *series, const View *view);
 
 // These two serve thin_series. The first leaves out the vertices within straight stretches; the
 // second is for a line that doubles back, as a path or a Nyquist curve does.
-Trace thin_straight(Arena *arena, const Trace *trace, const View *view);
-Trace thin_path(Arena *arena, const Series *series, const View *view);
+Polyline thin_straight(Arena *arena, const Polyline *trace, const View *view);
+Polyline thin_path(Arena *arena, const Series *series, const View *view);
 
 // The vertex at `index`, or a gap where it cannot be drawn.
 static inline Vertex series_vertex(const Series *series, size_t index, const View *view) {
@@ -37,7 +37,7 @@ static inline Vertex series_vertex(const Series *series, size_t index, const Vie
 }
 
 // Adds a vertex, but no gap at the start or after another.
-static inline void trace_add(Arena *arena, Trace *trace, Vertex vertex) {
+static inline void trace_add(Arena *arena, Polyline *trace, Vertex vertex) {
     if (!isnan(vertex.x) || (trace->count && !isnan(trace->items[trace->count - 1].x)))
         LIST_PUSH(arena, trace, vertex);
 }

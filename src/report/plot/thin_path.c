@@ -75,7 +75,7 @@ static Sleeve sleeve_from(const View *view, Vertex vertex) {
 typedef struct {
     Arena *arena;
     const View *view;
-    Trace trace;
+    Polyline trace;
     Sleeve sleeve;
     size_t followed; // vertices since the last gap
 } Follower;
@@ -138,7 +138,7 @@ typedef struct {
     size_t index[6];
 } Peaks;
 
-static Peaks peaks_of(const Trace *trace) {
+static Peaks peaks_of(const Polyline *trace) {
     Peaks peaks = {{0}};
     double record[6] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY};
     for (size_t i = 0; i < trace->count; i++) {
@@ -158,12 +158,13 @@ static bool is_peak(const Peaks *peaks, size_t index) {
     return peak;
 }
 
-static Trace without_overdraw(Arena *arena, const Trace *full, const View *view, double side) {
+static Polyline without_overdraw(Arena *arena, const Polyline *full, const View *view,
+                                 double side) {
     Coverage coverage = {side, (size_t)(view->width / side) + 1, (size_t)(view->height / side) + 1,
                          NULL};
     coverage.inked = NEW(arena, bool, coverage.columns *coverage.rows);
     Peaks peaks = peaks_of(full);
-    Trace trace = {0};
+    Polyline trace = {0};
     Vertex from = {NAN, NAN, NAN};
     bool pen_down = false; // the trace ends at `from`
     for (size_t i = 0; i < full->count; i++) {
@@ -189,7 +190,7 @@ static Trace without_overdraw(Arena *arena, const Trace *full, const View *view,
     return trace;
 }
 
-Trace thin_straight(Arena *arena, const Trace *trace, const View *view) {
+Polyline thin_straight(Arena *arena, const Polyline *trace, const View *view) {
     Follower follower = {.arena = arena, .view = view};
     Peaks peaks = peaks_of(trace);
     for (size_t i = 0; i < trace->count; i++) {
@@ -201,15 +202,15 @@ Trace thin_straight(Arena *arena, const Trace *trace, const View *view) {
     return follower.trace;
 }
 
-Trace thin_path(Arena *arena, const Series *series, const View *view) {
+Polyline thin_path(Arena *arena, const Series *series, const View *view) {
     enum { FEWEST = 64 }; // the peaks alone take up to 18 vertices
     Follower follower = {.arena = arena, .view = view};
     for (size_t i = 0; i < series->count; i++)
         follow(&follower, series_vertex(series, i, view));
     lift_pen(&follower);
-    Trace trace = follower.trace;
+    Polyline trace = follower.trace;
     for (double side = 1; trace.count > max_size(view->most, FEWEST);) {
-        Trace less = without_overdraw(arena, &trace, view, side);
+        Polyline less = without_overdraw(arena, &trace, view, side);
         arena_release(arena, trace.items);
         trace = less;
         side *= 1.5;

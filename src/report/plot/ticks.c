@@ -48,8 +48,8 @@ static const char *linear_label(Arena *arena, double value, double step, double 
                         exponent ? text_format(arena, "%se%d", size, exponent) : size);
 }
 
-static Ticks linear_ticks(Arena *arena, Range range, const char *label, double step) {
-    Ticks ticks = {.step = step, .title = label};
+static PlotTicks linear_ticks(Arena *arena, PlotRange range, const char *label, double step) {
+    PlotTicks ticks = {.step = step, .title = label};
     double offset = 0;
     if (exponent_of(fmax(fabs(range.low), fabs(range.high))) - exponent_of(step) >= MOST_DIGITS) {
         double unit = pow(10, exponent_of(range.high - range.low) + 1);
@@ -66,8 +66,8 @@ static Ticks linear_ticks(Arena *arena, Range range, const char *label, double s
     return ticks;
 }
 
-static Ticks fitted_linear_ticks(Arena *arena, Range range, const char *label, double length,
-                                 bool level) {
+static PlotTicks fitted_linear_ticks(Arena *arena, PlotRange range, const char *label,
+                                     double length, bool level) {
     bool degrees = strstr(label, "(deg") || strstr(label, "\u00B0)");
     // On a log axis the ticks crowd at the high end.
     double per_pixel =
@@ -77,7 +77,7 @@ static Ticks fitted_linear_ticks(Arena *arena, Range range, const char *label, d
     if (range.whole)
         step = fmax(step, 1);
     for (;;) {
-        Ticks ticks = linear_ticks(arena, range, label, step);
+        PlotTicks ticks = linear_ticks(arena, range, label, step);
         if (!level || ticks.ticks.count < 3 || ticks_width(&ticks) + LABEL_GAP <= step / per_pixel)
             return ticks;
         step = round_step(step * 1.1, degrees);
@@ -92,7 +92,7 @@ static const char *log_label(Arena *arena, int multiple, int exponent, bool plai
 }
 
 // The multiples of a power of ten that get a label, when a decade has room for so many.
-static const char *labelled_multiples(Range range, double labels) {
+static const char *labelled_multiples(PlotRange range, double labels) {
     if (range.high < 12 * range.low)
         return "2357";
     if (labels * log10(2) >= 1)
@@ -101,8 +101,9 @@ static const char *labelled_multiples(Range range, double labels) {
 }
 
 // Labels at every few decades, at each, or between them too, as room allows.
-static Ticks log_ticks(Arena *arena, Range range, const char *label, double length, bool level) {
-    Ticks ticks = {.title = label};
+static PlotTicks log_ticks(Arena *arena, PlotRange range, const char *label, double length,
+                           bool level) {
+    PlotTicks ticks = {.title = label};
     double decade = length / log10(range.high / range.low);
     double room = level ? LEVEL_SPACING : UPRIGHT_SPACING * 0.8;
     int every = (int)ceil(room / decade);
@@ -122,14 +123,14 @@ static Ticks log_ticks(Arena *arena, Range range, const char *label, double leng
     return ticks;
 }
 
-Ticks ticks_of(Arena *arena, Range range, const char *label, double length, bool level) {
+PlotTicks ticks_of(Arena *arena, PlotRange range, const char *label, double length, bool level) {
     label = display_powers(arena, label);
     return range.logarithmic && range.high >= 5 * range.low
                ? log_ticks(arena, range, label, length, level)
                : fitted_linear_ticks(arena, range, label, length, level);
 }
 
-double ticks_width(const Ticks *ticks) {
+double ticks_width(const PlotTicks *ticks) {
     double width = 0;
     for (size_t i = 0; i < ticks->ticks.count; i++)
         width = fmax(width, canvas_text_width(ticks->ticks.items[i].label, TICK_FONT));

@@ -14,9 +14,9 @@ typedef struct {
     LIST(Tick) ticks;
     double step;       // between the ticks of a linear axis
     const char *title; // the axis's label, with any offset that was taken from the numbers
-} Ticks;
+} PlotTicks;
 
 // For an axis `length` pixels long. Labels on a `level` axis stand side by side and need more room.
-Ticks ticks_of(Arena *arena, Range range, const char *label, double length, bool level);
+PlotTicks ticks_of(Arena *arena, PlotRange range, const char *label, double length, bool level);
 // The width of the widest label, in pixels.
-double ticks_width(const Ticks *ticks);
+double ticks_width(const PlotTicks *ticks);

@@ -45,7 +45,7 @@ static void draw_over_time(Document *document, const AxisAnalysis *axis) {
                                          "At rest"};
     static const Colour COLOURS[] = {COLOUR_MAIN, COLOUR_RIVAL, COLOUR_THIRD};
     Arena *arena = document->arena;
-    const Spectra *spectra = &axis->spectra;
+    const AxisSpectra *spectra = &axis->spectra;
     SpectrumCurves curves[3] = {spectrum_curves(arena, &spectra->error)};
     if (axis->tracking.fitted)
         curves[1] = spectrum_curves(arena, &spectra->residual);

@@ -15,7 +15,7 @@
 
 // With the stage's own unit for "units".
 static const char *unit_of(const SizedStage *sized, const char *name) {
-    const Quantity *quantity = quantity_of(name);
+    const SheetQuantity *quantity = quantity_of(name);
     const Parameter *parameter = quantity ? NULL : parameter_find(name);
     const char *unit = quantity ? quantity->unit : parameter ? parameter->unit : "";
     const char *generic = strstr(unit, "unit");
@@ -26,7 +26,7 @@ static const char *unit_of(const SizedStage *sized, const char *name) {
                        rest + (*rest == 's'));
 }
 
-static Cell cell_of(const Line *line) {
+static Cell cell_of(const SheetLine *line) {
     if (isinf(line->value))
         return cell_text("no limit");
     return isnan(line->value) ? cell_text(line->text) : cell_precise(line->value, 6);
@@ -35,7 +35,7 @@ static Cell cell_of(const Line *line) {
 static void present_keys(Document *document, const SizedStage *sized) {
     Table *headline = document_values(document, SHOW_SUMMARY, "Limits, scalings and gains", "");
     for (size_t i = 0; i < sized->keys.count; i++) {
-        const Line *line = &sized->keys.items[i].line;
+        const SheetLine *line = &sized->keys.items[i].line;
         document_key(document, cell_of(line), "parameters.%s", line->name);
         if (word_matches(HEADLINE_KEYS, line->name))
             table_value(headline, (Field){NULL, line->name, unit_of(sized, line->name)},
@@ -43,7 +43,7 @@ static void present_keys(Document *document, const SizedStage *sized) {
     }
 }
 
-static bool is_worked_out(const Line *line) {
+static bool is_worked_out(const SheetLine *line) {
     return line->numbers && strcmp(line->numbers, line->step->formula) != 0;
 }
 
@@ -54,7 +54,7 @@ static void present_worksheet(Document *document, const SizedStage *sized) {
     Table *table =
         document_records(document, SHOW_REPORT, "Worksheet", "worksheet", FIELDS, COUNT_OF(FIELDS));
     for (size_t i = 0; i < sized->sheet.lines.count; i++) {
-        const Line *line = &sized->sheet.lines.items[i];
+        const SheetLine *line = &sized->sheet.lines.items[i];
         if (!is_worked_out(line))
             continue;
         table_record(table, (Cell[]){cell_text(line->name), cell_text(line->step->formula),
@@ -76,8 +76,8 @@ static void present_symbols(Document *document, const SizedStage *sized) {
     Table *table =
         document_records(document, SHOW_REPORT, "Symbols", NULL, FIELDS, COUNT_OF(FIELDS));
     for (size_t i = 0; i < sized->sheet.lines.count; i++) {
-        const Line *line = &sized->sheet.lines.items[i];
-        const Quantity *quantity = quantity_of(line->name);
+        const SheetLine *line = &sized->sheet.lines.items[i];
+        const SheetQuantity *quantity = quantity_of(line->name);
         if (!quantity || !line->text || !line->used)
             continue;
         const char *meaning =
@@ -91,7 +91,7 @@ static void present_symbols(Document *document, const SizedStage *sized) {
 // What was given, and what was taken for want of it. Keys that are merely off are left out.
 static void present_settings(Document *document, const SizedStage *sized) {
     for (size_t i = 0; i < sized->sheet.lines.count; i++) {
-        const Line *line = &sized->sheet.lines.items[i];
+        const SheetLine *line = &sized->sheet.lines.items[i];
         if (!line->text || !line->text[0] || is_worked_out(line) || !(line->given || line->step))
             continue;
         const char *origin = line->given ? entry_place(document->arena, line->given)

@@ -48,7 +48,7 @@ static const char *name_of(Arena *arena, const char *key) {
         return "DriverName";
     if (text_same(key, "Control"))
         return "MotorDriverInterface";
-    const Quantity *quantity = quantity_find(arena, key);
+    const SheetQuantity *quantity = quantity_find(arena, key);
     if (quantity)
         return quantity->symbol;
     const Parameter *parameter = parameter_find(key);
@@ -102,7 +102,7 @@ static bool read_word(Arena *arena, const char *name, StageValue *entry, Error *
 
 static bool read_number(Arena *arena, const char *name, const StageValue *entry, double *number,
                         Error *error) {
-    const Quantity *quantity = quantity_of(name);
+    const SheetQuantity *quantity = quantity_of(name);
     const char *place = entry_place(arena, entry);
     const char *unit = quantity ? quantity->unit : parameter_find(name)->unit;
     if (!text_to_number(entry->text, number))
@@ -122,7 +122,7 @@ static bool read_number(Arena *arena, const char *name, const StageValue *entry,
     return true;
 }
 
-static const Line *line_named(const Worksheet *sheet, const char *name) {
+static const SheetLine *line_named(const Worksheet *sheet, const char *name) {
     for (size_t i = 0; i < sheet->lines.count; i++)
         if (strcmp(sheet->lines.items[i].name, name) == 0)
             return &sheet->lines.items[i];
@@ -131,7 +131,7 @@ static const Line *line_named(const Worksheet *sheet, const char *name) {
 
 static bool enter(Worksheet *sheet, const char *name, const StageValue *written, Error *error) {
     Arena *arena = sheet->arena;
-    const Line *earlier = line_named(sheet, name);
+    const SheetLine *earlier = line_named(sheet, name);
     if (earlier && earlier->given->file)
         return FAIL(error, "%s: %s says again what %s on line %zu does; keep one",
                     entry_place(arena, written), written->key, earlier->given->key,

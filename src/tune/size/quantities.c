@@ -9,7 +9,7 @@
 #define ABOVE_ZERO .may_be_zero = false
 
 // clang-format off
-static const Quantity QUANTITIES[] = {
+static const SheetQuantity QUANTITIES[] = {
     // The motor.
     {"Rmot", "Resistance|R|Rf|MotorResistance|DriverMotorResistance", "ohm",
      "winding resistance per phase", ABOVE_ZERO},
@@ -106,14 +106,14 @@ static const char *plain(Arena *arena, const char *name) {
     return text_string(&text);
 }
 
-const Quantity *quantity_of(const char *symbol) {
+const SheetQuantity *quantity_of(const char *symbol) {
     for (size_t i = 0; i < COUNT_OF(QUANTITIES); i++)
         if (strcmp(QUANTITIES[i].symbol, symbol) == 0)
             return &QUANTITIES[i];
     return NULL;
 }
 
-const Quantity *quantity_find(Arena *arena, const char *name) {
+const SheetQuantity *quantity_find(Arena *arena, const char *name) {
     name = plain(arena, name);
     if (quantity_of(name))
         return quantity_of(name);
@@ -130,7 +130,7 @@ const char *quantity_nearest(Arena *arena, const char *name) {
     return words_nearest(words_of(arena, all.bytes, "|"), plain(arena, name));
 }
 
-const char *quantity_label(Arena *arena, const Quantity *quantity) {
+const char *quantity_label(Arena *arena, const SheetQuantity *quantity) {
     if (!quantity->names[0])
         return quantity->symbol;
     return text_format(arena, "%.*s (%s)", (int)strcspn(quantity->names, "|"), quantity->names,

@@ -12,14 +12,14 @@ typedef struct {
     const char *unit;    // "units" stands for the position unit
     const char *meaning; // says also what may be given instead
     bool may_be_zero;
-} Quantity;
+} SheetQuantity;
 
 // By symbol or name. Letter case counts only where it tells two apart, as r and R; spaces,
 // underscores and Greek letters are understood, so that K_t is Kt. NULL when there is none.
-const Quantity *quantity_find(Arena *arena, const char *name);
+const SheetQuantity *quantity_find(Arena *arena, const char *name);
 // The name that `name` is most likely a misspelling of, or NULL.
 const char *quantity_nearest(Arena *arena, const char *name);
 // "Resistance (Rmot)".
-const char *quantity_label(Arena *arena, const Quantity *quantity);
+const char *quantity_label(Arena *arena, const SheetQuantity *quantity);
 // By its exact symbol, or NULL.
-const Quantity *quantity_of(const char *symbol);
+const SheetQuantity *quantity_of(const char *symbol);

@@ -84,7 +84,7 @@ static Plant nominal_plant(Worksheet *sheet) {
 }
 
 static const char *describe_missing(Arena *arena, const char *name) {
-    const Quantity *quantity = quantity_of(name);
+    const SheetQuantity *quantity = quantity_of(name);
     if (text_same(name, "DriverName"))
         return "Driver (DRV01, DRV02, DRV03, external or piezo)";
     if (text_same(name, "MotorDriverInterface"))
@@ -112,7 +112,7 @@ static bool nothing_is_lacking(const Worksheet *sheet, const DataSheet *data, Wo
 
 static bool all_are_finite(const SizedStage *sized, const DataSheet *data, Error *error) {
     for (size_t i = 0; i < sized->keys.count; i++) {
-        const Line *line = &sized->keys.items[i].line;
+        const SheetLine *line = &sized->keys.items[i].line;
         if (!line->text || isinf(line->value))
             return FAIL(error, "%s: these values give no finite %s", data->file, line->name);
     }
@@ -179,7 +179,7 @@ static void note_gaps(const Worksheet *sheet, Findings *findings) {
 static void place_unused(SizedStage *sized, Findings *findings) {
     Worksheet *sheet = &sized->sheet;
     for (size_t i = 0; i < sheet->lines.count; i++) {
-        const Line *line = &sheet->lines.items[i];
+        const SheetLine *line = &sheet->lines.items[i];
         if (line->used)
             continue;
         if (quantity_of(line->name))

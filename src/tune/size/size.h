@@ -7,7 +7,7 @@
 
 typedef struct {
     const char *topic;
-    Line line;
+    SheetLine line;
 } SizedKey;
 
 typedef struct {

@@ -13,7 +13,7 @@ enum { KEY_DIGITS = 6, SCALE_DIGITS = 12 };
 
 void worksheet_give(Worksheet *sheet, const char *name, double value, const StageValue *given) {
     LIST_PUSH(sheet->arena, &sheet->lines,
-              (Line){.name = name, .value = value, .text = given->text, .given = given});
+              (SheetLine){.name = name, .value = value, .text = given->text, .given = given});
 }
 
 bool worksheet_has(const Worksheet *sheet, const char *names) {
@@ -44,7 +44,7 @@ static bool is_among(const Words *words, const char *name) {
 }
 
 // A key is rounded at once, so that later steps use the number that the controller will.
-static void take_step(Worksheet *sheet, Line *line, bool is_key) {
+static void take_step(Worksheet *sheet, SheetLine *line, bool is_key) {
     LIST_PUSH(sheet->arena, &sheet->pending, line->name);
     line->value = formula_value(line->step->formula, worksheet_names(sheet));
     sheet->pending.count--;
@@ -57,9 +57,9 @@ static void take_step(Worksheet *sheet, Line *line, bool is_key) {
     line->numbers = formula_with_numbers(sheet->arena, line->step->formula, worksheet_names(sheet));
 }
 
-static Line work_out(Worksheet *sheet, const char *name) {
+static SheetLine work_out(Worksheet *sheet, const char *name) {
     const Parameter *key = quantity_of(name) ? NULL : parameter_find(name);
-    Line line = {.name = name, .value = NAN, .step = step_for(sheet, name), .used = true};
+    SheetLine line = {.name = name, .value = NAN, .step = step_for(sheet, name), .used = true};
     if (line.step && key && key->type == PARAMETER_TEXT)
         line.text = line.step->formula;
     else if (line.step)
@@ -73,7 +73,7 @@ static Line work_out(Worksheet *sheet, const char *name) {
     return line;
 }
 
-Line worksheet_line(Worksheet *sheet, const char *name) {
+SheetLine worksheet_line(Worksheet *sheet, const char *name) {
     for (size_t i = 0; i < sheet->lines.count; i++) {
         if (strcmp(sheet->lines.items[i].name, name) == 0) {
             sheet->lines.items[i].used = true;
@@ -81,8 +81,8 @@ Line worksheet_line(Worksheet *sheet, const char *name) {
         }
     }
     if (is_among(&sheet->pending, name)) // steps that lead in a circle give nothing
-        return (Line){.name = name, .value = NAN};
-    Line line = work_out(sheet, text_format(sheet->arena, "%s", name));
+        return (SheetLine){.name = name, .value = NAN};
+    SheetLine line = work_out(sheet, text_format(sheet->arena, "%s", name));
     LIST_PUSH(sheet->arena, &sheet->lines, line);
     return line;
 }

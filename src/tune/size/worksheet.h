@@ -13,12 +13,12 @@ typedef struct {
     const Step *step;        // NULL for one that was given, or has the parameter table's default
     const char *numbers;     // the step's formula with its numbers
     bool used;
-} Line;
+} SheetLine;
 
 typedef struct {
     Arena *arena;
     Stage kind; // the words that conditions look at
-    LIST(Line) lines;
+    LIST(SheetLine) lines;
     Words missing; // quantities that were asked for and cannot be had
     Words pending; // being worked out
 } Worksheet;
@@ -30,6 +30,6 @@ bool worksheet_has(const Worksheet *sheet, const char *names);
 bool worksheet_applies(const Worksheet *sheet, const Occasion *occasion);
 
 // The quantity's line, with no text when it is missing or depends on one that is.
-Line worksheet_line(Worksheet *sheet, const char *name);
+SheetLine worksheet_line(Worksheet *sheet, const char *name);
 double worksheet_value(Worksheet *sheet, const char *name);
 FormulaNames worksheet_names(Worksheet *sheet);

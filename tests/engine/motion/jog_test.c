@@ -65,16 +65,18 @@ Test(jog, reproduces_a_recorded_ramp) {
 }
 
 Test(jog, tracking_has_an_offset_a_dead_band_and_an_order) {
-    Tracking position = {TRACK_POSITION, .offset_v = 1, .scale = 3};
+    AnalogTracking position = {TRACK_POSITION, .offset_v = 1, .scale = 3};
     CHECK_NEAR(tracking_demand(&position, -1), -6, 1e-12);
-    Tracking velocity = {TRACK_VELOCITY, .offset_v = 1, .scale = 3, .dead_band_v = 0.5, .order = 1};
+    AnalogTracking velocity = {TRACK_VELOCITY, .offset_v = 1, .scale = 3, .dead_band_v = 0.5,
+                               .order = 1};
     CHECK(tracking_demand(&velocity, 1.4) == 0 && tracking_demand(&velocity, 0.6) == 0);
     CHECK_NEAR(tracking_demand(&velocity, -4.5), -15, 1e-12);
     velocity.order = 2;
     CHECK_NEAR(tracking_demand(&velocity, -4.5), -7.5, 1e-12);
 }
 
-static Trajectory *tracked(Tracking tracking, const double *volts, size_t count, double period_s) {
+static Trajectory *tracked(AnalogTracking tracking, const double *volts, size_t count,
+                           double period_s) {
     Trajectory *trajectory = at_rest(1);
     Error error;
     CHECK_OK(trajectory_add_tracking(trajectory, &tracking, volts, count, period_s, &error), error);
@@ -82,7 +84,7 @@ static Trajectory *tracked(Tracking tracking, const double *volts, size_t count,
 }
 
 Test(jog, position_tracking_keeps_its_limits_and_arrives_without_overshoot) {
-    Tracking tracking = {TRACK_POSITION, 0, 2, 0, 1, 20, 200, 50, TICK_S};
+    AnalogTracking tracking = {TRACK_POSITION, 0, 2, 0, 1, 20, 200, 50, TICK_S};
     Trajectory *trajectory = tracked(tracking, (double[]){5, 5}, 2, 1);
     AxisExtent extent = trajectory_extent(trajectory, 0);
     CHECK_NEAR(trajectory_end(trajectory, 0), 10, 1e-9);
@@ -95,7 +97,7 @@ Test(jog, tracking_passes_a_sine_at_its_cut_off_by_3_db) {
     double volts[2001];
     for (size_t i = 0; i < COUNT_OF(volts); i++)
         volts[i] = sin(TWO_PI * 5 * (double)i * TICK_S);
-    Tracking tracking = {TRACK_VELOCITY, 0, 1, 0, 1, 100, 1e4, 5, TICK_S};
+    AnalogTracking tracking = {TRACK_VELOCITY, 0, 1, 0, 1, 100, 1e4, 5, TICK_S};
     Trajectory *trajectory = tracked(tracking, volts, COUNT_OF(volts), TICK_S);
     double peak = 0;
     for (int tick = 1000; tick < 2000; tick++)

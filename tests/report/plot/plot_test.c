@@ -9,8 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *labels_of(Range range, const char *title) {
-    Ticks ticks = ticks_of(test_arena(), range, title, 280, true);
+static const char *labels_of(PlotRange range, const char *title) {
+    PlotTicks ticks = ticks_of(test_arena(), range, title, 280, true);
     Text labels = {.arena = test_arena()};
     for (size_t i = 0; i < ticks.ticks.count; i++)
         if (ticks.ticks.items[i].label)
@@ -19,12 +19,12 @@ static const char *labels_of(Range range, const char *title) {
     return labels.bytes;
 }
 
-static Range linear(double low, double high) {
-    return (Range){.low = low, .high = high};
+static PlotRange linear(double low, double high) {
+    return (PlotRange){.low = low, .high = high};
 }
 
-static Range logarithmic(double low, double high) {
-    return (Range){.low = low, .high = high, .logarithmic = true};
+static PlotRange logarithmic(double low, double high) {
+    return (PlotRange){.low = low, .high = high, .logarithmic = true};
 }
 
 Test(plot, ticks_are_round_and_distinct) {
@@ -57,17 +57,17 @@ static Samples noisy(bool circle) {
     return samples;
 }
 
-static bool has_vertex(const Trace *trace, double x, double y) {
+static bool has_vertex(const Polyline *trace, double x, double y) {
     for (size_t i = 0; i < trace->count; i++)
         if (trace->items[i].x == x && trace->items[i].y == y)
             return true;
     return false;
 }
 
-static void check_thinning(Samples samples, SeriesStyle style, Range x) {
+static void check_thinning(Samples samples, SeriesStyle style, PlotRange x) {
     Series series = {.style = style, .count = LONG, .x = samples.x, .y = samples.y};
     View view = {.x = x, .y = linear(0, 4), .width = 900, .height = 300, .most = 1000};
-    Trace trace = thin_series(test_arena(), &series, &view);
+    Polyline trace = thin_series(test_arena(), &series, &view);
     CHECK(trace.count > 50 && trace.count <= 1010);
     CHECK(has_vertex(&trace, samples.x[SPIKE], samples.y[SPIKE]));
 }
@@ -88,7 +88,7 @@ Test(plot, thinning_keeps_the_edges_of_a_gap) {
     Series series = {.count = LONG, .x = samples.x, .y = samples.y};
     View view = {
         .x = linear(0, LONG), .y = linear(0, 4), .width = 900, .height = 300, .most = 1000};
-    Trace trace = thin_series(test_arena(), &series, &view);
+    Polyline trace = thin_series(test_arena(), &series, &view);
     size_t gap = 0;
     while (gap < trace.count && !isnan(trace.items[gap].x))
         gap++;
@@ -105,7 +105,7 @@ Test(plot, a_smooth_path_stays_within_half_a_pixel) {
     }
     Series series = {.count = LONG, .x = samples.x, .y = samples.y};
     View view = {.x = linear(-1, 1), .y = linear(-1, 1), .width = 400, .height = 400, .most = 1000};
-    Trace trace = thin_series(test_arena(), &series, &view);
+    Polyline trace = thin_series(test_arena(), &series, &view);
     CHECK(trace.count > 20 && trace.count < 200);
     for (size_t i = 1; i < trace.count; i++) {
         Vertex a = trace.items[i - 1], b = trace.items[i];
