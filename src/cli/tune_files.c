@@ -5,6 +5,7 @@
 #include "tune/changeover.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
     Call *call;
@@ -132,6 +133,13 @@ static const char *write_xcd_files(const Delivery *delivery) {
             forth[count] = (XcdValue){present->law->keys[i], delivery->corrector->values[i]};
             back[count++] = (XcdValue){present->law->keys[i], present->values[i]};
         }
+    for (size_t i = 0; i < count; i++)
+        if (strstr(forth[i].name, "Enable") && forth[i].value > back[i].value &&
+            !delivery->folder[0])
+            findings_add(delivery->call->findings, SEVERITY_WARNING, "enable-biquad",
+                         "The proposal needs %s, a bit of the configuration word that neither the "
+                         "script nor the frames set. Set it by hand before you enable the motor.",
+                         forth[i].name);
     Text script = {.arena = arena}, frames = {.arena = arena}, revert = {.arena = arena};
     xcd_write_script(&script, forth, count);
     add_file(delivery, "apply.xms", &script);

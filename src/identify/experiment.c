@@ -115,7 +115,9 @@ static bool is_excitation(const double *remainder, const double *error,
 static void warn_of_other_gains(const Circumstances *given, const Replay *replay,
                                 Findings *findings) {
     static const double HARMLESS = 0.02;
-    if (replay->evidence.divisor == 1 && replay->residual_rms > HARMLESS * replay->signal_rms)
+    // A replay that had to infer its inputs may be off by itself.
+    if (replay->evidence.divisor == 1 && !replay->inferred &&
+        replay->residual_rms > HARMLESS * replay->signal_rms)
         findings_add(findings, SEVERITY_WARNING, "replay-mismatch",
                      "The configured corrector does not reproduce the output in %s (off by %.0f %% "
                      "of its own share). Other gains were in force, or the controller computes in "

@@ -142,11 +142,14 @@ Identification identification_of_known(const KnownPlant *known) {
     return identification;
 }
 
-static void judge_mode(const KnownPlant *known, const Mode *mode, Findings *findings) {
-    static const double BROAD = 0.2;
+static void judge_mode(const Identification *identification, size_t index, Findings *findings) {
+    static const double BROAD = 0.2, VAGUE = 0.15;
+    const KnownPlant *known = &identification->known;
+    const Mode *mode = &known->plant.modes[index];
+    bool vague = identification->modes[index].damping.std > VAGUE * mode->damping;
     if (known->band_hz[1] > 0 &&
         (mode->frequency_hz < known->band_hz[0] || mode->frequency_hz > known->band_hz[1]))
-        findings_add(findings, SEVERITY_NOTE, "mode-outside-band",
+        findings_add(findings, vague ? SEVERITY_WARNING : SEVERITY_NOTE, "mode-outside-band",
                      "The mode at %.4g Hz lies outside the trusted band: it is inferred from weak "
                      "evidence, its damping most of all.",
                      mode->frequency_hz);
@@ -176,5 +179,5 @@ void identification_judge(const Identification *identification, Findings *findin
                      "recorded with the opposite sign.",
                      known->name);
     for (size_t i = 0; i < known->plant.mode_count; i++)
-        judge_mode(known, &known->plant.modes[i], findings);
+        judge_mode(identification, i, findings);
 }

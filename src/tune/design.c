@@ -71,26 +71,35 @@ static void tighten(Workshop *workshop, const Design *design, Landscape *landsca
             fmin(proof->noise_gain / limits->noise_gain - 1, 0.3) + FIRST_BACKOFF;
 }
 
-Design design_best(Workshop *workshop) {
-    static const double HOPELESS = 0.1; // an excess that stiff limits have left
-    Optima optima = search_optima(&workshop->problem);
-    Tuned tuned = search_pick(&optima);
+// Backs off from the limits until the rounded tuning is proved, unless that costs too much.
+static Design finished(Workshop *workshop, Tuned tuned) {
+    static const double TOO_COSTLY = 1.15;
     Design design = {0};
     if (!isfinite(tuned.merit))
         return design;
     Landscape landscape = search_final_landscape(&workshop->problem);
     tuned = simplified(walker_new(workshop->arena, &workshop->fine), &landscape, tuned);
     landscape.backoff = landscape.noise_backoff = FIRST_BACKOFF;
-    for (int i = 0; i < MOST_TIGHTENINGS && !design.found; i++) {
+    double first_error = tuned.error;
+    for (int i = 0; i < MOST_TIGHTENINGS && !design.found && tuned.error < TOO_COSTLY * first_error;
+         i++) {
+        if (i > 0)
+            tighten(workshop, &design, &landscape);
         Walker *walker = walker_new(workshop->arena, &workshop->fine);
         tuned = walker_descend(walker, &landscape, &tuned.knobs, STEPS);
         design = design_exactly(workshop, &tuned.knobs);
         design.obstacle_count = obstacles_of(walker, &landscape, workshop->problem.plants,
                                              &tuned.knobs, design.obstacles);
-        if (tuned.worst > HOPELESS)
-            break;
-        if (!design.found)
-            tighten(workshop, &design, &landscape);
     }
     return design;
+}
+
+Design design_best(Workshop *workshop) {
+    Optima optima = search_optima(workshop->arena, &workshop->problem);
+    Design design = finished(workshop, search_pick(&optima));
+    if (design.found)
+        return design;
+    Design reserve =
+        finished(workshop, search_reserve(workshop->arena, &workshop->problem, &optima));
+    return reserve.found ? reserve : design;
 }

@@ -5,9 +5,9 @@
 
 // Crossovers stay inside the trusted band, and gentle resonances below 0 dB, by these factors.
 static const double CEILING = 0.95, FLOOR = 1.05;
-static const double WHOLE_RANGE = 0.35; // of the servo rate
+static const double FADING_FROM = 0.25, WHOLE_RANGE = 0.35; // of the servo rate
 static const double MODEL_SIGMAS = 2, NOISE_SIGMAS = 3;
-static const double LARGEST_UNSEEN_PEAK = 50; // a resonance with 1 % damping
+static const double LARGEST_UNSEEN_PEAK = 100; // a resonance with 0.5 % damping
 
 // The disc about the model that holds the true plant, at each measured point: the model's own
 // uncertainty, and whatever of the measurement's distance noise does not explain.
@@ -28,19 +28,32 @@ static double radius_of_point(const KnownPlant *known, size_t i) {
     return gap ? fmax(radius, distance + frf->std[i]) : radius;
 }
 
-// Above the band a resonance could hide in the noise. The noise grows where the excitation ends,
-// but a stage's response does not, so the lowest noise so far bounds it.
+// Above the band a resonance could hide in the noise. Towards half the servo rate every excitation
+// fades and the noise soars, but a stage's response does not: there the lowest noise so far bounds
+// it.
 static double *measured_radii(Arena *arena, const KnownPlant *known) {
     const Frf *frf = &known->measured;
     double *radius = NEW(arena, double, frf->count), hidden = INFINITY;
     for (size_t i = 0; i < frf->count; i++) {
         radius[i] = radius_of_point(known, i);
-        if (frf->frequency_hz[i] > known->band_hz[1]) {
-            hidden = fmin(hidden, MODEL_SIGMAS * frf->std[i]);
-            radius[i] = fmax(radius[i], hidden);
-        }
+        if (frf->frequency_hz[i] <= known->band_hz[1])
+            continue;
+        bool fading = frf->frequency_hz[i] * known->plant.period_s > FADING_FROM;
+        hidden = fmin(fading ? hidden : INFINITY, MODEL_SIGMAS * frf->std[i]);
+        radius[i] = fmax(radius[i], hidden);
     }
     return radius;
+}
+
+// Where the points above the band first leave a gap; 0 when they reach the servo rate's upper
+// range.
+static double measured_end_hz(const KnownPlant *known) {
+    static const double WIDEST_GAP = 1.25;
+    const Frf *frf = &known->measured;
+    double end_hz = known->band_hz[1];
+    for (size_t i = 0; i < frf->count && frf->frequency_hz[i] <= WIDEST_GAP * end_hz; i++)
+        end_hz = fmax(end_hz, frf->frequency_hz[i]);
+    return end_hz * known->plant.period_s < WHOLE_RANGE ? end_hz : 0;
 }
 
 typedef struct {
@@ -48,18 +61,19 @@ typedef struct {
     Plant plant; // drifted
     double factor;
     const double *radii;
+    double end_hz;
     size_t next_point; // of the measurement
 } Curve;
 
-// Beyond a measurement that ends early, the doubt starts at the size of the plant and grows with
+// With no measurement to bound it, the doubt starts at the size of the plant and grows with the
 // distance, which makes the corrector roll off.
-static double radius_at(Curve *curve, double hz, double size) {
+static double unseen_share(double hz, double seen_hz) {
+    return fmin(hz / seen_hz * square(hz / seen_hz), LARGEST_UNSEEN_PEAK);
+}
+
+static double measured_radius_at(Curve *curve, double hz, double size) {
     const Frf *frf = &curve->known->measured;
     const double *at = frf->frequency_hz;
-    double end_hz = fmax(frf->count ? at[frf->count - 1] : 0, curve->known->band_hz[1]),
-           beyond = hz / end_hz;
-    if (end_hz > 0 && hz > end_hz && end_hz * curve->plant.period_s < WHOLE_RANGE)
-        return size * fmin(beyond * beyond * beyond, LARGEST_UNSEEN_PEAK);
     if (frf->count == 0)
         return 0;
     hz = fmin(hz / curve->factor, at[frf->count - 1]);
@@ -73,6 +87,24 @@ static double radius_at(Curve *curve, double hz, double size) {
     size_t i = curve->next_point;
     double share = (hz - at[i - 1]) / (at[i] - at[i - 1]);
     return fmax(passed, (1 - share) * curve->radii[i - 1] + share * curve->radii[i]);
+}
+
+// A mode that is inferred from below may lie elsewhere and have any damping, so from well under it
+// only the measurement's noise bounds the plant.
+static double radius_at(Curve *curve, double hz, double size) {
+    static const double LOWEST_SHARE = 0.7; // of the inferred frequency
+    double top_hz = curve->known->band_hz[1];
+    if (top_hz == 0 || hz <= top_hz)
+        return measured_radius_at(curve, hz, size);
+    Plant seen = curve->known->plant;
+    double share = unseen_share(hz, top_hz);
+    while (seen.mode_count > 0 && seen.modes[seen.mode_count - 1].frequency_hz > top_hz)
+        if (hz > LOWEST_SHARE * seen.modes[--seen.mode_count].frequency_hz)
+            share = LARGEST_UNSEEN_PEAK;
+    double unseen = share * magnitude(plant_continuous_response(&seen, hz));
+    return curve->end_hz > 0 && hz > curve->end_hz
+               ? unseen
+               : fmin(unseen, measured_radius_at(curve, hz, size));
 }
 
 static double distance_to_root(double hz, double natural_hz, double damping) {
@@ -136,8 +168,12 @@ static void add_curve(Arena *arena, Grid *grid, const KnownPlant *known, double 
                       double share) {
     static const double LOWEST = 1e-6, SPARSE_STEPS = 3.2;
     Arena scratch = {0};
-    Curve curve = {known, plant_drifted(&known->plant, factor), factor,
-                   measured_radii(&scratch, known), 0};
+    Curve curve = {known,
+                   plant_drifted(&known->plant, factor),
+                   factor,
+                   measured_radii(&scratch, known),
+                   measured_end_hz(known),
+                   0};
     double top_hz = 0.498 / known->plant.period_s, lowest_hz = LOWEST / known->plant.period_s;
     double dense_hz = known->band_hz[0] > 0 ? known->band_hz[0] / 3 : 20 * lowest_hz;
     double hz = share > 0 ? fmin(fmax(lowest_hz, grid->limits.slowest_hz), dense_hz) : dense_hz / 2;

@@ -112,11 +112,12 @@ static double rounded(double value, int digits) {
     return digits ? round_to_digits(value, digits) : value;
 }
 
+// No script can clear an enable flag, so a biquad that is enabled and not wanted passes everything.
 static void set_biquad(const Dials *dials, size_t filter, const double *knob, int digits,
                        Corrector *corrector) {
     Biquad biquad =
         biquad_notch(knob[FILTER_HZ], knob[FILTER_WIDTH], knob[FILTER_GAIN], corrector->period_s);
-    if (dials->recipe->filters[filter].kind == FILTER_BIQUAD_LOWPASS) {
+    if (dials->recipe->filters[filter].kind == FILTER_BIQUAD_LOWPASS && knob[FILTER_HZ] != 0) {
         // The notch's poles, both zeros at half the servo rate, and a gain of 1 at rest.
         biquad.b0 = biquad.b2 = (1 + biquad.a1 + biquad.a2) / 4;
         biquad.b1 = 2 * biquad.b0;
@@ -132,16 +133,15 @@ static void set_filter(const Dials *dials, size_t filter, const Knobs *knobs, in
     const bool *turns = &dials->turns[filter_knob(filter, 0)];
     const int *places = dials->filter_places[filter];
     const double *knob = &knobs->value[filter_knob(filter, 0)];
-    if (knob[FILTER_HZ] == 0) { // a frequency or an enable flag of 0; the rest can stay
-        if (turns[FILTER_HZ])
-            corrector->values[places[0]] = 0;
-    } else if (dials->recipe->filters[filter].kind == FILTER_NOTCH) {
-        for (size_t i = 0; i < FILTER_KNOBS; i++)
-            if (turns[i])
-                corrector->values[places[i]] = rounded(knob[i], digits);
-    } else if (turns[FILTER_HZ]) {
-        set_biquad(dials, filter, knob, digits, corrector);
+    if (dials->recipe->filters[filter].kind != FILTER_NOTCH) {
+        if (turns[FILTER_HZ] && (knob[FILTER_HZ] != 0 || corrector->values[places[0]] != 0))
+            set_biquad(dials, filter, knob, digits, corrector);
+        return;
     }
+    // A frequency of 0 switches a notch off, and its other values can stay.
+    for (size_t i = 0; i < (knob[FILTER_HZ] != 0 ? FILTER_KNOBS : 1); i++)
+        if (turns[i])
+            corrector->values[places[i]] = rounded(knob[i], digits);
 }
 
 Knobs dials_settled_knobs(const Dials *dials, const Knobs *knobs) {

@@ -16,14 +16,12 @@ static const double LEAST_BENEFIT = 0.01; // of a filter
 static const size_t STARTS[MOST_FILTERS + 1] = {8, 40, 150};
 enum { SHORT_DESCENT = 12, LONG_DESCENT = 30, JUMP_ROUNDS = 2, FINALISTS = 4, BOLD_TRIES = 150 };
 
-typedef LIST(Tuned) Field;
-
 typedef struct {
     Arena *arena;
     const SearchProblem *problem;
     size_t filters; // how many of those that can be switched are on
     unsigned long seed;
-    Field field;
+    Entrants field;
 } Race;
 
 typedef enum { ENTER_AT_RANDOM, ENTER_BY_JUMP, CARRY_ON } Entry;
@@ -98,7 +96,7 @@ static bool same_optimum(const Tuned *a, const Tuned *b) {
 }
 
 // The best first, each optimum once, and none that is unstable.
-static void rank(Field *field) {
+static void rank(Entrants *field) {
     qsort(field->items, field->count, sizeof(Tuned), by_merit);
     size_t kept = 0;
     for (size_t i = 0; i < field->count && isfinite(field->items[i].merit); i++) {
@@ -148,7 +146,7 @@ Landscape search_final_landscape(const SearchProblem *problem) {
 }
 
 // The field holds the leaders of the race with one filter more, each with either filter off.
-static Field run_race(Race *race) {
+static Entrants run_race(Race *race, Entrants *reserves) {
     const SearchProblem *problem = race->problem;
     size_t starts = (size_t)ceil(problem->effort * (double)STARTS[race->filters]);
     Landscape soft = landscape_of(problem, problem->coarse, SOFT);
@@ -161,11 +159,13 @@ static Field run_race(Race *race) {
     run_heat(race, (Heat){CARRY_ON, starts / 6 + 2, soft, LONG_DESCENT});
     run_heat(race, (Heat){CARRY_ON, starts / 12 + 2, landscape_of(problem, problem->coarse, FIRM),
                           LONG_DESCENT});
+    for (size_t i = 0; i < race->field.count; i++)
+        LIST_PUSH(race->arena, reserves, race->field.items[i]);
     size_t finalists =
         race->filters == MOST_FILTERS ? (size_t)ceil(FINALISTS * sqrt(problem->effort)) : 2;
     run_heat(race,
              (Heat){CARRY_ON, finalists, landscape_of(problem, problem->fine, FIRM), LONG_DESCENT});
-    Field leaders = race->field;
+    Entrants leaders = race->field;
     leaders.items = arena_copy(race->arena, leaders.items, leaders.count, sizeof(Tuned));
     run_heat(race, (Heat){CARRY_ON, finalists / 2, landscape_of(problem, problem->fine, STIFF),
                           LONG_DESCENT});
@@ -173,8 +173,8 @@ static Field run_race(Race *race) {
     return leaders;
 }
 
-static Field with_a_filter_less(Arena *arena, const Dials *dials, const Field *leaders) {
-    Field field = {0};
+static Entrants with_a_filter_less(Arena *arena, const Dials *dials, const Entrants *leaders) {
+    Entrants field = {0};
     for (size_t i = 0; i < leaders->count; i++)
         for (size_t filter = 0; filter < MOST_FILTERS; filter++)
             if (dials_own_filter(dials, filter) && is_on(&leaders->items[i].knobs, filter)) {
@@ -184,24 +184,22 @@ static Field with_a_filter_less(Arena *arena, const Dials *dials, const Field *l
     return field;
 }
 
-Optima search_optima(const SearchProblem *problem) {
-    Arena scratch = {0};
-    Optima optima;
+Optima search_optima(Arena *arena, const SearchProblem *problem) {
+    Optima optima = {0};
     size_t owned = 0;
     for (size_t i = 0; i < MOST_FILTERS; i++)
         owned += dials_own_filter(problem->dials, i);
-    Field leaders = {0};
+    Entrants leaders = {0};
     for (size_t filters = MOST_FILTERS + 1; filters-- > 0;) {
         optima.with_filters[filters] = (Tuned){.merit = INFINITY};
         if (filters > owned)
             continue;
-        Race race = {&scratch, problem, filters, 1000003 * filters,
-                     with_a_filter_less(&scratch, problem->dials, &leaders)};
-        leaders = run_race(&race);
+        Race race = {arena, problem, filters, 1000003 * filters,
+                     with_a_filter_less(arena, problem->dials, &leaders)};
+        leaders = run_race(&race, &optima.reserves);
         if (race.field.count > 0)
             optima.with_filters[filters] = race.field.items[0];
     }
-    arena_free(&scratch);
     return optima;
 }
 
@@ -211,4 +209,20 @@ Tuned search_pick(const Optima *optima) {
         if (optima->with_filters[filters].merit < best.merit + portable_log(1 + LEAST_BENEFIT))
             best = optima->with_filters[filters];
     return best;
+}
+
+Tuned search_reserve(Arena *arena, const SearchProblem *problem, const Optima *optima) {
+    static const double ROOM = 0.01;
+    Race race = {arena, problem, .field = optima->reserves};
+    race.field.items = arena_copy(arena, race.field.items, race.field.count, sizeof(Tuned));
+    const double stiffnesses[] = {FIRM, STIFF, FINAL};
+    for (size_t i = 0; i < COUNT_OF(stiffnesses); i++)
+        run_heat(&race, (Heat){CARRY_ON,
+                               race.field.count,
+                               {problem->fine, problem->dials, stiffnesses[i], ROOM, ROOM},
+                               LONG_DESCENT});
+    for (size_t i = 0; i < race.field.count; i++)
+        if (race.field.items[i].worst < ROOM / 2 && race.field.items[i].noise_excess < ROOM / 2)
+            return race.field.items[i];
+    return (Tuned){.merit = INFINITY};
 }

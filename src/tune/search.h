@@ -10,14 +10,20 @@ typedef struct {
     double effort; // 1 is the usual number of starts
 } SearchProblem;
 
+typedef LIST(Tuned) Entrants;
+
 // The best tuning found for each number of the filters that tuning may switch, at the limits of
 // the fine grid but for a slight excess. The merit is INFINITY where none was stable.
 typedef struct {
     Tuned with_filters[MOST_FILTERS + 1];
+    Entrants reserves; // the runners-up, from the coarse grid
 } Optima;
 
-Optima search_optima(const SearchProblem *problem);
+Optima search_optima(Arena *arena, const SearchProblem *problem);
 // The landscape that the optima lie in.
 Landscape search_final_landscape(const SearchProblem *problem);
 // The best of them, leaving off each filter that buys under 1 %.
 Tuned search_pick(const Optima *optima);
+// The best of the reserves that has room inside the limits, for when the pick has none: an optimum
+// can lie where they cannot quite be met. The merit is INFINITY when none has.
+Tuned search_reserve(Arena *arena, const SearchProblem *problem, const Optima *optima);

@@ -56,7 +56,7 @@ Test(tuning, no_scan_of_two_gains_beats_the_search) {
 }
 
 Test(tuning, a_filter_that_buys_under_one_per_cent_is_left_off) {
-    Optima optima = {{{.merit = 0.5}, {.merit = 0.009}, {.merit = 0}}};
+    Optima optima = {.with_filters = {{.merit = 0.5}, {.merit = 0.009}, {.merit = 0}}};
     CHECK(search_pick(&optima).merit == 0.009);
     optima.with_filters[1].merit = 0.011;
     CHECK(search_pick(&optima).merit == 0);
@@ -128,6 +128,20 @@ Test(tuning, resonances_beyond_a_narrow_band_stay_stable_unseen) {
           assessed_on(&truth, &tuning.after.assessment.corrector).stable);
     CHECK(margins->crossovers[0].frequency_hz > 5 &&
           margins->crossovers[margins->crossover_count - 1].frequency_hz < 60);
+}
+
+Test(tuning, a_mode_that_is_inferred_above_the_band_is_not_relied_on) {
+    Plant truth = trial_plant(), model = truth;
+    truth.modes[1] = (Mode){500, 0.005, 0, 0};
+    model.modes[1] = (Mode){470, 0.05, 0, 0};
+    Corrector present = trial_corrector();
+    TuneRequest request = usual_request(&model, &present);
+    Identification narrow = measured_up_to(&model, &truth, 300);
+    request.plants = &narrow;
+    request.present_known = false;
+    Tuning tuning = tune(test_arena(), &request);
+    CHECK(tuning.outcome == TUNING_PROPOSED &&
+          assessed_on(&truth, &tuning.after.assessment.corrector).stable);
 }
 
 Test(tuning, the_limits_hold_on_a_measurement_that_the_model_misses) {
