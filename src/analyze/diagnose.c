@@ -11,6 +11,8 @@ static const double LEAST_TERM_RESOLUTIONS = 1; // RMS
 static const double LEAST_PEAK_SHARE = 0.05, LEAST_REST_SHARE = 0.25;
 static const double LEAST_PEAK_STEPS = 0.7; // RMS: an amplitude of one count
 static const double LEAST_MISSED_MASS = 0.05, LEAST_GUESSED_MASS = 0.12; // with and without gains
+static const double WHOLE_MASS = 0.8;
+static const double BEYOND_PID_DAMPING = 1.1; // usual for a position loop around a velocity loop
 static const double LEAST_PLAY_SHARE = 0.02, PLAINLY_FRICTION = 0.6;
 static const double NOTED_PEAK_STEPS = 2;  // RMS: a small share, but worth a note
 static const double NONLINEAR_SHARE = 0.2; // beyond it, saturation leaves no linear fit to trust
@@ -122,6 +124,25 @@ static void propose_feedforward(Examiner *examiner, Term term, Diagnosis *diagno
                                     diagnosis->advice, value, present);
 }
 
+// The coefficient times w^2 is the share of the mass that the feedforward misses.
+static double missed_mass(const Tracking *fit) {
+    return fit->term[TERM_ACCELERATION].coefficient * square(fit->loop.natural_rad_s);
+}
+
+// A healthy velocity drive lags just as a motor with no acceleration feedforward does. Positions
+// alone only make one of them likelier, by the damping.
+static void allow_for_velocity_drive(Examiner *examiner, Diagnosis *diagnosis) {
+    const Tracking *fit = &examiner->axis->tracking;
+    if (examiner->axis->facts.kind != LOOP_UNKNOWN || examiner->axis->trace.output ||
+        !(missed_mass(fit) > WHOLE_MASS))
+        return;
+    if (fit->loop.damping > BEYOND_PID_DAMPING && fit->loop.integral_per_s > 1)
+        diagnosis->severity = SEVERITY_NOTE;
+    diagnosis->advice =
+        "Such a lag is normal where the driver takes a velocity command; on any other, adjust "
+        "KFeedForwardAcceleration. --config or the output would tell.";
+}
+
 static void report_term(Examiner *examiner, Term term) {
     static const char *const NAMES[] = {"acceleration", "velocity", "the direction of travel"};
     const AxisAnalysis *axis = examiner->axis;
@@ -136,6 +157,8 @@ static void report_term(Examiner *examiner, Term term) {
         diagnosis->keys = NULL;
         diagnosis->advice = "The loop is open, so no gain will change that.";
     }
+    if (term == TERM_ACCELERATION)
+        allow_for_velocity_drive(examiner, diagnosis);
     if (term == TERM_ACCELERATION && !axis->tracking.gains_agree &&
         axis->tracking.loop.integral_per_s == 0 && loop_is_slow(axis->tracking.loop))
         diagnosis->advice = text_format(
@@ -145,11 +168,9 @@ static void report_term(Examiner *examiner, Term term) {
 }
 
 // A driver that takes velocity or position lags in acceleration by nature, and has no key for it.
-// Elsewhere the coefficient times w^2 is the share of the mass that the feedforward misses.
 static bool lacks_feedforward(const AxisAnalysis *axis) {
     const Tracking *fit = &axis->tracking;
-    double missed =
-        fabs(fit->term[TERM_ACCELERATION].coefficient) * square(fit->loop.natural_rad_s);
+    double missed = fabs(missed_mass(fit));
     return axis->facts.kind != LOOP_VELOCITY && axis->facts.kind != LOOP_POSITION &&
            !(missed < (fit->gains_agree ? LEAST_MISSED_MASS : LEAST_GUESSED_MASS));
 }

@@ -6,9 +6,10 @@
 enum { FIT_POINTS = 3000, LEAST_POINTS = 24, FIT_MOVES = 8, LEAST_MOVE_ROWS = 6 };
 // A searched integral rate must cut the residual to this share of that with none, or the given one.
 static const double BEATS_NONE = 0.5, BEATS_SLOW = 0.9, BEATS_GIVEN = 0.2;
-static const double GOOD_ENOUGH = 0.02;      // share of the error that the given loop leaves
-static const double OVERDAMPED_LAG_S = 0.05; // of a loop whose gains are not known
-static const double LEAST_F = 15;            // F statistic of a term that counts
+static const double GOOD_ENOUGH = 0.02;           // share of the error that the given loop leaves
+static const double OVERDAMPED_LAG_S = 0.05;      // of a loop whose gains are not known
+static const double FASTEST_INTEGRAL_PER_S = 300; // KI / KP; the manual's examples have 25 and 57
+static const double LEAST_F = 15;                 // F statistic of a term that counts
 static const double FEWEST_INDEPENDENT = 15,
                     MOST_INDEPENDENT = 200; // residuals, for that statistic
 
@@ -81,7 +82,8 @@ static LoopRecord block_averages(Arena *arena, const Trace *trace, const Motion 
 
 // A slow pole turns each term into the one before it, whether it comes from an integrator or from
 // too much damping, and the error alone hardly tells which. Nearly every loop has an integrator,
-// so the loop without one, which needs the least assumed, is not allowed such a pole.
+// so the loop without one, which needs the least assumed, is not allowed such a pole. An
+// integrator far faster than real ones only stands in for a delay of a row or so.
 static LoopFit choose_fit(const LoopRecord *record, double integral_per_s) {
     bool given = isfinite(integral_per_s);
     LoopFit plain = given ? loop_fit(record, integral_per_s, INFINITY) : loop_fit(record, 0, 0);
@@ -92,7 +94,8 @@ static LoopFit choose_fit(const LoopRecord *record, double integral_per_s) {
                      : loop_is_slow(plain.loop) ? BEATS_SLOW
                                                 : BEATS_NONE) *
                     plain.cost;
-    return searched.cost < needed ? searched : plain;
+    bool plausible = searched.loop.integral_per_s < FASTEST_INTEGRAL_PER_S;
+    return plausible && searched.cost < needed ? searched : plain;
 }
 
 static double *residual_of(Arena *arena, const Trace *trace, const Motion *motion, Span span,

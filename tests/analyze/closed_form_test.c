@@ -74,6 +74,20 @@ static const Peak *peak_of(const AxisAnalysis *axis, PeakKind kind) {
     check_failed(peak_kind_name(kind), __FILE__, __LINE__);
 }
 
+Test(analysis, an_error_one_row_behind_the_acceleration_is_not_taken_for_drag) {
+    Signals signals = at_rest(1e-5);
+    double velocity = 0;
+    for (size_t i = 1; i < ROWS; i++) {
+        size_t row = i % 3000;
+        double acceleration = (row >= 300 && row < 500) - (row >= 1800 && row < 2000);
+        velocity += (i / 3000 == 1 ? -1 : 1) * acceleration;
+        signals.position[i] = signals.position[i - 1] + 1e-4 * velocity;
+        signals.error[i] += (i / 3000 == 1 ? -1e-3 : 1e-3) * acceleration;
+    }
+    const AxisAnalysis *axis = analyse(signals, DEFAULTS);
+    CHECK(diagnosis_of(axis, FAULT_ACCELERATION) && !diagnosis_of(axis, FAULT_VELOCITY));
+}
+
 Test(analysis, moves_and_phases_lie_where_the_profile_has_them) {
     Signals signals = at_two_speeds(0);
     for (size_t i = 0; i < ROWS; i++)

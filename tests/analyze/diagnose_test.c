@@ -78,12 +78,25 @@ static double strongest_period(const AxisAnalysis *axis, const Diagnosis *diagno
     return 0;
 }
 
-// Without the output or the configuration, a velocity drive's lag is named as following
-// acceleration.
 Test(diagnose, a_healthy_stage_raises_none) {
     Tally tally = plant_many(HEALTHY, NULL);
     CHECK(tally.others[WITH_CONFIG] <= tally.seeds / 50);
     CHECK(tally.others[WITH_OUTPUT] <= tally.seeds / 20);
+}
+
+Test(diagnose, positions_alone_do_not_blame_a_velocity_drive_for_its_lag) {
+    size_t notes = 0;
+    for (size_t seed = FIRST_SEED; notes == 0 && seed < FIRST_SEED + 50; seed++) {
+        Planted planted = plant_fault(test_arena(), HEALTHY, seed);
+        planted.capture.axes.items[0].signal[ROLE_OUTPUT] = NULL;
+        const Diagnosis *lag =
+            diagnosis_of(analysed(&planted.capture, NULL, DEFAULTS), FAULT_ACCELERATION);
+        if (!lag)
+            continue;
+        CHECK_CONTAINS(lag->advice, "normal where the driver takes a velocity command");
+        notes += lag->severity == SEVERITY_NOTE;
+    }
+    CHECK(notes > 0);
 }
 
 Test(diagnose, wrong_acceleration_feedforward_with_its_right_value) {

@@ -110,6 +110,10 @@ static void add_verdict(Document *document, const Analysis *analysis, const Axis
         text_printf(&text, " Chief finding: %s.", fault_name(first->fault));
         if (first->keys)
             text_printf(&text, " Look at %.*s first.", (int)strcspn(first->keys, ","), first->keys);
+    } else if (worst->facts.kind == LOOP_UNKNOWN && worst->diagnoses.count &&
+               worst->diagnoses.items[0].fault == FAULT_ACCELERATION) {
+        text_printf(&text, " It follows acceleration, which is no fault if the driver takes a "
+                           "velocity command, as it seems to.");
     } else if (worst->tracking.term[TERM_JERK].share > NOTED_JERK_SHARE) {
         text_printf(&text, " No fault stands out: most of it is the lag that any drive has.");
     } else {
