@@ -3,6 +3,7 @@
 #include "base/portable_math.h"
 
 #include <math.h>
+#include <stdint.h>
 
 static const double LN2_HIGH = 0x1.62e42feep-1, LN2_LOW = 0x1.a39ef35793c76p-33;
 static const double HALF_PI_HIGH = 0x1.921fb544p+0, HALF_PI_LOW = 0x1.0b4611a626331p-34;
@@ -40,12 +41,22 @@ static inline double nearest(double x) {
     return (x + 0x1.8p52) - 0x1.8p52;
 }
 
+// 2^n, for |n| up to 1022, without a call.
+static inline double power_of_two(int n) {
+    union {
+        uint64_t bits;
+        double value;
+    } number = {.bits = (uint64_t)(n + 1023) << 52};
+    return number.value;
+}
+
 double portable_exp(double x) {
     if (!(fabs(x) < 700))
         return x > 0 ? INFINITY : x < 0 ? 0 : x;
     double twos = nearest(x * M_LOG2E);
     double r = (x - twos * LN2_HIGH) - twos * LN2_LOW;
-    return ldexp(every_other_term(r * r, 0, 7) + r * every_other_term(r * r, 1, 7), (int)twos);
+    return (every_other_term(r * r, 0, 7) + r * every_other_term(r * r, 1, 7)) *
+           power_of_two((int)twos);
 }
 
 // log m = 2 atanh((m - 1)/(m + 1)), with m between 1/sqrt(2) and sqrt(2).
