@@ -27,6 +27,10 @@ static bool has_word(const char *name, const char *word) {
 static LoopKind kind_from_columns(const Capture *capture) {
     for (size_t i = 0; capture && i < capture->columns.count; i++) {
         const char *name = capture->columns.items[i].name;
+        if (strncmp(name, "XCD.", strlen("XCD.")) == 0)
+            return LOOP_XCD;
+        if (strncmp(name, "Agito.", strlen("Agito.")) == 0)
+            return LOOP_AGITO;
         if (text_same(name, "PE") || has_word(name, "DOUT") ||
             (strncasecmp(name + (name[0] != '\0'), "POS", 3) == 0 && strchr("RFrf", name[0])))
             return LOOP_XCD;

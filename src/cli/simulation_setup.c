@@ -36,6 +36,12 @@ static bool read_plants(Call *call, const SimulationSetup *setup) {
     return true;
 }
 
+// The name of another controller than the XPS goes into the gathering, for its readers to find.
+static const char *group_name(Stage *stage) {
+    const Law *law = law_find(stage_text(stage, "CorrectorType"));
+    return law && law->fixed_period_s > 0 ? law->name : "Group1";
+}
+
 static bool find_axes(Call *call, SimulationSetup *setup) {
     if (call_given(call, "trajectory") || call_has_motion(call)) {
         if (!(setup->trajectory = call_trajectory(call, call_nth(call, "trajectory", 0))))
@@ -52,9 +58,10 @@ static bool find_axes(Call *call, SimulationSetup *setup) {
         if (!(axis->stage = trajectory ? trajectory->axes[i].stage : call_stage(call, NULL)))
             return false;
         const char *name = trajectory ? trajectory->axes[i].name : axis->stage->positioner;
-        axis->name = name && strchr(name, '.') ? name
-                     : setup->count == 1       ? "Group1.Pos"
-                                               : text_format(call->arena, "Group1.%s", name);
+        axis->name = name && strchr(name, '.')
+                         ? name
+                         : text_format(call->arena, "%s.%s", group_name(axis->stage),
+                                       setup->count == 1 ? "Pos" : name);
     }
     return setup->count > 0 || FAIL(&call->error, "%s moves no axis", trajectory->name);
 }

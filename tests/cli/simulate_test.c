@@ -155,6 +155,19 @@ Test(simulate, an_xcd_makes_the_manuals_trapezoid_and_parks_in_its_dead_zone) {
                0);
 }
 
+Test(simulate, the_gathering_of_an_xcd_tells_other_commands_its_controller) {
+    const char *config = project_path("configs/xcd");
+    CHECK_EXIT(RUN_STAGELAB("simulate --plant %s/plant.json --config %s --move 1 --settle 0.05 "
+                            "--no-report -o xcd",
+                            config, config),
+               0);
+    Run analysis = RUN_STAGELAB("analyze xcd/Gathering.dat --set PEL=1e-6 --no-report --json");
+    CHECK_CONTAINS(json_string_at(analysis.json, "positioners[0].diagnoses[0].keys"), "PEL");
+    Run replay = RUN_STAGELAB("replay xcd/Gathering.dat --no-report --json");
+    CHECK_CONTAINS(json_string_at(replay.json, "settings.CorrectorType"), "XCD");
+    CHECK_CONTAINS(replay.err, "give --config");
+}
+
 Test(simulate, a_wrong_call_gets_one_clear_line) {
     static const char *const CASES[][2] = {
         {"", "give something to simulate"},

@@ -75,6 +75,11 @@ static bool refuse_if_hidden(Call *call, const ReplayResult *result) {
                              : !judgement->gains_known && result->divisor == 1);
     if (!hidden || call->negative)
         return true;
+    if (!result->gains_given)
+        return REFUSE(&call->error, "output-hidden",
+                      "gains alone do not explain the output: give --config for the filters and "
+                      "limits that were in force. If an excitation ran and was not gathered, "
+                      "gather a move instead");
     return REFUSE(
         &call->error, "output-hidden",
         "the output holds a signal that the error does not explain, most likely an excitation that "

@@ -24,12 +24,18 @@ static const Controller CONTROLLERS[] = {
     {"Agito", {"PosRef", "PosErr", "CurrRef", "dPosRef"}, 1.0 / 16384, NULL},
 };
 
+// A simulated capture has the controller's name for a group, as in "XCD.Pos.CurrentPosition".
+static bool is_group_of(const Capture *capture, const char *group) {
+    const char *name = capture->columns.count ? capture->columns.items[0].name : "";
+    return strncmp(name, group, strlen(group)) == 0 && name[strlen(group)] == '.';
+}
+
 const Controller *table_find_controller(const Capture *capture) {
     for (size_t i = 0; i < COUNT_OF(CONTROLLERS); i++) {
         size_t found = 0;
         for (size_t k = 0; k < COUNT_OF(CONTROLLERS[i].signals); k++)
             found += capture_column(capture, CONTROLLERS[i].signals[k]) != NULL;
-        if (found >= 2)
+        if (found >= 2 || is_group_of(capture, CONTROLLERS[i].name))
             return &CONTROLLERS[i];
     }
     return NULL;
