@@ -157,7 +157,7 @@ Test(simulate, an_xcd_makes_the_manuals_trapezoid_and_parks_in_its_dead_zone) {
 
 Test(simulate, the_gathering_of_an_xcd_tells_other_commands_its_controller) {
     const char *config = project_path("configs/xcd");
-    CHECK_EXIT(RUN_STAGELAB("simulate --plant %s/plant.json --config %s --move 1 --settle 0.05 "
+    CHECK_EXIT(RUN_STAGELAB("simulate --plant %s/plant.json --config %s --move 1 "
                             "--no-report -o xcd",
                             config, config),
                0);
