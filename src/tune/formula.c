@@ -64,6 +64,8 @@ static double apply(const char *function, const double *arguments, size_t count)
         return array_max(arguments, count);
     if (text_same(function, "sqrt"))
         return sqrt(arguments[0]);
+    if (text_same(function, "abs"))
+        return fabs(arguments[0]);
     if (text_same(function, "floor"))
         return floor(arguments[0]);
     if (text_same(function, "ceil"))

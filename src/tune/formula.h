@@ -2,8 +2,8 @@
 // report shows is the very one that was computed.
 //
 // A formula has numbers, names, pi, + - * /, ^ with a whole exponent, brackets, and the functions
-// min, max, sqrt, floor, ceil, step_down(x, a, b, ...) and step_up(x, a, b, ...). The last two pick
-// from rising steps the nearest at or below x, or at or above it, else the nearest there is.
+// min, max, abs, sqrt, floor, ceil, step_down(x, a, b, ...) and step_up(x, a, b, ...). The last two
+// pick from rising steps the nearest at or below x, or at or above it, else the nearest there is.
 // Formulas are the program's own: no user's text is ever evaluated.
 #pragma once
 

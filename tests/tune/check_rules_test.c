@@ -236,6 +236,12 @@ Test(check_rules, every_other_rule_is_broken_once) {
         plant(&OTHER_MISTAKES[i]);
 }
 
+Test(check_rules, swapped_ends_of_travel_do_not_blame_the_fatal_error) {
+    const char *text = edited(sound_files(LINEAR).stages.bytes,
+                              "MinimumTargetPosition=80, MaximumTargetPosition=-80");
+    CHECK(!find_problem(&check_texts(text, NULL, NULL)->result, "following-error", NULL));
+}
+
 static bool is_refused(const char *key, double value) {
     const char *text = text_format(test_arena(), "[S]\n%s = %.17g\n", key, value);
     return find_problem(&check_texts(text, NULL, NULL)->result, "out-of-range", key);

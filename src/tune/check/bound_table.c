@@ -7,7 +7,8 @@
 #define RULE(name, kind, bound) .key = (name), .relation = (kind), .formula = (bound)
 #define HALF_RATE(name) RULE(name, AT_MOST, "0.5 / T"), .meaning = "half the servo rate"
 #define ON_BOARD(boards) .meaning = "the limit of this DriverName", .when[0] = {IF_DRIVER(boards)}
-#define TRAVEL "(MaximumTargetPosition - MinimumTargetPosition)"
+// Swapped ends get an error of their own, and must not make other advice negative.
+#define TRAVEL "abs(MaximumTargetPosition - MinimumTargetPosition)"
 
 // clang-format off
 const Bound BOUNDS[] = {
