@@ -134,13 +134,17 @@ Test(batch, refuses_a_faulty_job_file_before_it_runs_anything) {
         {"{\"jobs\": [{\"options\": {\"output\": \"..\"}}]}", "option of the batch"},
         {"{\"options\": {\"widow\": 1}, \"jobs\": [{}]}", "no option \"widow\""},
         {"{\"jobs\": [\n{,}]}", "jobs.json:2:"},
-        {"0.001 0\n", "not a job file"}};
+        {"0.001 0\n", "jobs.json:1: not valid JSON"}};
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         Run run = RUN_STAGELAB("batch %s -o out", scratch_write("jobs.json", CASES[i][0]));
         CHECK_EXIT(run, 2);
         CHECK_CONTAINS(run.err, CASES[i][1]);
         CHECK(!file_exists(scratch_path("out")));
     }
+    Run run = RUN_STAGELAB("batch %s -o out", scratch_write("a.dat", "0.001 0\n"));
+    CHECK_EXIT(run, 2);
+    CHECK_CONTAINS(run.err, "not a job file");
+    CHECK(!file_exists(scratch_path("out")));
 }
 
 Test(batch, a_name_cannot_lead_out_of_the_folder) {
