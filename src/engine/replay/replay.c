@@ -275,14 +275,3 @@ Confirmation replay_confirmation(const Replay *replay) {
     arena_free(&arena);
     return confirmation;
 }
-
-Confirmation replay_confirms(const Corrector *corrector, const Axis *axis) {
-    Arena arena = {0};
-    Replay replay;
-    Error ignored;
-    Confirmation confirmation = {0};
-    if (replay_output(&arena, corrector, axis, &replay, &ignored))
-        confirmation = replay_confirmation(&replay);
-    arena_free(&arena);
-    return confirmation;
-}

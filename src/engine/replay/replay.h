@@ -37,5 +37,3 @@ typedef struct {
 
 // All false for a replay that does not match.
 Confirmation replay_confirmation(const Replay *replay);
-// The same from the start; all false too for a capture that cannot be replayed.
-Confirmation replay_confirms(const Corrector *corrector, const Axis *axis);

@@ -28,7 +28,7 @@ typedef struct {
 
 static void expect_direction_words(Layout *layout, const TableOptions *options) {
     for (size_t i = 0; i < layout->fields.count; i++) {
-        Field *field = &layout->fields.items[i];
+        HeaderField *field = &layout->fields.items[i];
         field->holds_direction |= roles_of_name(field->name) == ROLE_DIRECTION ||
                                   text_same(field->name, options->column[ROLE_DIRECTION]);
     }
@@ -38,7 +38,7 @@ static void make_columns(Reading *reading) {
     Arena *arena = reading->arena;
     reading->gaps = NEW(arena, Gaps, reading->layout.fields.count);
     for (size_t i = 0; i < reading->layout.fields.count; i++) {
-        const Field *field = &reading->layout.fields.items[i];
+        const HeaderField *field = &reading->layout.fields.items[i];
         const double *values = reading->rows.values[i];
         const char *unit = field->unit ? column_unit_parse(arena, field->unit) : NULL;
         LIST_PUSH(arena, &reading->capture->columns,
@@ -102,7 +102,7 @@ static bool name_gaps(const Reading *reading, Error *error) {
         return FAIL(error, "%s; gaps are not filled in: mend the value or cut the table there",
                     describe_gap(reading, earliest));
     for (size_t i = 0; i < count && reported < COLUMNS_REPORTED; i++) {
-        const Field *field = &reading->layout.fields.items[i];
+        const HeaderField *field = &reading->layout.fields.items[i];
         // Notes and empty margins are no gaps, unless their name promised a signal.
         bool text = is_void(reading, i) || (field->holds_words && !field->holds_direction);
         if (!gaps[i].missing || (text && roles_of_name(field->name) == ROLE_COUNT))
@@ -219,7 +219,7 @@ static void drop_margins(const Reading *reading) {
     Capture *capture = reading->capture;
     size_t kept = 0;
     for (size_t i = 0; i < capture->columns.count; i++) {
-        const Field *field = &reading->layout.fields.items[i];
+        const HeaderField *field = &reading->layout.fields.items[i];
         if (field->name[0] || field->holds_words || !is_void(reading, i))
             capture->columns.items[kept++] = capture->columns.items[i];
     }

@@ -166,7 +166,7 @@ void layout_find_header(Arena *arena, const Sample *sample, size_t *first_row, L
     }
     layout->header_line = header.line->line;
     while (layout->fields.count < header.names.filled)
-        LIST_PUSH(arena, &layout->fields, (Field){.name = ""});
+        LIST_PUSH(arena, &layout->fields, (HeaderField){.name = ""});
     for (size_t i = 0; i < header.names.filled; i++)
         layout->fields.items[i].name = text_format(arena, "%s", header.names.items[i]);
     size_t below = (size_t)(header.line - sample->items) + 1;

@@ -45,7 +45,8 @@ static bool has_usual_width(const SampleLine *line, const Layout *layout) {
     return !line->cells.comment && line->numbers > 0 && line->cells.count >= layout->width;
 }
 
-static Field survey_field(const Sample *sample, size_t from, const Layout *layout, size_t index) {
+static HeaderField survey_field(const Sample *sample, size_t from, const Layout *layout,
+                                size_t index) {
     size_t numbers = 0, words = 0, directions = 0;
     for (size_t i = from; i < sample->count; i++) {
         const SampleLine *line = &sample->items[i];
@@ -57,9 +58,9 @@ static Field survey_field(const Sample *sample, size_t from, const Layout *layou
         words += content == CELL_WORDS;
         directions += content == CELL_WORDS && !isnan(cell_direction(line->cells.items[index]));
     }
-    return (Field){.name = "",
-                   .holds_words = words > numbers,
-                   .holds_direction = words > numbers && 2 * directions > words};
+    return (HeaderField){.name = "",
+                         .holds_words = words > numbers,
+                         .holds_direction = words > numbers && 2 * directions > words};
 }
 
 static bool is_sound_row(const SampleLine *line, const Layout *layout) {

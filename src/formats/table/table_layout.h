@@ -24,7 +24,7 @@ typedef struct {
     const char *unit;     // from a units row, as written; else NULL
     bool holds_words;     // mostly, in the first rows
     bool holds_direction; // words such as "up" are read as +1 and -1
-} Field;
+} HeaderField;
 
 typedef struct {
     const Source *source;
@@ -32,7 +32,7 @@ typedef struct {
     const char *start, *end; // of the rows
     size_t first_line;
     size_t width; // cells that every row must have; there may be more fields
-    LIST(Field) fields;
+    LIST(HeaderField) fields;
     size_t header_line;     // 0 when there is none
     double native_period_s; // from the controller's first line; NaN when there is no such line
     bool cut;               // the line after the rows is a cut row

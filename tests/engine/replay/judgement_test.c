@@ -193,11 +193,18 @@ Test(judgement, missing_setpoint_rates_are_inferred) {
     CHECK(judged(PID "KP=40000", axis).outcome == OUTCOME_DISAGREES);
 }
 
+static Confirmation confirmed(const Corrector *corrector, const Axis *axis) {
+    Replay replay;
+    Error error;
+    CHECK_OK(replay_output(test_arena(), corrector, axis, &replay, &error), error);
+    return replay_confirmation(&replay);
+}
+
 Test(judgement, only_a_capture_that_exercises_them_confirms_a_law_and_its_notches) {
     Corrector plain = corrector_from_words(PID), notched = corrector_from_words(PID NOTCH);
     Axis without = excited(PID, 0), with = excited(PID NOTCH, 0);
-    CHECK(replay_confirms(&plain, &without).law && !replay_confirms(&plain, &without).notches);
-    CHECK(replay_confirms(&notched, &with).notches && !replay_confirms(&notched, &without).law);
+    CHECK(confirmed(&plain, &without).law && !confirmed(&plain, &without).notches);
+    CHECK(confirmed(&notched, &with).notches && !confirmed(&notched, &without).law);
     Simulation idle =
         simulated(&(Scenario){&plain, &(Plant){.gain = 1, .offset = 9}, .settle_s = 0.1});
     CHECK(judged(PID, axis_of_simulation(&idle, 0, 1)).outcome == OUTCOME_IDLE);
