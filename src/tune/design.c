@@ -43,9 +43,14 @@ static Tuned simplified(Walker *walker, const Landscape *landscape, Tuned tuned)
         knobs.value[OPTIONAL[i]] = 0;
         if (OPTIONAL[i] == KNOB_D)
             knobs.value[KNOB_CUTOFF] = 0;
-        if (!(walker_try(walker, landscape, &knobs).worst < 0.1))
+        Tuned simpler = walker_try(walker, landscape, &knobs);
+        if (!(simpler.worst < 0.4))
             continue;
-        Tuned simpler = walker_descend(walker, landscape, &knobs, STEPS);
+        for (int softer = 2; softer >= 0 && isfinite(simpler.merit); softer--) {
+            Landscape eased = *landscape;
+            eased.stiffness /= softer == 2 ? 100 : softer == 1 ? 10 : 1;
+            simpler = walker_descend(walker, &eased, &simpler.knobs, STEPS);
+        }
         if (simpler.merit < tuned.merit + SIMPLER_IS_WORTH)
             tuned = simpler;
     }

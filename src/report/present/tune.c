@@ -17,12 +17,12 @@ static const Variant *variant_at(const Tuning *tuning, size_t index) {
     return variants[index];
 }
 
-// One column for the labels, one for each variant, and one for the units.
-static Table *comparison_table(Document *document, Show show, const char *title,
+// One column for the labels, one for each variant that exists, and one for the units.
+static Table *comparison_table(Document *document, const Tuning *tuning, Show show, const char *title,
                                const char *first) {
     Field fields[VARIANTS + 2] = {{.label = first}, [VARIANTS + 1] = {.label = "Unit"}};
     for (size_t i = 0; i < VARIANTS; i++)
-        fields[i + 1].label = LABELS[i];
+        fields[i + 1].label = variant_at(tuning, i)->exists ? LABELS[i] : NULL;
     return document_grid(document, show, title, fields, COUNT_OF(fields));
 }
 
@@ -67,8 +67,8 @@ static void add_value_row(Table *table, const TuneReport *report, size_t index) 
 static void add_values(Document *document, const TuneReport *report) {
     const Corrector *present = &report->request->present;
     const Tuning *tuning = report->tuning;
-    Table *shown = comparison_table(document, SHOW_SUMMARY, "Values", "Key");
-    Table *hidden = comparison_table(document, SHOW_JSON_ONLY, NULL, "Key");
+    Table *shown = comparison_table(document, report->tuning, SHOW_SUMMARY, "Values", "Key");
+    Table *hidden = comparison_table(document, report->tuning, SHOW_JSON_ONLY, NULL, "Key");
     for (size_t rank = 0; rank < RANKS; rank++)
         for (size_t k = 0; present->law->keys[k]; k++) {
             const char *key = present->law->keys[k];
@@ -134,7 +134,7 @@ static void add_margins(Document *document, const TuneReport *report) {
         {{"mt", "Peak of |T|", NULL}, OF(assessment.margins.mt), 3},
         {{"disturbance_error", "Disturbance error", error_unit}, OF(assessment.error), 3},
     };
-    Table *table = comparison_table(document, SHOW_SUMMARY, "Margins", "Measure");
+    Table *table = comparison_table(document, report->tuning, SHOW_SUMMARY, "Margins", "Measure");
     add_flag(table, report->tuning, (Field){"stable", "Stable", NULL},
              OF(assessment.margins.stable));
     for (size_t i = 0; i < COUNT_OF(measures); i++)
@@ -155,7 +155,7 @@ static void add_robustness(Document *document, const TuneReport *report) {
          6},
         {{"held_mode_hz", "Lowest resonance above 0 dB", "Hz"}, OF(assessment.held_mode_hz), 4},
     };
-    Table *table = comparison_table(document, SHOW_REPORT, "Robustness", "Measure");
+    Table *table = comparison_table(document, report->tuning, SHOW_REPORT, "Robustness", "Measure");
     add_flag(table, report->tuning,
              (Field){"stable_under_drift", "Stable on every plant, under drift", NULL},
              OF(assessment.stable));
@@ -186,7 +186,7 @@ static void add_move(Document *document, const TuneReport *report) {
     };
     const char *title =
         text_format(document->arena, "A simulated move of %g %s", move->distance, unit);
-    Table *table = comparison_table(document, report->request->settle ? SHOW_SUMMARY : SHOW_REPORT,
+    Table *table = comparison_table(document, report->tuning, report->request->settle ? SHOW_SUMMARY : SHOW_REPORT,
                                     title, "Measure");
     for (size_t i = 0; i < COUNT_OF(measures); i++)
         add_measure(table, report->tuning, &measures[i], 1);
