@@ -216,13 +216,14 @@ static bool doubt_friction(const Reading *reading, Identification *identificatio
     KnownPlant *known = &identification->known;
     Estimate *coulomb = &identification->body.coulomb;
     double weight = reading_friction_weight(reading);
-    if (!(weight > WEIGHTY_FRICTION))
+    if (weight == 0)
         return true;
     double squares = 0;
     for (size_t i = 1; i < experiment->rows; i++)
         squares += square(experiment->position[i] - experiment->position[i - 1]);
-    double viscous = (experiment->moving ? 0.1 : fmax(0.1, 2 * square(weight))) * reading->chatter *
-                     experiment->row_period_s / sqrt(squares / (double)experiment->rows);
+    double viscous = (experiment->moving ? 0.1 : fmax(0.05, 2 * square(weight))) *
+                     reading->chatter * experiment->row_period_s /
+                     sqrt(squares / (double)experiment->rows);
     for (size_t i = 0; i < known->measured.count; i++) {
         double hz = known->measured.frequency_hz[i];
         double share = viscous * known->plant.gain /
@@ -231,6 +232,8 @@ static bool doubt_friction(const Reading *reading, Identification *identificatio
             known->model_std[i] + share * magnitude(known->measured.response[i]), 3);
     }
     identification->body.viscous.std += viscous;
+    if (weight <= WEIGHTY_FRICTION)
+        return true;
     if (coulomb->value == reading->chatter)
         coulomb->std = fmax(coulomb->std, coulomb->value / 2);
     const char *message = text_format(

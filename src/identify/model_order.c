@@ -1,6 +1,7 @@
 // A model's score is 2 cost / correlation + its free values * log(2 points) + a charge for each
-// mode, whose frequency was picked from many. Residuals that run together are no independent
-// evidence: dividing by their correlation keeps a smooth misfit from being paid off with modes.
+// mode and zero, whose frequency was picked from many. Residuals that run together are no
+// independent evidence: dividing by their correlation keeps a smooth misfit from being paid off
+// with modes.
 #include "identify/model_order.h"
 
 #include "base/numeric.h"
@@ -9,7 +10,7 @@
 #include "identify/vector_fit.h"
 
 enum { MOST_RIVALS = 4 * PLANT_MAX_MODES + 8, MOST_ROUNDS = 16 };
-static const double MODE_CHARGE = 6;
+static const double MODE_CHARGE = 6, ZERO_CHARGE = 4;
 static const double ROUGH_MISFIT = 0.02; // while the model may still be far off
 static const double ROUGH_TOLERANCE = 0.2, FINE_TOLERANCE = 1e-4;
 static const double GOOD_RELATIVE_STD = 0.2;
@@ -29,8 +30,11 @@ static Model *add_rival(Rivals *rivals, const Model *like) {
 }
 
 static double complexity(const Observed *observed, const Model *model) {
-    return (double)model_free_count(model) * portable_log(2 * (double)observed->frf->count) +
-           MODE_CHARGE * (double)model->mode_count;
+    double charge =
+        (double)model_free_count(model) * portable_log(2 * (double)observed->frf->count);
+    for (size_t i = 0; i < model->mode_count; i++)
+        charge += MODE_CHARGE + (model_has_zero(model, i) ? ZERO_CHARGE : 0);
+    return charge;
 }
 
 // How much better `rival` scores than `holder`. The better fit knows the noise better.

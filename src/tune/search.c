@@ -11,10 +11,10 @@
 
 #include <stdlib.h>
 
-static const double SOFT = 15, FIRM = 150, STIFF = 1500, FINAL = 15000;
+static const double SOFT = 4, FIRM = 150, STIFF = 1500, FINAL = 15000;
 static const double LEAST_BENEFIT = 0.01; // of a filter
-static const size_t STARTS[MOST_FILTERS + 1] = {8, 40, 150};
-enum { SHORT_DESCENT = 12, LONG_DESCENT = 30, JUMP_ROUNDS = 2, FINALISTS = 4, BOLD_TRIES = 150 };
+static const size_t STARTS[MOST_FILTERS + 1] = {8, 30, 140};
+enum { SHORT_DESCENT = 20, LONG_DESCENT = 40, JUMP_ROUNDS = 2, FINALISTS = 4, BOLD_TRIES = 150 };
 
 typedef struct {
     Arena *arena;

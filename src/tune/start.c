@@ -33,7 +33,8 @@ void start_draw_filter(const Dials *dials, const KnownPlant *known, size_t filte
     }
     knob[FILTER_GAIN] = random_log_uniform(random, 0.02, 0.8);
     // The deepest and widest notches act as a low-pass, at the far end of a long valley.
-    if (dials->recipe->filters[filter].kind != FILTER_BIQUAD_LOWPASS && random_uniform(random, 0, 1) < 0.3) {
+    if (dials->recipe->filters[filter].kind != FILTER_BIQUAD_LOWPASS &&
+        random_uniform(random, 0, 1) < 0.3) {
         knob[FILTER_GAIN] = random_log_uniform(random, 0.01, 0.04);
         knob[FILTER_WIDTH] = random_log_uniform(random, fmin(4 * knob[FILTER_HZ], top_hz), top_hz);
     }

@@ -18,8 +18,8 @@ static const Variant *variant_at(const Tuning *tuning, size_t index) {
 }
 
 // One column for the labels, one for each variant that exists, and one for the units.
-static Table *comparison_table(Document *document, const Tuning *tuning, Show show, const char *title,
-                               const char *first) {
+static Table *comparison_table(Document *document, const Tuning *tuning, Show show,
+                               const char *title, const char *first) {
     Field fields[VARIANTS + 2] = {{.label = first}, [VARIANTS + 1] = {.label = "Unit"}};
     for (size_t i = 0; i < VARIANTS; i++)
         fields[i + 1].label = variant_at(tuning, i)->exists ? LABELS[i] : NULL;
@@ -186,8 +186,9 @@ static void add_move(Document *document, const TuneReport *report) {
     };
     const char *title =
         text_format(document->arena, "A simulated move of %g %s", move->distance, unit);
-    Table *table = comparison_table(document, report->tuning, report->request->settle ? SHOW_SUMMARY : SHOW_REPORT,
-                                    title, "Measure");
+    Table *table =
+        comparison_table(document, report->tuning,
+                         report->request->settle ? SHOW_SUMMARY : SHOW_REPORT, title, "Measure");
     for (size_t i = 0; i < COUNT_OF(measures); i++)
         add_measure(table, report->tuning, &measures[i], 1);
     add_flag(table, report->tuning, (Field){"move.trips_limit", "Trips a limit", NULL},
