@@ -138,6 +138,25 @@ static double least_excitation(const Circumstances *given, const Experiment *exp
                     magnitude(transfer_response(&feedback, 0.25 / given->period_s)));
 }
 
+// Before and after an excitation that was not gathered, the corrector ran alone.
+static Confirmation confirmation_when_idle(Arena *arena, const Circumstances *given) {
+    static const double IDLE_S = 0.2;
+    Confirmation confirmation = {0};
+    for (size_t end = 0; end < 2 && !confirmation.law; end++) {
+        Axis stretch = *given->axis;
+        stretch.rows = min_size(stretch.rows, (size_t)(IDLE_S / stretch.period_s));
+        for (Role role = 0; role < ROLE_COUNT; role++)
+            if (stretch.signal[role])
+                stretch.signal[role] += end * (given->axis->rows - stretch.rows);
+        Replay replay;
+        Error ignored;
+        if (stretch.rows >= FEWEST_ROWS &&
+            replay_output(arena, given->corrector, &stretch, &replay, &ignored))
+            confirmation = replay_confirmation(&replay);
+    }
+    return confirmation;
+}
+
 // Replays the capture: to confirm the law, or to rebuild an excitation that was not gathered.
 // False when the capture cannot be replayed.
 static bool use_replay(Arena *arena, const Circumstances *given, Experiment *experiment,
@@ -148,7 +167,7 @@ static bool use_replay(Arena *arena, const Circumstances *given, Experiment *exp
         !replay_output(arena, given->corrector, given->axis, &replay, &ignored))
         return false;
     if (replay_matches(&replay)) {
-        experiment->notches_confirmed = replay_confirmation(&replay).notches;
+        experiment->confirmation = replay_confirmation(&replay);
         return true;
     }
     size_t rows = experiment->rows = min_size(experiment->rows, replay.evidence.rows);
@@ -158,10 +177,12 @@ static bool use_replay(Arena *arena, const Circumstances *given, Experiment *exp
         remainder[i] = replay.evidence.output[i + late] - replay.output[i + late];
     if (experiment->candidate_count == 0 &&
         replay.residual_rms > least_excitation(given, experiment) &&
-        is_excitation(remainder, axis_error(arena, given->axis), experiment))
+        is_excitation(remainder, axis_error(arena, given->axis), experiment)) {
         add_candidate(experiment, INSTRUMENT_REBUILT, remainder);
-    else
+        experiment->confirmation = confirmation_when_idle(arena, given);
+    } else {
         warn_of_other_gains(given, &replay, findings);
+    }
     return true;
 }
 

@@ -4,7 +4,7 @@
 
 #include "base/capture.h"
 #include "base/findings.h"
-#include "engine/laws/law.h"
+#include "engine/replay/replay.h"
 
 // What is known beforehand. A number that is not known is 0.
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
     const double *position, *output;
     const double *setpoint; // NULL when the capture has none
     bool closed_loop, moving;
-    bool notches_confirmed; // by replaying this capture
+    Confirmation confirmation; // of the law, by replaying this capture
     size_t candidate_count;
     Candidate candidates[2]; // the better first; none when nothing but noise drove the stage
 } Experiment;

@@ -188,9 +188,12 @@ static void note_instrument(const Reading *reading, const Identification *identi
     if (instrument == INSTRUMENT_REBUILT)
         findings_add(findings, SEVERITY_NOTE, "excitation-rebuilt",
                      "%s has no excitation column, so the excitation was rebuilt as the recorded "
-                     "output less the replayed one. That cannot confirm the configured gains; "
-                     "\"stagelab replay\" on a capture of an ordinary move can.",
-                     name);
+                     "output less the replayed one. %s",
+                     name,
+                     reading->experiment.confirmation.law
+                         ? "The idle part of the capture confirms the configured gains."
+                         : "That cannot confirm the configured gains; \"stagelab replay\" on a "
+                           "capture of an ordinary move can.");
     if (instrument == INSTRUMENT_SETPOINT)
         findings_add(findings, SEVERITY_WARNING, "moves-only",
                      "%s has moves but no excitation, and they show the stage only from %.3g to "
@@ -296,7 +299,7 @@ bool identify_capture(Arena *arena, const Circumstances *given, Identification *
         return false;
     identification->instrument = reading_instrument(&reading);
     identification->output_peak = array_peak(experiment->output, experiment->rows);
-    identification->notches_confirmed = experiment->notches_confirmed;
+    identification->notches_confirmed = experiment->confirmation.notches;
     add_forces(&reading.body, identification);
     add_noise(&reading, &identification->known.plant);
     note_instrument(&reading, identification, findings);

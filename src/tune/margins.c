@@ -189,7 +189,9 @@ Margins loop_margins(const Plant *plant, const Transfer *corrector) {
     Margins margins = sweep.margins;
     margins.disturbance_error = margins.stable ? sqrt(sweep.error_squares) : INFINITY;
     margins.noise_gain = margins.stable ? sqrt(sweep.noise_squares * plant->period_s) : INFINITY;
-    if (!margins.stable)
+    if (!margins.stable) {
         margins.phase_margin_deg = -margins.phase_margin_deg;
+        margins.gain_margin_up_db = margins.gain_margin_down_db = NAN;
+    }
     return margins;
 }

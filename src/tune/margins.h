@@ -11,7 +11,7 @@ typedef struct {
     double margin; // degrees to -1 where |L| = 1; decibels of gain to -1 where L is negative
 } Crossing;
 
-// A margin that does not exist is NaN.
+// A margin that does not exist is NaN, as are the gain margins of a loop that is not stable.
 typedef struct {
     bool stable;        // from the closed loop's poles, whatever the peaks are
     double pole_radius; // of the outermost closed-loop pole

@@ -212,3 +212,21 @@ Test(tune_command, a_friction_driven_xcd_stage_is_tuned_within_the_same_limits) 
     CHECK(file_exists(scratch_path("out/frames.txt")) &&
           file_exists(scratch_path("out/revert.xms")));
 }
+
+Test(tune_command, a_capture_under_the_gentle_step_confirms_the_notches) {
+    Run first = RUN_STAGELAB("tune %s " QUICK, example());
+    CHECK(json_finding(first.json, "notch-form-unconfirmed"));
+    CHECK_CONTAINS(json_finding(first.json, "resonance-held-by-phase"), "has not confirmed");
+    const char *gentle = "--config out/gentle/stages.ini --set CorrectorISRPeriod=1e-4";
+    CHECK_EXIT(RUN_STAGELAB("simulate --plant '%s' %s --excite 2,2000,2000,2 --settle 0.3 --gather "
+                            "setpoint,position,output --no-report -o run",
+                            project_path("configs/example/plant.json"), gentle),
+               0);
+    Run second =
+        RUN_STAGELAB("tune run/Gathering.dat %s --effort 0.1 --no-report --json -o again", gentle);
+    CHECK_EXIT(second, 0);
+    CHECK(!json_finding(second.json, "notch-form-unconfirmed"));
+    CHECK_CONTAINS(json_finding(second.json, "excitation-rebuilt"),
+                   "confirms the configured gains");
+    CHECK_CONTAINS(json_finding(second.json, "resonance-held-by-phase"), "has confirmed");
+}

@@ -310,6 +310,9 @@ void present_tune(Document *document, const TuneReport *report) {
     present_tune_verdict(document, report);
     add_values(document, report);
     add_margins(document, report);
+    if (report->tuning->best.found && report->tuning->best.obstacle_count > 0)
+        document_paragraph(document, SHOW_SUMMARY, "The bandwidth is limited most by %s.",
+                           obstacle_in_words(document->arena, &report->tuning->best.obstacles[0]));
     document_place_findings(document);
     present_plant_tables(document, SHOW_REPORT, "plant.", report->request->plants,
                          report->request->plant_count, report->units);
