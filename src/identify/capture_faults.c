@@ -18,6 +18,8 @@ const char *better_excitation(Arena *arena, const Circumstances *given,
     const double *excitation = excitation_of(experiment);
     double amplitude = excitation ? factor * array_peak(excitation, experiment->rows)
                                   : USUAL_SHARE_OF_LIMIT * given->output_limit;
+    if (factor > 1 && amplitude < 0.1 * USUAL_SHARE_OF_LIMIT * given->output_limit)
+        amplitude = 0.1 * USUAL_SHARE_OF_LIMIT * given->output_limit;
     if (given->output_limit > 0) // but an excitation that was too weak is never made weaker
         amplitude = fmin(
             amplitude, fmin(fmax(LARGEST_SHARE_OF_LIMIT * given->output_limit, amplitude / factor),

@@ -4,6 +4,7 @@
 
 static bool run(Call *call) {
     LoadedPlants loaded;
+    call->document->title = "Plant identification";
     if (!load_plants(call, false, &loaded))
         return false;
     present_identify(call->document, loaded.plants.items, loaded.plants.count, loaded.units);

@@ -137,6 +137,7 @@ static bool report_failure(Call *call, const TuneRequest *request, const Tuning 
 
 static bool run(Call *call) {
     LoadedPlants loaded;
+    call->document->title = "Servo tuning";
     if (!load_plants(call, true, &loaded))
         return false;
     TuneRequest request = {.plants = loaded.plants.items,

@@ -90,7 +90,7 @@ static const char OPENING[] =
     "    global tcl_argv\n"
     "    set reason \"\"\n"
     "    catch {ErrorStringGet $socketID $code reason}\n"
-    "    set tcl_argv(0) \"$what failed with $code $reason\"\n"
+    "    set tcl_argv(0) \"$what: error $code $reason\"\n"
     "    puts stdout $tcl_argv(0)\n"
     "    catch {TCP_CloseSocket $socketID}\n"
     "}\n"
@@ -111,10 +111,10 @@ void xps_write_script(Text *text, const XpsSetting *setting, const char *purpose
         write_word(text, setting->positioner);
         write_values(text, setting, &steps[i], " ");
         text_printf(text,
-                    "}]\nif {$code != 0} {\n    StopWithError $socketID $code \"%sSetting the "
-                    "%s\"\n    return\n}\n",
-                    i ? "HALF DONE, the loop may be unstable: disable the group. " : "",
-                    steps[i].what);
+                    "}]\nif {$code != 0} {\n    StopWithError $socketID $code \"Could not set the "
+                    "%s%s\"\n    return\n}\n",
+                    steps[i].what,
+                    i ? ". The change is HALF DONE and may be unstable, so disable the group" : "");
     }
     text_printf(text, "\nTCP_CloseSocket $socketID\n");
 }

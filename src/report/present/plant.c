@@ -143,7 +143,7 @@ static const char *modes_in_words(Arena *arena, const Plant *plant) {
 void present_identify(Document *document, const Identification *plants, size_t count, Units units) {
     const KnownPlant *known = &plants[0].known;
     bool warned = findings_count(&document->findings, SEVERITY_WARNING) > 0;
-    document->title = "Plant identification";
+
     present_plant_tables(document, SHOW_SUMMARY, "", plants, count, units);
     if (isnan(plants[0].departure.typical)) {
         document_verdict(document, VERDICT_CAUTION,

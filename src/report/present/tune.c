@@ -305,7 +305,7 @@ static void add_loading(Document *document, const TuneReport *report) {
 void present_tune(Document *document, const TuneReport *report) {
     static const char *const OUTCOMES[] = {"proposed", "keep",        "softened",
                                            "rejected", "unsupported", "none"};
-    document->title = "Servo tuning";
+
     document_key(document, cell_text(OUTCOMES[report->tuning->outcome]), "outcome");
     present_tune_verdict(document, report);
     add_values(document, report);
