@@ -37,7 +37,7 @@ void geometry_remove_rotation(const Geometry *geometry, Survey *survey) {
         double sine = sin(geometry->rotation_rad[first]);
         double shrink = cos(geometry->rotation_rad[first]) - 1;
         for (size_t i = 0; i < survey->readings.count; i++) {
-            Reading *reading = &survey->readings.items[i];
+            SurveyReading *reading = &survey->readings.items[i];
             double x = reading->target[first] + reading->deviation[first];
             double y = reading->target[second] + reading->deviation[second];
             reading->deviation[first] += shrink * x + sine * y;

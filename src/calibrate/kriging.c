@@ -16,7 +16,7 @@ static const double ROOT_5 = 2.2360679774997898;
 static const double VANISHED = 60; // exp(-60) is lost beside 1
 
 // Along one axis the correlation is factor * exp(-decay).
-static double decay_of(Kernel kernel, double lengths, double *factor) {
+static double decay_of(KrigingKernel kernel, double lengths, double *factor) {
     double r = fabs(lengths);
     if (kernel == KERNEL_SMOOTH)
         return r * r / 2;

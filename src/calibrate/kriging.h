@@ -11,10 +11,10 @@ typedef enum {
     KERNEL_PLIABLE, // Matern 5/2
     KERNEL_ROUGH,   // exponential: straight lines between targets
     KERNELS
-} Kernel;
+} KrigingKernel;
 
 typedef struct {
-    Kernel kernel;
+    KrigingKernel kernel;
     double length[MAPPING_MAX_AXES];
     double nugget; // the variance of one reading's noise over that of the error
     double noise;  // the deviation of one reading

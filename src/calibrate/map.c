@@ -169,7 +169,7 @@ static void keep_means_honest(const Job *job, Iso230 *predicted) {
         *figures[k] = array_mean(found[k].items, found[k].count);
 }
 
-static void predict(const Job *job, Recipe recipe) {
+static void predict(const Job *job, CorrectionRecipe recipe) {
     MapResult *result = job->result;
     const Survey *survey = result->survey;
     recipe.field.like = &result->field;
@@ -246,7 +246,8 @@ bool map_calibrate(Arena *arena, Survey *survey, const MapRequest *request, MapR
     handle_rotation(&job, survey);
     result->sign = sign_check(survey, &request->in_force, request->flipped, findings);
     size_t most_nodes = request->limits.most_lines - nodes_to_reserve(survey, request);
-    Recipe recipe = {survey, &request->in_force, request->limits, {noise, most_nodes, NULL}, false};
+    CorrectionRecipe recipe = {
+        survey, &request->in_force, request->limits, {noise, most_nodes, NULL}, false};
     if (!recipe_follow(arena, &recipe, job.sound, &result->field, &result->mapped))
         return refuse_layout(error);
     recipe.backlash = survey->axes == 1 && backlash_wins(&job);

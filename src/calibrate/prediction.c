@@ -7,7 +7,8 @@
 enum { MOST_FOLDS = 5, MANY_STATIONS = 400, NEVER_LEFT_OUT = MOST_FOLDS };
 static const double GOLDEN_FRACTION = 0.6180339887498949;
 
-Correction recipe_with_backlash(const Recipe *recipe, const bool *use, const Correction *mapped) {
+Correction recipe_with_backlash(const CorrectionRecipe *recipe, const bool *use,
+                                const Correction *mapped) {
     Correction correction = *mapped;
     double std, play = survey_play(recipe->survey, 0, use, &std);
     correction.stage.mapping = (Mapping){0};
@@ -16,7 +17,7 @@ Correction recipe_with_backlash(const Recipe *recipe, const bool *use, const Cor
     return correction;
 }
 
-bool recipe_follow(Arena *arena, const Recipe *recipe, const bool *use, ErrorField *field,
+bool recipe_follow(Arena *arena, const CorrectionRecipe *recipe, const bool *use, ErrorField *field,
                    Correction *correction) {
     if (!field_fit(arena, recipe->survey, use, &recipe->field, field))
         return false;
@@ -90,12 +91,12 @@ static size_t *folds_of(Arena *arena, const Survey *survey, HoldOut hold_out) {
 
 // Each fold's table is zero at home by its own estimate. Taking out the mean that it leaves on the
 // readings that made it puts the folds on one footing.
-static void predict_fold(const Recipe *recipe, const Correction *correction, const bool *use,
-                         const bool *left_out, Deviations *deviations) {
+static void predict_fold(const CorrectionRecipe *recipe, const Correction *correction,
+                         const bool *use, const bool *left_out, Deviations *deviations) {
     const Survey *survey = recipe->survey;
     double sum[MAPPING_MAX_AXES] = {0}, used = 0;
     for (size_t i = 0; i < survey->readings.count; i++) {
-        const Reading *reading = &survey->readings.items[i];
+        const SurveyReading *reading = &survey->readings.items[i];
         double displayed[MAPPING_MAX_AXES];
         memcpy(displayed, reading->target, sizeof displayed);
         correction_apply(recipe->in_force, survey_way(survey, i), displayed);
@@ -114,7 +115,7 @@ static void predict_fold(const Recipe *recipe, const Correction *correction, con
 }
 
 // False when the fold is empty, or the other readings make no correction.
-static bool try_fold(const Recipe *recipe, const size_t *folds, size_t fold,
+static bool try_fold(const CorrectionRecipe *recipe, const size_t *folds, size_t fold,
                      Deviations *deviations) {
     Arena scratch = {0};
     const Survey *survey = recipe->survey;
@@ -134,7 +135,7 @@ static bool try_fold(const Recipe *recipe, const size_t *folds, size_t fold,
     return made;
 }
 
-Deviations deviations_predicted(Arena *arena, const Recipe *recipe, HoldOut hold_out) {
+Deviations deviations_predicted(Arena *arena, const CorrectionRecipe *recipe, HoldOut hold_out) {
     const Survey *survey = recipe->survey;
     Deviations deviations = deviations_new(arena, survey);
     const size_t *folds = folds_of(arena, survey, hold_out);

@@ -14,13 +14,14 @@ typedef struct {
     TableLimits limits;
     FieldOptions field;
     bool backlash; // in place of the table
-} Recipe;
+} CorrectionRecipe;
 
 // False when the readings that `use` marks do not span the axes.
-bool recipe_follow(Arena *arena, const Recipe *recipe, const bool *use, ErrorField *field,
+bool recipe_follow(Arena *arena, const CorrectionRecipe *recipe, const bool *use, ErrorField *field,
                    Correction *correction);
 // `mapped` with its table exchanged for the backlash that these readings show.
-Correction recipe_with_backlash(const Recipe *recipe, const bool *use, const Correction *mapped);
+Correction recipe_with_backlash(const CorrectionRecipe *recipe, const bool *use,
+                                const Correction *mapped);
 
 // A deviation for each reading of a survey; NaN where there is none.
 typedef struct {
@@ -33,4 +34,4 @@ typedef struct {
 
 // Those of the readings that `use` marks, or of all for NULL, as they were measured.
 Deviations deviations_measured(Arena *arena, const Survey *survey, const bool *use);
-Deviations deviations_predicted(Arena *arena, const Recipe *recipe, HoldOut hold_out);
+Deviations deviations_predicted(Arena *arena, const CorrectionRecipe *recipe, HoldOut hold_out);

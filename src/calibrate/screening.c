@@ -28,7 +28,7 @@ static void contrast_cell(Arena *arena, const Survey *survey, const size_t *memb
     for (size_t axis = 0; axis <= survey->axes; axis++) {
         bool of_cycle = axis == survey->axes;
         for (size_t i = 0; i < count; i++) {
-            const Reading *reading = &survey->readings.items[members[i]];
+            const SurveyReading *reading = &survey->readings.items[members[i]];
             values[i] = of_cycle ? (double)survey->passes.items[reading->pass].cycle
                                  : reading->deviation[axis];
         }
@@ -147,7 +147,7 @@ static void name_outliers(const Survey *survey, bool keep_all, Findings *finding
     Text places = {.arena = survey->arena};
     size_t count = 0;
     for (size_t i = 0; i < survey->readings.count; i++) {
-        const Reading *reading = &survey->readings.items[i];
+        const SurveyReading *reading = &survey->readings.items[i];
         if (reading->outlier && count++ < MOST_NAMED)
             text_printf(&places, "%sat %s in %s", places.size ? "; " : "",
                         survey_target_name(survey, reading->target),

@@ -22,13 +22,13 @@ typedef struct {
     double noise; // NaN to estimate
     bool exact;   // to pass through every point
     double spacing[MAPPING_MAX_AXES];
-    Kernel kernel;
+    KrigingKernel kernel;
     double *matrix, *values;
 } Search;
 
 // The logarithms of the nugget and of each length over its axis's span.
 typedef struct {
-    Kernel kernel;
+    KrigingKernel kernel;
     double term[MOST_TERMS];
     double cost;
 } Trial;
@@ -165,13 +165,13 @@ Smoothness smoothness_choose(const Cloud *cloud, double noise) {
     Arena scratch = {0};
     Search search = search_new(&scratch, cloud, noise);
     Trial trials[KERNELS];
-    Kernel worst = 0, best = 0;
-    for (Kernel kernel = 0; kernel < KERNELS; kernel++) {
+    KrigingKernel worst = 0, best = 0;
+    for (KrigingKernel kernel = 0; kernel < KERNELS; kernel++) {
         search.kernel = kernel;
         trials[kernel] = scan(&search);
         worst = trials[kernel].cost > trials[worst].cost ? kernel : worst;
     }
-    for (Kernel kernel = 0; kernel < KERNELS; kernel++) {
+    for (KrigingKernel kernel = 0; kernel < KERNELS; kernel++) {
         if (kernel != worst)
             polish(&scratch, &search, &trials[kernel]);
         best = trials[kernel].cost < trials[best].cost ? kernel : best;

@@ -14,7 +14,7 @@ static bool is_same_pass(const Pass *a, const Pass *b) {
     return a->file_index == b->file_index && a->run == b->run && a->way == b->way;
 }
 
-bool survey_add(Survey *survey, Pass pass, Reading reading, Error *error) {
+bool survey_add(Survey *survey, Pass pass, SurveyReading reading, Error *error) {
     for (size_t axis = 0; axis < survey->axes; axis++)
         if (!(fabs(reading.target[axis]) + fabs(reading.deviation[axis]) < LARGEST_POSITION))
             return true;
@@ -44,7 +44,7 @@ static int compare_each(const double *a, const double *b) {
 
 // A total order, so that the sums that follow do not depend on the sorting algorithm.
 static int by_target(const void *left, const void *right) {
-    const Reading *a = left, *b = right;
+    const SurveyReading *a = left, *b = right;
     int order = compare_each(a->target, b->target);
     if (order == 0 && a->pass != b->pass)
         return a->pass < b->pass ? -1 : 1;
@@ -66,7 +66,7 @@ static void number_cycles(Survey *survey) {
 }
 
 static void group_stations(Survey *survey) {
-    const Reading *readings = survey->readings.items;
+    const SurveyReading *readings = survey->readings.items;
     size_t count = survey->readings.count;
     double span = count ? readings[count - 1].target[0] - readings[0].target[0] : 0;
     for (size_t first = 0, end = 0; first < count; first = end) {
@@ -83,7 +83,7 @@ static void group_stations(Survey *survey) {
 
 bool survey_index(Survey *survey, Error *error) {
     if (survey->readings.count)
-        qsort(survey->readings.items, survey->readings.count, sizeof(Reading), by_target);
+        qsort(survey->readings.items, survey->readings.count, sizeof(SurveyReading), by_target);
     number_cycles(survey);
     group_stations(survey);
     size_t count = survey->stations.count, least = survey->axes + 2;
@@ -111,7 +111,7 @@ Way survey_way(const Survey *survey, size_t reading) {
 }
 
 bool survey_is_sound(const Survey *survey, size_t reading) {
-    const Reading *it = &survey->readings.items[reading];
+    const SurveyReading *it = &survey->readings.items[reading];
     return !it->outlier && !survey->passes.items[it->pass].bad;
 }
 

@@ -26,7 +26,7 @@ typedef struct {
     double spread; // in a summarised survey, the standard deviation behind this mean, or NaN
     size_t pass;
     bool outlier;
-} Reading;
+} SurveyReading;
 
 // The readings at one target.
 typedef struct {
@@ -42,7 +42,7 @@ typedef struct {
     bool moving;      // read on the fly, where a delay looks like backlash
     size_t files;     // read so far
     LIST(Pass) passes;
-    LIST(Reading) readings;
+    LIST(SurveyReading) readings;
     // Set by survey_index:
     LIST(Station) stations; // in rising order
     size_t cycles;
@@ -51,7 +51,7 @@ typedef struct {
 
 // Adds a reading to the pass of the present file with this run and way. One that is not finite
 // is skipped.
-bool survey_add(Survey *survey, Pass pass, Reading reading, Error *error);
+bool survey_add(Survey *survey, Pass pass, SurveyReading reading, Error *error);
 // Groups the readings by target. Refuses a survey too small to map, or too large.
 bool survey_index(Survey *survey, Error *error);
 

@@ -49,7 +49,7 @@ static void drive(const Rig *rig, const Correction *correction, Way way, double 
 }
 
 static void visit(Rig *rig, Pass pass, const double *target) {
-    Reading reading = {{target[0], target[1], target[2]}, .spread = NAN};
+    SurveyReading reading = {{target[0], target[1], target[2]}, .spread = NAN};
     double point[] = {target[0], target[1], target[2]};
     drive(rig, &rig->request.in_force, pass.way, point);
     for (size_t axis = 0; axis < min_size(rig->axes, MAPPING_MAX_AXES); axis++)
@@ -284,7 +284,7 @@ Test(map, geometry_gives_the_planted_scale_squareness_and_rotation) {
     rig->waves = rig->noise = 0;
     measure(rig, 4, 1);
     for (size_t i = 0; i < rig->survey.readings.count; i++) {
-        Reading *reading = &rig->survey.readings.items[i];
+        SurveyReading *reading = &rig->survey.readings.items[i];
         reading->deviation[1] += 1e-4 * reading->target[0]; // X turns by 100 µrad
         reading->deviation[0] -= 3e-4 * reading->target[1]; // Y by 300
     }

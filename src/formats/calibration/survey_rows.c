@@ -100,7 +100,7 @@ bool survey_add_rows(SurveyReader *reader, const SurveyRows *rows) {
         Pass pass = {.file = rows->file, .run = finite_or_zero(run[i])};
         bool down = alternate ? fmod(pass.run, 2) == 0 : direction && direction[i] < 0;
         pass.way = down ? WAY_DOWN : WAY_UP;
-        Reading reading = {.spread = rows->spread ? rows->spread[i] : NAN};
+        SurveyReading reading = {.spread = rows->spread ? rows->spread[i] : NAN};
         for (size_t axis = 0; axis < survey->axes; axis++) {
             reading.target[axis] = rows->target[axis][i];
             reading.deviation[axis] = rows->deviation[axis][i];
