@@ -227,7 +227,7 @@ int main(int argc, char **argv) {
     gsl_set_error_handler_off();
     size_t count = argc > 1 ? strtoul(argv[1], NULL, 10) : 120;
     double effort = argc > 2 ? strtod(argv[2], NULL) : 20;
-    unsigned long first = argc > 3 ? strtoul(argv[3], NULL, 10) : 2000;
+    unsigned long first = argc > 3 ? strtoul(argv[3], NULL, 10) : 3000;
     Arena arena = {0};
     Card *cards = NEW(&arena, Card, count);
 #pragma omp parallel for schedule(dynamic)

@@ -134,8 +134,7 @@ static bool add_excitation(Call *call, const SimulationSetup *setup) {
     if (setup->trajectory || law->drive == DRIVE_POSITION || law->fixed_period_s > 0)
         findings_add(call->findings, SEVERITY_NOTE, "excitation-not-available",
                      "PositionerExcitationSignalSet excites only an XPS's PID correctors, and only "
-                     "at rest. On a real "
-                     "stage this signal would need another source.");
+                     "at rest. On a real stage this signal would need another source.");
     axis->scenario.excitation = excitation;
     return excitation_check(excitation, axis->corrector.limit, axis->corrector.period_s,
                             &call->error);

@@ -165,20 +165,27 @@ static bool could_go(const Observed *observed, const Fit *fit, const Model *with
 }
 
 static void add_simpler(const Observed *observed, const Fit *fit, Rivals *rivals) {
+    static const double BROAD_DAMPING = 0.15;
     const Model *model = &fit->model;
+    Plant plant = model_plant(model);
     for (size_t i = 0; i < model->mode_count; i++) {
         Model *rival = add_rival(rivals, model);
         model_drop_mode(rival, i);
-        rivals->count -= !could_go(observed, fit, rival) &&
-                         model->value[mode_at(i, MODE_LOG_DAMPING)] < portable_log(0.15);
+        rivals->count -= plant.modes[i].damping < BROAD_DAMPING && !could_go(observed, fit, rival);
         if (!model_has_zero(model, i))
             continue;
         rival = add_rival(rivals, model);
+        // A zero that is no antiresonance may only be making up for too much delay.
+        const Mode *mode = &plant.modes[i];
+        bool broad = mode->zero_hz < 0 || fabs(mode->zero_damping) > BROAD_DAMPING;
+        if (broad)
+            rival->value[AT_DELAY] =
+                fmax(model->value[AT_DELAY] - model->value[mode_at(i, MODE_B1)] / TWO_PI, 0);
         for (size_t at = mode_at(i, MODE_B1); at <= mode_at(i, MODE_B2); at++) {
             rival->value[at] = 0;
             rival->free[at] = false;
         }
-        rivals->count -= !could_go(observed, fit, rival);
+        rivals->count -= !broad && !could_go(observed, fit, rival);
     }
     if (model->body == BODY_INERTIA && model->free[AT_SPRING]) {
         Model *rival = add_rival(rivals, model);

@@ -12,9 +12,10 @@
 #include <stdlib.h>
 
 static const double SOFT = 4, FIRM = 150, STIFF = 1500, FINAL = 15000;
-static const double LEAST_BENEFIT = 0.01; // of a filter
+static const double LEAST_BENEFIT = 0.01;                  // of a filter
+static const double DEEP_SHARE = 0.15, DEEPEN_SHARE = 0.3; // of the starts, and of the jumps
 static const size_t STARTS[MOST_FILTERS + 1] = {8, 30, 140};
-enum { SHORT_DESCENT = 20, LONG_DESCENT = 40, JUMP_ROUNDS = 2, FINALISTS = 4, BOLD_TRIES = 150 };
+enum { SHORT_DESCENT = 30, LONG_DESCENT = 60, JUMP_ROUNDS = 2, FINALISTS = 4, BOLD_TRIES = 150 };
 
 typedef struct {
     Arena *arena;
@@ -49,6 +50,8 @@ static Knobs random_filters(const Race *race, const KnownPlant *known, Random *r
         left -= dials_own_filter(dials, filter);
         start_draw_filter(dials, known, filter, random, &knobs);
     }
+    if (race->filters == MOST_FILTERS && random_uniform(random, 0, 1) < DEEP_SHARE)
+        start_draw_deep_pair(dials, known, random, &knobs);
     return knobs;
 }
 
@@ -69,8 +72,11 @@ static Tuned enter(const Race *race, const Heat *heat, Walker *walker, size_t in
         return start_lower_gains(walker, &heat->landscape, race->field.items[index].knobs);
     Knobs knobs = race->field.items[index % min_size(race->field.count, 1 + heat->count / 8)].knobs;
     size_t filter = random_index(random, MOST_FILTERS);
-    start_draw_filter(heat->landscape.dials, known, is_on(&knobs, filter) ? filter : 1 - filter,
-                      random, &knobs);
+    if (random_uniform(random, 0, 1) < DEEPEN_SHARE)
+        start_deepen(heat->landscape.dials, random, &knobs);
+    else
+        start_draw_filter(heat->landscape.dials, known, is_on(&knobs, filter) ? filter : 1 - filter,
+                          random, &knobs);
     return start_draw_gains(walker, &heat->landscape, known, random, knobs);
 }
 

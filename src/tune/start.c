@@ -42,6 +42,39 @@ void start_draw_filter(const Dials *dials, const KnownPlant *known, size_t filte
         knob[i] = clamp(knob[i], dials->low[first + i], dials->high[first + i]);
 }
 
+void start_draw_deep_pair(const Dials *dials, const KnownPlant *known, Random *random,
+                          Knobs *knobs) {
+    const Plant *plant = &known->plant;
+    double *on_mode = &knobs->value[filter_knob(0, 0)], *lag = &knobs->value[filter_knob(1, 0)];
+    const double *low = &dials->low[filter_knob(1, 0)], *high = &dials->high[filter_knob(1, 0)];
+    if (plant->mode_count == 0 || dials->recipe->filters[0].kind != FILTER_NOTCH)
+        return;
+    size_t mode =
+        min_size(random_index(random, plant->mode_count), random_index(random, plant->mode_count));
+    on_mode[FILTER_HZ] = clamp(plant->modes[mode].frequency_hz * random_uniform(random, 0.95, 1.08),
+                               low[FILTER_HZ], high[FILTER_HZ]);
+    on_mode[FILTER_WIDTH] =
+        fmin(on_mode[FILTER_HZ] * random_log_uniform(random, 3, 15), high[FILTER_WIDTH]);
+    on_mode[FILTER_GAIN] = low[FILTER_GAIN];
+    lag[FILTER_HZ] = low[FILTER_HZ] * random_log_uniform(random, 1, 3);
+    lag[FILTER_WIDTH] = high[FILTER_WIDTH] * random_uniform(random, 0.4, 1);
+    lag[FILTER_GAIN] = low[FILTER_GAIN] * random_log_uniform(random, 1, 4);
+}
+
+void start_deepen(const Dials *dials, Random *random, Knobs *knobs) {
+    for (size_t filter = 0; filter < MOST_FILTERS; filter++) {
+        size_t first = filter_knob(filter, 0);
+        double *knob = &knobs->value[first], factor = random_log_uniform(random, 1, 5);
+        if (knob[FILTER_HZ] == 0)
+            continue;
+        knob[FILTER_HZ] *= random_log_uniform(random, 0.8, 1.25);
+        knob[FILTER_WIDTH] *= factor;
+        knob[FILTER_GAIN] /= factor;
+        for (size_t i = 0; i < FILTER_KNOBS; i++)
+            knob[i] = clamp(knob[i], dials->low[first + i], dials->high[first + i]);
+    }
+}
+
 // The plant without its resonances' peaks, times the filters: what the gains have to work on.
 static double complex smooth_loop(const Dials *dials, const Plant *plant, const Knobs *knobs,
                                   double hz) {

@@ -8,6 +8,12 @@
 // low-pass.
 void start_draw_filter(const Dials *dials, const KnownPlant *known, size_t filter, Random *random,
                        Knobs *knobs);
+// Both filters as deep and wide as they go, one on a mode and one at the lowest frequencies. Many
+// best tunings are of this kind, and a long way from any other start.
+void start_draw_deep_pair(const Dials *dials, const KnownPlant *known, Random *random,
+                          Knobs *knobs);
+// Makes the filters deeper and wider alike, which keeps their zeros.
+void start_deepen(const Dials *dials, Random *random, Knobs *knobs);
 // Gains for the filters in `knobs`, at a random crossover that is lowered until the loop is stable
 // and not far beyond its limits. The merit is INFINITY when none is.
 Tuned start_draw_gains(Walker *walker, const Landscape *landscape, const KnownPlant *known,

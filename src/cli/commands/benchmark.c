@@ -163,11 +163,10 @@ const Command COMMAND_BENCHMARK = {
     .inputs = "CAPTURE...",
     .least_inputs = 1,
     .most_inputs = MOST_CAPTURES,
-    .description = "Ranks runs (before and after, or axis against axis) on the measures of "
-                   "analyze, and on IAE, "
-                   "ITAE, effort and the minimum-variance index. It warns when the motions are not "
-                   "comparable. "
-                   "With --baseline it exits 1 when a measure has grown beyond its tolerance.",
+    .description =
+        "Ranks runs (before and after, or axis against axis) on the measures of analyze, and on "
+        "IAE, ITAE, effort and the minimum-variance index. It warns when the motions are not "
+        "comparable. With --baseline it exits 1 when a measure has grown beyond its tolerance.",
     .options =
         (const Option[]){
             {"by", OPTION_TEXT, "MEASURE", "The measure to rank by", "rms",

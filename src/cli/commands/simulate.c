@@ -86,13 +86,11 @@ const Command COMMAND_SIMULATE = {
     .rank = 60,
     .summary = "Run a move, a trajectory or an excitation on a model of the stage",
     .inputs = "--plant plant.json",
-    .description = "Closes the configured loop around a plant, cycle by cycle, with its friction, "
-                   "cogging, noise "
-                   "and encoder steps. Writes Gathering.dat as the controller would, and analyses "
-                   "it. Use --set "
-                   "to ask what another value would do. Exits 1 on a fatal following error, an "
-                   "unstable loop, a "
-                   "MotionDone timeout or a motion beyond the stage's limits.",
+    .description =
+        "Closes the configured loop around a plant, cycle by cycle, with its friction, cogging, "
+        "noise and encoder steps. Writes Gathering.dat as the controller would, and analyses it. "
+        "Use --set to ask what another value would do. Exits 1 on a fatal following error, an "
+        "unstable loop, a MotionDone timeout or a motion beyond the stage's limits.",
     .options = OPTIONS,
     .examples = (const char *const[]){EXAMPLE "--move 10",
                                       EXAMPLE "--move 10 --set KFeedForwardAcceleration=1.087",

@@ -187,8 +187,7 @@ static bool can_replay(const Corrector *corrector, const Axis *axis, Error *erro
     if (axis->rows < FEWEST_ROWS)
         return REFUSE(error, "capture-too-short",
                       "the capture has too few rows (%zu) to tell the corrector from its unknown "
-                      "starting state: "
-                      "gather %d at the very least, and better a few thousand",
+                      "starting state: gather %d at the very least, and better a few thousand",
                       axis->rows, FEWEST_ROWS);
     if (!evidence_divisor(axis, corrector->period_s))
         return FAIL(error,

@@ -246,9 +246,8 @@ static void say_limits(Document *document, const ReplayResult *result) {
     else if (judgement && judgement_is_approximate(judgement))
         findings_add(findings, SEVERITY_WARNING, "approximate",
                      "The replay is approximate: the corrector uses the setpoint's velocity, "
-                     "acceleration, jerk "
-                     "or target, which had to be inferred. Gather SetpointVelocity and "
-                     "SetpointAcceleration too.");
+                     "acceleration, jerk or target, which had to be inferred. Gather "
+                     "SetpointVelocity and SetpointAcceleration too.");
     if (result->divisor > 0 && evidence_rows(result->axis, result->divisor) < result->axis->rows)
         findings_add(findings, SEVERITY_NOTE, "replayed-in-part",
                      "Only the first %zu rows were replayed.",

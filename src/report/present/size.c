@@ -135,8 +135,7 @@ static void present_verdict(Document *document, const SizedStage *sized) {
                          findings_count(&document->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
                                                                                : VERDICT_GOOD,
                          "Sized for %s; the section passes the check. The gains are the manual's "
-                         "starting values: "
-                         "tune the stage once it runs.",
+                         "starting values: tune the stage once it runs.",
                          what);
 }
 
