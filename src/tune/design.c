@@ -76,9 +76,9 @@ static void tighten(Workshop *workshop, const Design *design, Landscape *landsca
             fmin(proof->noise_gain / limits->noise_gain - 1, 0.3) + FIRST_BACKOFF;
 }
 
-// Backs off from the limits until the rounded tuning is proved, unless that costs too much.
-static Design finished(Workshop *workshop, Tuned tuned) {
-    static const double TOO_COSTLY = 1.15;
+// Backs off from the limits until the rounded tuning is proved, or its error has grown by
+// `most_growth`.
+static Design finished(Workshop *workshop, Tuned tuned, double most_growth) {
     Design design = {0};
     if (!isfinite(tuned.merit))
         return design;
@@ -86,8 +86,8 @@ static Design finished(Workshop *workshop, Tuned tuned) {
     tuned = simplified(walker_new(workshop->arena, &workshop->fine), &landscape, tuned);
     landscape.backoff = landscape.noise_backoff = FIRST_BACKOFF;
     double first_error = tuned.error;
-    for (int i = 0; i < MOST_TIGHTENINGS && !design.found && tuned.error < TOO_COSTLY * first_error;
-         i++) {
+    for (int i = 0;
+         i < MOST_TIGHTENINGS && !design.found && tuned.error < most_growth * first_error; i++) {
         if (i > 0)
             tighten(workshop, &design, &landscape);
         Walker *walker = walker_new(workshop->arena, &workshop->fine);
@@ -100,11 +100,15 @@ static Design finished(Workshop *workshop, Tuned tuned) {
 }
 
 Design design_best(Workshop *workshop) {
+    static const double TOO_COSTLY = 1.15; // a runner-up is then likely to be better
     Optima optima = search_optima(workshop->arena, &workshop->problem);
-    Design design = finished(workshop, search_pick(&optima));
+    Design design = finished(workshop, search_pick(&optima), TOO_COSTLY);
     if (design.found)
         return design;
-    Design reserve =
-        finished(workshop, search_reserve(workshop->arena, &workshop->problem, &optima));
-    return reserve.found ? reserve : design;
+    Design other =
+        finished(workshop, search_reserve(workshop->arena, &workshop->problem, &optima), INFINITY);
+    // Only the proof sees variable gains far from the target, and plain tunings bear them best.
+    for (size_t filters = MOST_FILTERS + 1; filters-- > 0 && !other.found;)
+        other = finished(workshop, optima.with_filters[filters], INFINITY);
+    return other.found ? other : design;
 }
