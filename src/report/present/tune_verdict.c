@@ -48,10 +48,10 @@ static bool judge_notches(Findings *findings, const TuneReport *report) {
             after->held_mode_hz, standing);
     if (!after->needs_notch_form || confirmed)
         return false;
-    findings_add(findings, SEVERITY_WARNING, "notch-form-unconfirmed",
-                 "The notch equation is not published, and under its rival form the proposal would "
-                 "be unstable. Load the gentle step or any mild notch, capture a move and run "
-                 "\"stagelab replay\": if it matches, the form is confirmed.");
+    findings_add(
+        findings, SEVERITY_WARNING, "notch-form-unconfirmed",
+        "The notch equation is not published; under its rival form the proposal is unstable. "
+        "Confirm it first: replay a move captured with the gentle step or any mild notch.");
     return true;
 }
 
