@@ -62,7 +62,7 @@ static bool check_saturation(Arena *arena, const Circumstances *given, const Exp
     if (share < NOTICEABLE || clipped < 4)
         return true;
     const char *message = text_format(arena,
-                                      "Saturation: the output stands at its limit of %g for %.2g "
+                                      "Saturation: the output stands at its limit of %g for %.3g "
                                       "%% of %s, so the loop was not linear. %s",
                                       limit, 100 * share, given->name,
                                       better_excitation(arena, given, experiment, 0.4));

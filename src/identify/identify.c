@@ -44,11 +44,12 @@ static Choice first_choice(const Circumstances *given, const Measurement *measur
 static bool check_model(const Circumstances *given, const Identification *identification,
                         Error *error) {
     if (!(identification->departure.typical < HOPELESS_MISFIT))
-        return REFUSE(error, "outside-model-family",
-                      "No model of a rigid body, a lag, a delay and modes comes within %.0f %% of "
-                      "the response in %s. Check that the columns are the output to the driver and "
-                      "the position, and capture again with more excitation",
-                      100 * HOPELESS_MISFIT, given->name);
+        return REFUSE(
+            error, "outside-model-family",
+            "No model of a rigid body, a lag, a delay and modes comes within %.0f %% of the "
+            "response in %s. Check that the columns are the output to the driver and the position, "
+            "with neither shifted in time, and capture again with more excitation",
+            100 * HOPELESS_MISFIT, given->name);
     return true;
 }
 

@@ -161,7 +161,7 @@ static void give_verdict(Document *document, const TuneReport *report, bool wait
     document_verdict(document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
                      "The proposal %s. On the model it is stable, with peaks of at most %.2f%s.%s",
                      benefit_in_words(document->arena, report), after->peak,
-                     report->request->drift > 0
+                     report->request->drift > 0 && tuning->plants.items[0].plant.mode_count > 0
                          ? text_format(document->arena, " even with the resonances %g %% off",
                                        100 * report->request->drift)
                          : "",
