@@ -117,10 +117,6 @@ static bool analyze_axis(Arena *arena, const Axis *source, AnalysisOptions optio
     return true;
 }
 
-static void destroy_arena(void *arena) {
-    arena_free(arena);
-}
-
 bool analyze_capture(Arena *arena, const Capture *capture, Stage *const *stages,
                      AnalysisOptions options, Analysis *analysis, Error *error) {
     *analysis = (Analysis){capture, .axes = NEW(arena, AxisAnalysis, capture->axes.count)};
@@ -139,7 +135,7 @@ bool analyze_capture(Arena *arena, const Capture *capture, Stage *const *stages,
             continue;
         analysis->axes[count].facts = facts_of(stages ? stages[i] : NULL, capture);
         jobs[count].source = &capture->axes.items[i];
-        jobs[count++].arena = arena_adopt(arena, NEW(arena, Arena, 1), destroy_arena);
+        jobs[count++].arena = arena_child(arena);
     }
     if (count == 0)
         return REFUSE(error, "no-position",

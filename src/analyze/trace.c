@@ -2,6 +2,7 @@
 // must be differenced over more rows than an exact one.
 #include "analyze/trace.h"
 
+#include "base/numeric.h"
 enum { PROBES = 2048, GRID_ROWS = 8192, GRID_TRIES = 8, MAX_REACH = 512 };
 static const double FILE_ROUNDING = 4e-12;      // of a value written with 13 digits
 static const double VELOCITY_NOISE = 0.004;     // of the peak, that a difference may have
@@ -37,13 +38,6 @@ static double grid_step(const double *x, size_t count) {
             finest = fmin(finest, step);
     }
     return isfinite(finest) ? finest : 0;
-}
-
-static bool varies(const double *x, size_t count) {
-    for (size_t i = 1; x && i < count; i++)
-        if (x[i] != x[0])
-            return true;
-    return false;
 }
 
 // The setpoint but for a constant, where only its velocity was recorded.
@@ -148,7 +142,7 @@ Trace trace_of(Arena *arena, const Axis *axis, double encoder_step) {
                    .output = axis->signal[ROLE_OUTPUT],
                    .velocity = axis->signal[ROLE_SETPOINT_VELOCITY],
                    .acceleration = axis->signal[ROLE_SETPOINT_ACCELERATION],
-                   .excited = varies(axis->signal[ROLE_EXCITATION], axis->rows),
+                   .excited = array_varies(axis->signal[ROLE_EXCITATION], axis->rows),
                    .velocity_reach = 1,
                    .acceleration_reach = 1};
     if (!trace.setpoint && trace.error && trace.velocity && trace.period_s > 0)

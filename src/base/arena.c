@@ -86,6 +86,14 @@ void *arena_adopt(Arena *arena, void *object, void (*destroy)(void *)) {
     return object;
 }
 
+static void destroy_child(void *child) {
+    arena_free(child);
+}
+
+Arena *arena_child(Arena *arena) {
+    return arena_adopt(arena, NEW(arena, Arena, 1), destroy_child);
+}
+
 void arena_free(Arena *arena) {
     while (arena->newest) {
         ArenaBlock *block = arena->newest;

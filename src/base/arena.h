@@ -22,6 +22,8 @@ void arena_release(Arena *arena, void *block);
 // Hands a library's object to the arena, which calls `destroy` on it; returns `object`.
 __attribute__((returns_nonnull)) void *arena_adopt(Arena *arena, void *object,
                                                    void (*destroy)(void *));
+// An arena for another thread, which goes with this one.
+__attribute__((returns_nonnull)) Arena *arena_child(Arena *arena);
 // Frees everything, newest first. The arena can be used again.
 void arena_free(Arena *arena);
 

@@ -44,6 +44,13 @@ double array_max(const double *x, size_t count) {
     return count ? gsl_stats_max(x, 1, count) : NAN;
 }
 
+bool array_varies(const double *x, size_t count) {
+    for (size_t i = 1; x && i < count; i++)
+        if (x[i] != x[0])
+            return true;
+    return false;
+}
+
 double array_peak(const double *x, size_t count) {
     return fmax(fabs(array_min(x, count)), fabs(array_max(x, count)));
 }

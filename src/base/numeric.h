@@ -41,6 +41,8 @@ double array_rms(const double *x, size_t count);
 double array_deviation(const double *x, size_t count);
 double array_min(const double *x, size_t count);
 double array_max(const double *x, size_t count);
+// True when the values are not all the same; false for NULL.
+bool array_varies(const double *x, size_t count);
 // The largest absolute value.
 double array_peak(const double *x, size_t count);
 // Interpolated between neighbours; `fraction` 0.5 is the median. `x` keeps its order.

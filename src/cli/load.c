@@ -54,11 +54,6 @@ const Capture *call_capture(Call *call, const char *path) {
     return capture;
 }
 
-static bool varies(const Axis *axis, Role role) {
-    const double *x = axis->signal[role];
-    return x && array_max(x, axis->rows) > array_min(x, axis->rows);
-}
-
 const Axis *call_axis(Call *call, const Capture *capture, Role wanted) {
     const char *name = call_text(call, "positioner");
     const Axis *found = NULL;
@@ -68,7 +63,8 @@ const Axis *call_axis(Call *call, const Capture *capture, Role wanted) {
         const Axis *axis = &capture->axes.items[i];
         // A plain table's axis has no name of its own: --positioner then only picks the stage.
         bool alone = capture->axes.count == 1 && (!name || !strchr(axis->name, '.'));
-        if (alone || (name ? text_same(name, axis->name) : varies(axis, wanted))) {
+        if (alone ||
+            (name ? text_same(name, axis->name) : array_varies(axis->signal[wanted], axis->rows))) {
             found = axis;
             matches++;
         }

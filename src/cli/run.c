@@ -68,18 +68,13 @@ static void add_rendered(Call *call, const char *name, const Text *text) {
     LIST_PUSH(call->arena, &call->files, (ResultFile){name, text_string(text), text->size});
 }
 
-static void destroy_arena(void *arena) {
-    arena_free(arena);
-}
-
 // The page and the workbook are made at once, so each has an arena of its own.
 static bool render_reports(Call *call) {
     Text texts[2];
     Error errors[2] = {0};
     bool done[2];
     for (size_t i = 0; i < 2; i++)
-        texts[i] =
-            (Text){.arena = arena_adopt(call->arena, NEW(call->arena, Arena, 1), destroy_arena)};
+        texts[i] = (Text){.arena = arena_child(call->arena)};
 #pragma omp parallel for
     for (int i = 0; i < 2; i++)
         done[i] = (i == 0 ? render_html : render_xlsx)(&texts[i], call->document, &errors[i]);

@@ -13,7 +13,7 @@ const char *instrument_name(Instrument instrument) {
     return NAMES[instrument];
 }
 
-static bool varies(const double *signal, size_t rows) {
+static bool varies_beyond_rounding(const double *signal, size_t rows) {
     return signal && array_max(signal, rows) - array_min(signal, rows) >
                          1e-11 * array_peak(signal, rows) + 1e-13;
 }
@@ -217,11 +217,11 @@ bool experiment_prepare(Arena *arena, const Circumstances *given, Experiment *ex
         return false;
     if (experiment->encoder_step == 0)
         experiment->encoder_step = array_grid_step(experiment->position, axis->rows);
-    experiment->moving = varies(experiment->setpoint, axis->rows);
+    experiment->moving = varies_beyond_rounding(experiment->setpoint, axis->rows);
     experiment->closed_loop = given->corrector
                                   ? corrector_value(given->corrector, "ClosedLoopStatus") != 0
                                   : experiment->setpoint != NULL;
-    if (varies(axis->signal[ROLE_EXCITATION], axis->rows))
+    if (varies_beyond_rounding(axis->signal[ROLE_EXCITATION], axis->rows))
         add_candidate(experiment, INSTRUMENT_EXCITATION, axis->signal[ROLE_EXCITATION]);
     bool replayed = use_replay(arena, given, experiment, findings);
     if (experiment->moving)
@@ -229,7 +229,7 @@ bool experiment_prepare(Arena *arena, const Circumstances *given, Experiment *ex
                       second_difference(arena, experiment->setpoint, axis->rows));
     // Without a replay, an excitation may be hidden in the output.
     if (!replayed && axis->signal[ROLE_OUTPUT] && !axis->signal[ROLE_EXCITATION] &&
-        varies(experiment->output, axis->rows))
+        varies_beyond_rounding(experiment->output, axis->rows))
         add_candidate(experiment, INSTRUMENT_OUTPUT, NULL);
     return true;
 }

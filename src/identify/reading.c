@@ -40,12 +40,13 @@ static void transform(Reading *reading, const double *output) {
                        experiment->row_period_s,
                        is_position_loop(reading),
                        false};
+    bool wide = reading->spectra.wide;
     reading->spectra = spectra_of(reading->arena, &signals);
     signals.fade_out = instrument != INSTRUMENT_SETPOINT && starts_at_rest(experiment) &&
                        spectra_excited_early(&reading->spectra);
     if (signals.fade_out)
         reading->spectra = spectra_of(reading->arena, &signals);
-    reading->spectra.wide = reading->wide;
+    reading->spectra.wide = wide;
     reading->spectra.at_rest = instrument == INSTRUMENT_SETPOINT && rests_at_both_ends(experiment);
     // The output of a feedback loop follows from the position with no noise at all.
     if (instrument != INSTRUMENT_EXCITATION)
@@ -104,10 +105,10 @@ bool reading_start(Reading *reading) {
         if (measure(reading, NULL))
             return true;
         // A noisy capture may still give a coarser response.
-        reading->wide = reading->spectra.wide = !from_moves;
-        if (reading->wide && measure(reading, NULL))
+        reading->spectra.wide = !from_moves;
+        if (reading->spectra.wide && measure(reading, NULL))
             return true;
-        reading->wide = false;
+        reading->spectra.wide = false;
     }
     return false;
 }

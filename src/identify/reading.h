@@ -12,7 +12,6 @@ typedef struct {
     Spectra spectra;
     LocalEstimate estimate;
     Measurement measurement;
-    bool wide; // see Spectra
     RigidBody body;
     double chatter; // the friction that turns with the excitation and was taken out; else 0
 } Reading;

@@ -113,7 +113,7 @@ static void gather_near(Walker *walker, const Grid *grid) {
     }
 }
 
-static bool is_linear(size_t knob) {
+static bool is_notch_gain(size_t knob) {
     return knob >= KNOB_FILTERS && (knob - KNOB_FILTERS) % FILTER_KNOBS == FILTER_GAIN;
 }
 
@@ -121,12 +121,13 @@ static bool is_linear(size_t knob) {
 static const double GAIN_OFFSET = 0.1;
 
 static double moved(double value, size_t knob, double step) {
-    double offset = is_linear(knob) ? GAIN_OFFSET : 0;
+    double offset = is_notch_gain(knob) ? GAIN_OFFSET : 0;
     return (value + offset) * portable_exp(step) - offset;
 }
 
 static double step_to(double value, size_t knob, double target) {
-    double offset = is_linear(knob) ? GAIN_OFFSET : 0, ratio = (target + offset) / (value + offset);
+    double offset = is_notch_gain(knob) ? GAIN_OFFSET : 0,
+           ratio = (target + offset) / (value + offset);
     return ratio > 2.1 ? LONGEST_STEP : ratio < 0.48 ? -LONGEST_STEP : portable_log(ratio);
 }
 

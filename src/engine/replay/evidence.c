@@ -70,16 +70,9 @@ Evidence evidence_of(Arena *arena, const Axis *axis, size_t divisor) {
     return (Evidence){inputs, rows, divisor, axis->signal[ROLE_OUTPUT]};
 }
 
-static bool varies(const double *signal, size_t count) {
-    for (size_t k = 1; signal && k < count; k++)
-        if (signal[k] != signal[0])
-            return true;
-    return false;
-}
-
 bool evidence_setpoint_moves(const Evidence *evidence) {
     const Recording *in = &evidence->inputs;
-    return varies(in->setpoint, in->cycles) || varies(in->velocity, in->cycles);
+    return array_varies(in->setpoint, in->cycles) || array_varies(in->velocity, in->cycles);
 }
 
 typedef struct {
