@@ -5,7 +5,7 @@
 #include "base/numeric.h"
 #include "base/random.h"
 #include "engine/laws/law.h"
-#include "tune/margins.h"
+#include "loop/margins.h"
 
 typedef struct {
     Plant plant;

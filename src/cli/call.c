@@ -1,4 +1,4 @@
-// A command's view of its options, and its own files.
+// A command's view of its options.
 #include "cli/call.h"
 
 #include "cli/options.h"
@@ -20,8 +20,10 @@ bool call_given(const Call *call, const char *name) {
     return false;
 }
 
-static Cell setting_cell(const Option *option, const char *text) {
+static Cell typed_value(const Option *option, const char *text) {
     double number = 0;
+    if (!text || option->type == OPTION_PATH)
+        return cell_text(NULL);
     if (option->type == OPTION_NUMBER && text_to_number(text, &number))
         return cell_precise(number, 10);
     if (option->type == OPTION_INTEGER && text_to_number(text, &number))
@@ -29,25 +31,40 @@ static Cell setting_cell(const Option *option, const char *text) {
     return cell_text(text);
 }
 
-const char *call_text(Call *call, const char *name) {
+Words call_words(const Call *call, const char *name) {
+    Words words = {0};
+    for (size_t i = 0; i < call->options.count; i++)
+        if (strcmp(call->options.items[i].option->name, name) == 0)
+            LIST_PUSH(call->job->arena, &words, call->options.items[i].text);
+    return words;
+}
+
+Argument call_argument(const Call *call, const char *name) {
     const Option *option = option_find(call->command, name);
-    const char *given = call_nth(call, name, 0);
-    const char *text = given || !option ? given : option->fallback;
-    // Paths and the thread count say where and how a job ran; results must not depend on them.
-    if (option && text && option->type != OPTION_PATH && strcmp(name, "jobs") != 0)
-        document_setting(call->document, (Setting){.key = option->name,
-                                                   .value = setting_cell(option, text),
-                                                   .origin = given ? "option" : "default"});
-    return text;
+    if (!option)
+        return (Argument){.name = name};
+    Words given = call_words(call, name);
+    const char *text = given.count ? given.items[0] : option->fallback;
+    return (Argument){name, text, typed_value(option, text), given.count > 0};
+}
+
+JobOptions call_job_options(const Call *call) {
+    return (JobOptions){.config_path = call_argument(call, "config").text,
+                        .positioner = call_argument(call, "positioner"),
+                        .stage = call_argument(call, "stage"),
+                        .period_s = call_argument(call, "period"),
+                        .overrides = call_words(call, "set"),
+                        .columns = call_words(call, "column"),
+                        .conventions = call_words(call, "convention")};
+}
+
+const char *call_text(Call *call, const char *name) {
+    Argument argument = call_argument(call, name);
+    return strcmp(name, "jobs") == 0 ? argument.text : job_text(call->job, &argument);
 }
 
 double call_number(Call *call, const char *name) {
     const char *text = call_text(call, name);
     double number = NAN;
     return text && text_to_number(text, &number) ? number : NAN;
-}
-
-void call_file(Call *call, const char *name, const Text *contents) {
-    LIST_PUSH(call->arena, &call->files, (ResultFile){name, text_string(contents), contents->size});
-    LIST_PUSH(call->arena, &call->document->files, name);
 }

@@ -29,7 +29,7 @@ typedef struct {
     const char *description;     // a paragraph
     const Option *options;       // its own, ending in one with no name
     const char *const *examples; // whole command lines that run in a checkout, ending in NULL
-    // Fills call->document. False with call->error set when there is no answer.
+    // Fills call->document. False with call->job->error set when there is no answer.
     bool (*run)(Call *call);
 } Command;
 

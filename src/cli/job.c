@@ -19,7 +19,7 @@ static bool any_command_has(const char *name) {
     return false;
 }
 
-bool job_check(const Job *job, Error *error) {
+bool job_check(const BatchJob *job, Error *error) {
     Error cause;
     const Command *command = command_find(job->command, &cause);
     if (!command || text_same(job->command, "batch"))
@@ -37,8 +37,8 @@ bool job_check(const Job *job, Error *error) {
     return true;
 }
 
-static void add_option(Arena *arena, const Job *job, const Option *option, const JobOption *given,
-                       CommandLine *line) {
+static void add_option(Arena *arena, const BatchJob *job, const Option *option,
+                       const JobOption *given, CommandLine *line) {
     bool is_path = given->value && option->type == OPTION_PATH;
     const char *text =
         is_path && !given->from_command_line ? job_path(arena, job, given->value) : given->value;
@@ -50,7 +50,7 @@ static void add_option(Arena *arena, const Job *job, const Option *option, const
         LIST_PUSH(arena, &line->paths, text);
 }
 
-static CommandLine command_line(Arena *arena, const Job *job, const char *folder) {
+static CommandLine command_line(Arena *arena, const BatchJob *job, const char *folder) {
     Error ignored;
     const Command *command = command_find(job->command, &ignored);
     CommandLine line = {0};
@@ -120,7 +120,8 @@ static JobRecord run_line(Arena *arena, const CommandLine *line, const char *fol
 
 // The inputs are hashed before the run, so one that changes meanwhile is run again next time.
 // So is a job that failed: the cause may have been a full disk.
-static JobOutcome run_on(Arena *arena, const Job *job, const char *batch_folder, JobMode mode) {
+static JobOutcome run_on(Arena *arena, const BatchJob *job, const char *batch_folder,
+                         JobMode mode) {
     const char *folder = text_format(arena, "%s/%s", batch_folder, job->name);
     CommandLine line = command_line(arena, job, folder);
     Sources sources = {.arena = arena};
@@ -137,7 +138,7 @@ static JobOutcome run_on(Arena *arena, const Job *job, const char *batch_folder,
     return job_record_write(batch_folder, job, &record, &error) ? JOB_RAN : JOB_UNRECORDED;
 }
 
-JobOutcome job_run(const Job *job, const char *batch_folder, JobMode mode) {
+JobOutcome job_run(const BatchJob *job, const char *batch_folder, JobMode mode) {
     Arena arena = {0};
     JobOutcome outcome = run_on(&arena, job, batch_folder, mode);
     arena_free(&arena);

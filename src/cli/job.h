@@ -14,5 +14,5 @@ typedef enum {
 typedef enum { JOB_IF_CHANGED, JOB_ALWAYS, JOB_ONLY_CHECK } JobMode;
 
 // Fails for a command or an option that the job cannot have.
-bool job_check(const Job *job, Error *error);
-JobOutcome job_run(const Job *job, const char *batch_folder, JobMode mode);
+bool job_check(const BatchJob *job, Error *error);
+JobOutcome job_run(const BatchJob *job, const char *batch_folder, JobMode mode);

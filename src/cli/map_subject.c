@@ -19,14 +19,15 @@ typedef struct {
 
 // `*positioner` gets the name that a gathering gives.
 static const RunFile *open_runs(Call *call, const char **positioner) {
-    RunFile *files = NEW(call->arena, RunFile, call->inputs.count);
-    for (size_t i = 0; i < call->inputs.count; i++) {
-        files[i].source = source_open(&call->sources, call->inputs.items[i], &call->error);
+    RunFile *files = NEW(call->job->arena, RunFile, call->job->inputs.count);
+    for (size_t i = 0; i < call->job->inputs.count; i++) {
+        files[i].source =
+            source_open(&call->job->sources, call->job->inputs.items[i], &call->job->error);
         if (!files[i].source)
             return NULL;
         if (renishaw_recognise(files[i].source))
             continue;
-        if (!call_measurement(call, call->inputs.items[i], &files[i].table))
+        if (!call_measurement(call, call->job->inputs.items[i], &files[i].table))
             return NULL;
         if (measurement_is_gathering(&files[i].table))
             *positioner = files[i].table.axis->name;
@@ -36,7 +37,7 @@ static const RunFile *open_runs(Call *call, const char **positioner) {
 
 static bool read_runs(Call *call, const RunFile *files, const Unit *unit, Findings *findings,
                       Survey *survey) {
-    *survey = (Survey){.arena = call->arena, .unit = unit};
+    *survey = (Survey){.arena = call->job->arena, .unit = unit};
     const char *directions = call_text(call, "directions");
     SurveyReader reader = {.survey = survey,
                            .flip_sign = call_given(call, "flip-sign"),
@@ -47,35 +48,37 @@ static bool read_runs(Call *call, const RunFile *files, const Unit *unit, Findin
                            .measured = call_text(call, "measured"),
                            .deviations = call_text(call, "deviations"),
                            .findings = findings,
-                           .error = &call->error};
+                           .error = &call->job->error};
     if (!call_unit(call, "error-unit", &reader.error_unit))
         return false;
-    for (size_t i = 0; i < call->inputs.count; i++) {
+    for (size_t i = 0; i < call->job->inputs.count; i++) {
         if (!(files[i].table.capture ? survey_read_table(&reader, &files[i].table)
                                      : renishaw_read(&reader, files[i].source)))
             return false;
-        if (survey->summarised && call->inputs.count > 1)
-            return FAIL(&call->error, "%s: a table of means cannot be combined with other files",
+        if (survey->summarised && call->job->inputs.count > 1)
+            return FAIL(&call->job->error,
+                        "%s: a table of means cannot be combined with other files",
                         files[i].source->name);
     }
     return true;
 }
 
 static bool load_positioner(Call *call, const char *name, MapSubject *subject) {
-    Stage *stage = subject->place.stage[0] = call_stage(call, name);
+    Stage *stage = subject->place.stage[0] = job_stage(call->job, name);
     if (!stage)
         return false;
     subject->place.section = stage->name;
-    subject->place.ini = stage->name ? call->config->stages : NULL;
+    subject->place.ini = stage->name ? call->job->config->stages : NULL;
     Compensation *in_force = &subject->in_force.stage;
     if (stage_has(stage, "Hysteresis") && stage_number(stage, "Hysteresis") != 0)
-        return FAIL(&call->error,
+        return FAIL(&call->job->error,
                     "%s: the controller takes neither a table nor a backlash together with "
                     "Hysteresis; set it to 0 and measure again",
                     stage_where(stage, "Hysteresis"));
     call_warn_of_sharing(call, stage);
     return call_given(call, "uncompensated") ||
-           compensation_load(&call->sources, call->config, stage, in_force, NULL, &call->error);
+           compensation_load(&call->job->sources, call->job->config, stage, in_force, NULL,
+                             &call->job->error);
 }
 
 // The group of --group or --positioner, else the only one of its kind; NULL on failure.
@@ -83,9 +86,9 @@ static const Positioner *first_of_group(Call *call, const Config *config, size_t
     const char *kind = axes == 2 ? "XY" : "XYZ", *group = call_text(call, "group");
     const char *member = call_text(call, "positioner");
     if (!group && member)
-        group = text_slice(call->arena, member, strcspn(member, "."));
+        group = text_slice(call->job->arena, member, strcspn(member, "."));
     const Positioner *all = config->positioners.items, *found = NULL;
-    Text choices = {.arena = call->arena};
+    Text choices = {.arena = call->job->arena};
     size_t matches = 0;
     for (size_t i = 0; i + axes <= config->positioners.count; i++) {
         if (!text_same(all[i].kind, kind) || !text_same(all[i + axes - 1].group, all[i].group))
@@ -99,9 +102,10 @@ static const Positioner *first_of_group(Call *call, const Config *config, size_t
     if (matches == 1)
         return found;
     if (choices.size)
-        (void)FAIL(&call->error, "give --group with one of the %s groups: %s", kind, choices.bytes);
+        (void)FAIL(&call->job->error, "give --group with one of the %s groups: %s", kind,
+                   choices.bytes);
     else
-        (void)FAIL(&call->error,
+        (void)FAIL(&call->job->error,
                    "these targets need an %s group, and --config has no system.ini "
                    "with one",
                    kind);
@@ -110,11 +114,11 @@ static const Positioner *first_of_group(Call *call, const Config *config, size_t
 
 static bool load_group(Call *call, MapSubject *subject) {
     size_t axes = subject->survey.axes;
-    const Config *config = call_config(call);
+    const Config *config = job_config(call->job);
     if (!config)
         return false;
     if (!call_given(call, "config")) {
-        Stage *stage = call_stage(call, NULL);
+        Stage *stage = job_stage(call->job, NULL);
         for (size_t axis = 0; axis < axes; axis++)
             subject->place.stage[axis] = stage;
         return stage != NULL;
@@ -125,19 +129,19 @@ static bool load_group(Call *call, MapSubject *subject) {
     subject->place.ini = config->system;
     subject->place.section = first->group;
     for (size_t axis = 0; axis < axes; axis++) {
-        subject->place.stage[axis] = call_stage(call, config->stages ? first[axis].name : NULL);
+        subject->place.stage[axis] = job_stage(call->job, config->stages ? first[axis].name : NULL);
         if (!subject->place.stage[axis])
             return false;
     }
     GroupCompensation *in_force = &subject->in_force.group;
     if (!call_given(call, "uncompensated") &&
-        !group_compensation_load(&call->sources, config, first->group, in_force, NULL,
-                                 &call->error))
+        !group_compensation_load(&call->job->sources, config, first->group, in_force, NULL,
+                                 &call->job->error))
         return false;
     for (size_t series = 1; series < GROUP_MAX_SERIES; series++)
         if (in_force->mapping[series][0].axes || in_force->mapping[series][1].axes)
-            return FAIL(&call->error, "group %s has mappings in series, which cannot be refined",
-                        first->group);
+            return FAIL(&call->job->error,
+                        "group %s has mappings in series, which cannot be refined", first->group);
     return true;
 }
 
@@ -154,14 +158,14 @@ static bool read_travel(Call *call, MapSubject *subject) {
     subject->limits.most_lines = call_given(call, "lines") ? (size_t)call_number(call, "lines")
                                                            : USUAL_LINES[mapping_rank(axes)];
     if (axes == 3 && subject->limits.most_lines > MOST_LINES_IN_XYZ)
-        return FAIL(&call->error, "--lines is at most %d for XYZ tables", MOST_LINES_IN_XYZ);
+        return FAIL(&call->job->error, "--lines is at most %d for XYZ tables", MOST_LINES_IN_XYZ);
     return true;
 }
 
 static void note_what_was_in_force(Call *call, const Correction *in_force) {
     bool tables = group_compensation_is_active(&in_force->group) || in_force->stage.mapping.axes;
     if (tables || in_force->stage.linear_ppm != 0 || in_force->stage.backlash != 0)
-        findings_add(call->findings, SEVERITY_NOTE, "refined",
+        findings_add(call->job->findings, SEVERITY_NOTE, "refined",
                      "The runs were taken to have the configuration's %s active, and the result "
                      "refines it. Give --uncompensated if it was not.",
                      tables ? "mapping" : "linear correction or backlash");
@@ -189,9 +193,9 @@ bool call_map_subject(Call *call, MapSubject *subject) {
     bool loaded = subject->survey.axes == 1 ? load_positioner(call, positioner, subject)
                                             : load_group(call, subject);
     if (!loaded || !call_stage_unit(call, subject->place.stage[0], &unit) ||
-        !read_runs(call, files, unit, call->findings, &subject->survey))
+        !read_runs(call, files, unit, call->job->findings, &subject->survey))
         return false;
-    drop_column_choices(call->findings);
+    drop_column_choices(call->job->findings);
     note_what_was_in_force(call, &subject->in_force);
-    return survey_index(&subject->survey, &call->error) && read_travel(call, subject);
+    return survey_index(&subject->survey, &call->job->error) && read_travel(call, subject);
 }

@@ -12,7 +12,8 @@ bool call_numbers(Call *call, const char *name, const char *text, size_t least, 
     for (const char *at = text;; at++) {
         at += strspn(at, " ");
         size_t size = strcspn(at, ",");
-        if (*count == most || !text_to_number(text_slice(call->arena, at, size), &numbers[*count]))
+        if (*count == most ||
+            !text_to_number(text_slice(call->job->arena, at, size), &numbers[*count]))
             break;
         ++*count;
         at += size;
@@ -22,10 +23,11 @@ bool call_numbers(Call *call, const char *name, const char *text, size_t least, 
             break;
     }
     if (least == most)
-        return FAIL(&call->error, "--%s takes %zu number%s here, not \"%s\"", name, least,
+        return FAIL(&call->job->error, "--%s takes %zu number%s here, not \"%s\"", name, least,
                     least == 1 ? "" : "s with commas between them", text);
-    return FAIL(&call->error, "--%s takes %zu to %zu numbers with commas between them, not \"%s\"",
-                name, least, most, text);
+    return FAIL(&call->job->error,
+                "--%s takes %zu to %zu numbers with commas between them, not \"%s\"", name, least,
+                most, text);
 }
 
 static double number_or_zero(Call *call, const char *name) {
@@ -34,12 +36,12 @@ static double number_or_zero(Call *call, const char *name) {
 
 // The values of a repeatable option with commas between them; NULL when there are none.
 static const char *joined(Call *call, const char *name) {
-    Text all = {.arena = call->arena};
+    Text all = {.arena = call->job->arena};
     const char *text = NULL;
     for (size_t i = 0; (text = call_nth(call, name, i)); i++)
         text_printf(&all, "%s%s", i ? "," : "", text);
     if (all.size)
-        document_setting(call->document, (Setting){name, cell_text(all.bytes), NULL, "option"});
+        job_setting(call->job, (Setting){name, cell_text(all.bytes), NULL, "option"});
     return all.bytes;
 }
 
@@ -67,7 +69,7 @@ bool call_has_motion(const Call *call) {
 bool call_place_at_start(Call *call, Trajectory *trajectory, const TrajectoryOptions *options) {
     if (options->start_count == 0 || trajectory->absolute)
         return true;
-    if (!trajectory_start_fits(trajectory, options, &call->error))
+    if (!trajectory_start_fits(trajectory, options, &call->job->error))
         return false;
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
         trajectory_shift(trajectory, axis, options->start[axis]);
@@ -82,7 +84,7 @@ bool call_servo_period(Call *call, Trajectory *trajectory, double *period_s) {
         *period_s = trajectory->period_s;
         return true;
     }
-    if (!servo_period(stage, period_s, &call->error))
+    if (!servo_period(stage, period_s, &call->job->error))
         return false;
     if (!given && fixed_servo_period(stage) == 0)
         findings_add(&trajectory->findings, SEVERITY_NOTE, "period-assumed",
@@ -102,7 +104,7 @@ bool call_chosen_axis(Call *call, const Trajectory *trajectory, size_t *axis) {
     const char *name = call_text(call, given ? "axis" : "positioner");
     double number = 0;
     bool numbered = given && text_to_number(name, &number);
-    Text names = {.arena = call->arena};
+    Text names = {.arena = call->job->arena};
     for (*axis = 0; *axis < trajectory->axis_count; ++*axis) {
         const char *own = trajectory->axes[*axis].name;
         if (is_named(own, name) || (numbered && number == (double)*axis + 1))
@@ -110,7 +112,7 @@ bool call_chosen_axis(Call *call, const Trajectory *trajectory, size_t *axis) {
         text_printf(&names, "%s%s", *axis ? ", " : "", own);
     }
     if (given || trajectory->axis_count == 0)
-        return FAIL(&call->error, "--axis takes a number from 1 or one of: %s",
+        return FAIL(&call->job->error, "--axis takes a number from 1 or one of: %s",
                     text_string(&names));
     for (*axis = 0; *axis < trajectory->axis_count; ++*axis)
         if (trajectory_extent(trajectory, *axis).velocity.value > 0)
@@ -128,7 +130,7 @@ static Trajectory *gear_slave(Call *call, Trajectory *master) {
     TrajectoryAxis *own = &slave->axes[0];
     const char *positioner = call_text(call, "slave-positioner");
     own->name = positioner ? positioner : own->name;
-    own->stage = positioner ? call_stage(call, positioner) : master->axes[axis].stage;
+    own->stage = positioner ? job_stage(call->job, positioner) : master->axes[axis].stage;
     if (!own->stage)
         return NULL;
     limits_from_stage(own->stage, &own->limits);
@@ -141,34 +143,35 @@ static bool check_choice(Call *call, const char *path) {
     bool tracking = call_given(call, "track-position") || call_given(call, "track-velocity");
     int sources = (path != NULL) + call_given(call, "move") + call_given(call, "jog");
     if (sources != 1)
-        return FAIL(&call->error, "give %s a trajectory file, --move or --jog",
+        return FAIL(&call->job->error, "give %s a trajectory file, --move or --jog",
                     sources ? "only one of" : "one of");
     if (tracking && !path)
-        return FAIL(&call->error, "tracking takes a file with the voltage, not --move or --jog");
+        return FAIL(&call->job->error,
+                    "tracking takes a file with the voltage, not --move or --jog");
     if (call_given(call, "track-position") && call_given(call, "track-velocity"))
-        return FAIL(&call->error, "give only one of --track-position and --track-velocity");
+        return FAIL(&call->job->error, "give only one of --track-position and --track-velocity");
     if (call_given(call, "slave-positioner") && !call_given(call, "slave"))
-        return FAIL(&call->error, "--slave-positioner needs --slave RATIO");
+        return FAIL(&call->job->error, "--slave-positioner needs --slave RATIO");
     if ((!path || tracking) && call_given(call, "executions"))
-        return FAIL(&call->error, "--executions is for trajectory files; repeat --move or --jog");
+        return FAIL(&call->job->error,
+                    "--executions is for trajectory files; repeat --move or --jog");
     return true;
 }
 
 static Trajectory *read_file(Call *call, const char *path, const TrajectoryOptions *options) {
-    const Source *source = source_open(&call->sources, path, &call->error);
+    const Source *source = source_open(&call->job->sources, path, &call->job->error);
     Trajectory *trajectory =
-        source ? trajectory_read(call->arena, source, options, &call->error) : NULL;
+        source ? trajectory_read(call->job->arena, source, options, &call->job->error) : NULL;
     if (!trajectory || !call_place_at_start(call, trajectory, options))
         return NULL;
     if (!options->type)
-        document_setting(call->document,
-                         (Setting){"type", cell_text(trajectory->type), NULL, "detected"});
+        job_setting(call->job, (Setting){"type", cell_text(trajectory->type), NULL, "detected"});
     return trajectory;
 }
 
 Trajectory *call_trajectory(Call *call, const char *path) {
     TrajectoryOptions options = call_trajectory_options(call);
-    double *start = NEW(call->arena, double, TRAJECTORY_MAX_AXES);
+    double *start = NEW(call->job->arena, double, TRAJECTORY_MAX_AXES);
     options.start = start;
     if (!check_choice(call, path) ||
         (call_given(call, "start") &&

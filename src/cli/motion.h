@@ -51,7 +51,7 @@
 // True when an option describes a motion that needs no file.
 bool call_has_motion(const Call *call);
 // Plans the file at `path`, or with NULL the moves or the jog of the options. Each axis has its
-// stage and that stage's limits. NULL with call->error set.
+// stage and that stage's limits. NULL with call->job->error set.
 Trajectory *call_trajectory(Call *call, const char *path);
 // What the options ask of a reader or an exporter.
 TrajectoryOptions call_trajectory_options(Call *call);

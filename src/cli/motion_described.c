@@ -13,8 +13,8 @@
 static bool begin(Call *call, Trajectory *trajectory, size_t axes,
                   const TrajectoryOptions *options) {
     for (size_t axis = 1; axis <= axes; axis++)
-        trajectory_add_axis(trajectory, text_format(call->arena, "Axis%zu", axis));
-    return trajectory_bind(trajectory, options, NULL, &call->error) &&
+        trajectory_add_axis(trajectory, text_format(call->job->arena, "Axis%zu", axis));
+    return trajectory_bind(trajectory, options, NULL, &call->job->error) &&
            call_place_at_start(call, trajectory, options);
 }
 
@@ -25,20 +25,20 @@ typedef struct {
 } Commands;
 
 static bool read_commands(Call *call, const char *name, size_t others, Commands *commands) {
-    Text all = {.arena = call->arena};
+    Text all = {.arena = call->job->arena};
     const char *text = NULL;
     for (size_t i = 0; (text = call_nth(call, name, i)); i++) {
-        double *row = NEW(call->arena, double, others + TRAJECTORY_MAX_AXES);
+        double *row = NEW(call->job->arena, double, others + TRAJECTORY_MAX_AXES);
         if (!call_numbers(call, name, text, i ? commands->width : others + 1,
                           i ? commands->width : others + TRAJECTORY_MAX_AXES, row,
                           &commands->width))
             return false;
-        LIST_PUSH(call->arena, &commands->rows, row);
+        LIST_PUSH(call->job->arena, &commands->rows, row);
         text_printf(&all, "%s%s", i ? " " : "", text);
     }
     bool single = commands->rows.count == 1 && commands->width == 1;
     Cell value = single ? cell_precise(commands->rows.items[0][0], 10) : cell_text(all.bytes);
-    document_setting(call->document, (Setting){name, value, NULL, "option"});
+    job_setting(call->job, (Setting){name, value, NULL, "option"});
     return true;
 }
 
@@ -51,19 +51,18 @@ static bool plan_moves(Call *call, Trajectory *trajectory, const TrajectoryOptio
                            : usual_profile(trajectory->axes[0].stage) == PROFILE_TRAPEZOID;
     trajectory->type = trapezoid ? "trapezoid" : "sgamma";
     if (!asked)
-        document_setting(call->document,
-                         (Setting){"profile", cell_text(trajectory->type), NULL, "default"});
+        job_setting(call->job, (Setting){"profile", cell_text(trajectory->type), NULL, "default"});
     Profile profile = {.kind = trapezoid ? PROFILE_TRAPEZOID : PROFILE_SGAMMA,
                        .velocity = options->velocity,
                        .acceleration = options->acceleration};
-    return moves_plan(trajectory, profile, moves.rows.items, moves.rows.count, &call->error);
+    return moves_plan(trajectory, profile, moves.rows.items, moves.rows.count, &call->job->error);
 }
 
 static bool given_or_limit(Call *call, const char *option, double given, double limit,
                            double *number) {
     *number = given > 0 ? given : limit;
     return (*number > 0 && isfinite(*number)) ||
-           FAIL(&call->error,
+           FAIL(&call->job->error,
                 "this motion needs --%s, or the stage's maximum from --config or --set", option);
 }
 
@@ -72,7 +71,7 @@ static bool plan_jog(Call *call, Trajectory *trajectory, const TrajectoryOptions
     double accelerations[TRAJECTORY_MAX_AXES], tick_s = 0;
     if (!read_commands(call, "jog", 1, &jogs) ||
         !begin(call, trajectory, jogs.width - 1, options) ||
-        !profiler_tick(trajectory->axes[0].stage, &tick_s, &call->error))
+        !profiler_tick(trajectory->axes[0].stage, &tick_s, &call->job->error))
         return false;
     for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
         Stage *stage = trajectory->axes[axis].stage;
@@ -85,12 +84,12 @@ static bool plan_jog(Call *call, Trajectory *trajectory, const TrajectoryOptions
                             &accelerations[axis]))
             return false;
     }
-    JogStep *steps = NEW(call->arena, JogStep, jogs.rows.count);
+    JogStep *steps = NEW(call->job->arena, JogStep, jogs.rows.count);
     for (size_t i = 0; i < jogs.rows.count; i++) {
         steps[i].duration_s = jogs.rows.items[i][0];
         memcpy(steps[i].velocity, jogs.rows.items[i] + 1, sizeof steps[i].velocity);
         if (!(steps[i].duration_s > 0))
-            return FAIL(&call->error, "--jog starts with a time above 0, not %g",
+            return FAIL(&call->job->error, "--jog starts with a time above 0, not %g",
                         steps[i].duration_s);
     }
     trajectory_add_jog(trajectory, steps, jogs.rows.count, accelerations, tick_s);
@@ -107,15 +106,15 @@ static bool find_voltage(Call *call, const Capture *capture, const double **volt
             *volts = capture->columns.items[i].values;
             others++;
         }
-    if (others != 1 && !call_need(call, capture, axis, ROLE_SETPOINT))
+    if (others != 1 && !job_need(call->job, capture, axis, ROLE_SETPOINT))
         return false;
     *volts = others == 1 ? *volts : axis->signal[ROLE_SETPOINT];
     for (size_t row = 0; row < capture->rows; row++)
         if (!isfinite((*volts)[row]))
-            return FAIL(&call->error, "%s: the voltage has a gap in row %zu", capture->name,
+            return FAIL(&call->job->error, "%s: the voltage has a gap in row %zu", capture->name,
                         row + 1);
     return capture->period_s > 0 ||
-           FAIL(&call->error,
+           FAIL(&call->job->error,
                 "%s: tracking needs evenly spaced rows, with a time column or --period",
                 capture->name);
 }
@@ -133,14 +132,14 @@ static bool read_tracking(Call *call, AnalogTracking *tracking) {
                                  .dead_band_v = numbers[2],
                                  .order = numbers[3]};
     return (tracking->dead_band_v >= 0 && tracking->order >= 1) ||
-           FAIL(&call->error, "--%s takes a dead band from 0 and an order from 1", option);
+           FAIL(&call->job->error, "--%s takes a dead band from 0 and an order from 1", option);
 }
 
 static bool plan_tracking(Call *call, Trajectory *trajectory, const char *path,
                           const TrajectoryOptions *options) {
     AnalogTracking tracking;
     const double *volts = NULL;
-    const Capture *capture = read_tracking(call, &tracking) ? call_capture(call, path) : NULL;
+    const Capture *capture = read_tracking(call, &tracking) ? job_capture(call->job, path) : NULL;
     if (!capture || !find_voltage(call, capture, &volts) || !begin(call, trajectory, 1, options))
         return false;
     trajectory->name = capture->name;
@@ -150,18 +149,18 @@ static bool plan_tracking(Call *call, Trajectory *trajectory, const char *path,
                           &tracking.velocity) &&
            given_or_limit(call, "acceleration", options->acceleration, axis->limits.acceleration,
                           &tracking.acceleration) &&
-           profiler_tick(axis->stage, &tracking.tick_s, &call->error) &&
+           profiler_tick(axis->stage, &tracking.tick_s, &call->job->error) &&
            trajectory_add_tracking(trajectory, &tracking, volts, capture->rows, capture->period_s,
-                                   &call->error);
+                                   &call->job->error);
 }
 
 Trajectory *call_described_motion(Call *call, const char *path, const TrajectoryOptions *options) {
     const char *kind = path ? "tracking" : call_given(call, "jog") ? "jog" : "move";
-    Trajectory *trajectory = trajectory_new(call->arena, kind, kind);
+    Trajectory *trajectory = trajectory_new(call->job->arena, kind, kind);
     bool planned = path                      ? plan_tracking(call, trajectory, path, options)
                    : call_given(call, "jog") ? plan_jog(call, trajectory, options)
                                              : plan_moves(call, trajectory, options);
     if (planned && trajectory->ticks == TICKS_HELD)
         trajectory_check_backlash(trajectory);
-    return planned && trajectory_is_finite(trajectory, &call->error) ? trajectory : NULL;
+    return planned && trajectory_is_finite(trajectory, &call->job->error) ? trajectory : NULL;
 }

@@ -6,10 +6,10 @@
 typedef LIST(const Positioner *) Members;
 
 static void add_members(Call *call, const char *name, Members *members) {
-    for (size_t i = 0; i < call->config->positioners.count; i++) {
-        const Positioner *positioner = &call->config->positioners.items[i];
+    for (size_t i = 0; i < call->job->config->positioners.count; i++) {
+        const Positioner *positioner = &call->job->config->positioners.items[i];
         if (text_same(positioner->group, name) || text_same(positioner->name, name))
-            LIST_PUSH(call->arena, members, positioner);
+            LIST_PUSH(call->job->arena, members, positioner);
     }
 }
 
@@ -25,10 +25,10 @@ static bool opens_group(const Config *config, size_t i) {
 }
 
 static const char *list_groups(Call *call) {
-    Text groups = {.arena = call->arena};
-    for (size_t i = 0; i < call->config->positioners.count; i++) {
-        const Positioner *first = &call->config->positioners.items[i];
-        if (opens_group(call->config, i))
+    Text groups = {.arena = call->job->arena};
+    for (size_t i = 0; i < call->job->config->positioners.count; i++) {
+        const Positioner *first = &call->job->config->positioners.items[i];
+        if (opens_group(call->job->config, i))
             text_printf(&groups, "%s%s (%s, %zu)", i ? ", " : "", first->group, first->kind,
                         members_of(call, first->group).count);
     }
@@ -39,23 +39,24 @@ static bool named_members(Call *call, size_t axes, Members *members) {
     const char *names = call_text(call, "group");
     for (const char *at = names; *at; at += strspn(at, ", ")) {
         size_t size = strcspn(at, ", "), before = members->count;
-        add_members(call, text_slice(call->arena, at, size), members);
+        add_members(call, text_slice(call->job->arena, at, size), members);
         if (members->count == before)
-            return FAIL(&call->error, "--group: there is no \"%.*s\"; the groups are %s", (int)size,
-                        at, list_groups(call));
+            return FAIL(&call->job->error, "--group: there is no \"%.*s\"; the groups are %s",
+                        (int)size, at, list_groups(call));
         at += size;
     }
     return members->count == axes ||
-           FAIL(&call->error, "the trajectory has %zu axes, but --group %s has %zu positioners",
-                axes, names, members->count);
+           FAIL(&call->job->error,
+                "the trajectory has %zu axes, but --group %s has %zu positioners", axes, names,
+                members->count);
 }
 
 // The groups with so many positioners, and of that kind unless it is NULL; `members` gets the last.
 static size_t fitting_groups(Call *call, size_t axes, const char *kind, Members *members) {
     size_t fitting = 0;
-    for (size_t i = 0; i < call->config->positioners.count; i++) {
-        const Positioner *first = &call->config->positioners.items[i];
-        if (!opens_group(call->config, i) || (kind && !text_same(first->kind, kind)))
+    for (size_t i = 0; i < call->job->config->positioners.count; i++) {
+        const Positioner *first = &call->job->config->positioners.items[i];
+        if (!opens_group(call->job->config, i) || (kind && !text_same(first->kind, kind)))
             continue;
         Members group = members_of(call, first->group);
         if (group.count == axes) {
@@ -70,7 +71,7 @@ static size_t fitting_groups(Call *call, size_t axes, const char *kind, Members 
 static bool choose_members(Call *call, size_t axes, const char *kind, Members *members) {
     if (call_given(call, "group"))
         return named_members(call, axes, members);
-    if (call_given(call, "stage") || call->config->positioners.count == 0)
+    if (call_given(call, "stage") || call->job->config->positioners.count == 0)
         return true;
     if (call_given(call, "positioner")) {
         Members named = members_of(call, call_text(call, "positioner"));
@@ -81,17 +82,17 @@ static bool choose_members(Call *call, size_t axes, const char *kind, Members *m
     size_t fitting = fitting_groups(call, axes, kind, members);
     if (fitting == 0)
         fitting = fitting_groups(call, axes, NULL, members);
-    if (axes == 1 && call->config->positioners.count > 1 && (!kind || fitting != 1))
+    if (axes == 1 && call->job->config->positioners.count > 1 && (!kind || fitting != 1))
         *members = (Members){0}; // the loader of stages lists the positioners
-    return fitting == 1 || axes == 1 || call->config->positioners.count == 1 ||
-           FAIL(&call->error,
+    return fitting == 1 || axes == 1 || call->job->config->positioners.count == 1 ||
+           FAIL(&call->job->error,
                 "the trajectory has %zu axes; give --group with the group or the positioners that "
                 "run it, or --stage to hold all to one stage. The groups are %s",
                 axes, list_groups(call));
 }
 
 static bool share_one_stage(Call *call, Trajectory *trajectory) {
-    Stage *stage = call_stage(call, NULL);
+    Stage *stage = job_stage(call->job, NULL);
     if (!stage)
         return false;
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
@@ -108,16 +109,16 @@ static bool share_one_stage(Call *call, Trajectory *trajectory) {
 bool call_find_stages(void *context, Trajectory *trajectory, const char *kind, Error *error) {
     Call *call = context;
     Members members = {0};
-    bool found = call_config(call) &&
+    bool found = job_config(call->job) &&
                  choose_members(call, trajectory->axis_count, kind, &members) &&
                  (members.count > 0 || share_one_stage(call, trajectory));
     for (size_t i = 0; found && i < members.count; i++) {
         trajectory->axes[i].name = members.items[i]->name;
-        trajectory->axes[i].stage = call_stage(call, members.items[i]->name);
+        trajectory->axes[i].stage = job_stage(call->job, members.items[i]->name);
         found = trajectory->axes[i].stage != NULL;
     }
     if (!found)
-        *error = call->error;
+        *error = call->job->error;
     else if (members.count > 0 && kind && !text_same(members.items[0]->kind, kind))
         findings_add(&trajectory->findings, SEVERITY_WARNING, "group-kind",
                      "The controller runs this file only on a group of the kind %s; %s is %s.",

@@ -107,35 +107,35 @@ static bool check_value(const Option *option, const char *text, Error *error) {
 static bool unknown_option(Call *call, const char *word, const Suggestion *suggestion) {
     const char *command = call->command->name;
     if (suggestion->name)
-        return FAIL(&call->error, "%s has no option %s; did you mean --%s?", command, word,
+        return FAIL(&call->job->error, "%s has no option %s; did you mean --%s?", command, word,
                     suggestion->name);
-    return FAIL(&call->error, "%s has no option %s; \"stagelab %s --help\" lists them", command,
-                word, command);
+    return FAIL(&call->job->error, "%s has no option %s; \"stagelab %s --help\" lists them",
+                command, word, command);
 }
 
 // Reads the option at words[*at], and its value.
 static bool parse_option(Call *call, size_t count, const char *const *words, size_t *at) {
     const char *word = strcmp(words[*at], "-o") == 0 ? "--output" : words[*at];
     const char *name = word + strspn(word, "-"), *equals = strchr(name, '=');
-    Suggestion suggestion = {.typed = text_slice(call->arena, name, strcspn(name, "="))};
+    Suggestion suggestion = {.typed = text_slice(call->job->arena, name, strcspn(name, "="))};
     const Option *option = search_options(call->command, &suggestion);
     if (!option)
         return unknown_option(call, word, &suggestion);
     if (!option->repeatable && option->type != OPTION_FLAG && call_given(call, option->name))
-        return FAIL(&call->error, "--%s is given twice", option->name);
+        return FAIL(&call->job->error, "--%s is given twice", option->name);
     const char *text = "";
     if (option->type == OPTION_FLAG) {
         if (equals)
-            return FAIL(&call->error, "--%s takes no value", option->name);
+            return FAIL(&call->job->error, "--%s takes no value", option->name);
     } else {
         if (equals)
             text = equals + 1;
         else if (*at + 1 < count && strncmp(words[*at + 1], "--", 2) != 0)
             text = words[++*at];
-        if (!check_value(option, text, &call->error))
+        if (!check_value(option, text, &call->job->error))
             return false;
     }
-    LIST_PUSH(call->arena, &call->options, (GivenOption){option, text});
+    LIST_PUSH(call->job->arena, &call->options, (GivenOption){option, text});
     return true;
 }
 
@@ -143,18 +143,18 @@ bool options_parse(Call *call, size_t count, const char *const *words) {
     bool only_inputs = false;
     for (size_t at = 0; at < count; at++) {
         if (only_inputs || words[at][0] != '-' || words[at][1] == '\0')
-            LIST_PUSH(call->arena, &call->inputs, words[at]);
+            LIST_PUSH(call->job->arena, &call->job->inputs, words[at]);
         else if (strcmp(words[at], "--") == 0)
             only_inputs = true;
         else if (!parse_option(call, count, words, &at))
             return false;
     }
     const Command *command = call->command;
-    if (call->inputs.count < command->least_inputs)
-        return FAIL(&call->error, "an input is missing: stagelab %s %s", command->name,
+    if (call->job->inputs.count < command->least_inputs)
+        return FAIL(&call->job->error, "an input is missing: stagelab %s %s", command->name,
                     command->inputs);
-    if (call->inputs.count > command->most_inputs)
-        return FAIL(&call->error, "\"%s\" is one input too many: stagelab %s %s",
-                    call->inputs.items[command->most_inputs], command->name, command->inputs);
+    if (call->job->inputs.count > command->most_inputs)
+        return FAIL(&call->job->error, "\"%s\" is one input too many: stagelab %s %s",
+                    call->job->inputs.items[command->most_inputs], command->name, command->inputs);
     return true;
 }

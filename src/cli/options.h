@@ -7,5 +7,5 @@
 const Command *command_find(const char *name, Error *error);
 // One of the command's own options or a common one; NULL when there is none.
 const Option *option_find(const Command *command, const char *name);
-// Fills call->inputs and call->options from the words after the command's name.
+// Fills call->job->inputs and call->options from the words after the command's name.
 bool options_parse(Call *call, size_t count, const char *const *words);

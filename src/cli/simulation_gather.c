@@ -30,20 +30,21 @@ typedef struct {
 } Choice;
 
 static bool choose_type(Call *call, const char *name, Choice *choice) {
-    Text names = {.arena = call->arena};
+    Text names = {.arena = call->job->arena};
     for (size_t type = 0; type < TYPE_COUNT; type++) {
         text_printf(&names, "%s%s", type ? ", " : "", TYPES[type].name);
         if (!text_same(name, TYPES[type].name) && !text_same(name, role_name(TYPES[type].role)))
             continue;
         for (size_t i = 0; i < choice->count; i++)
             if (choice->types[i] == type)
-                return FAIL(&call->error, "--gather names %s twice", TYPES[type].name);
+                return FAIL(&call->job->error, "--gather names %s twice", TYPES[type].name);
         if (TYPES[type].role == ROLE_EXCITATION && !call_given(call, "excite"))
-            return FAIL(&call->error, "--gather %s needs --excite", TYPES[type].name);
+            return FAIL(&call->job->error, "--gather %s needs --excite", TYPES[type].name);
         choice->types[choice->count++] = type;
         return true;
     }
-    return FAIL(&call->error, "--gather has no type \"%s\"; the types are %s", name, names.bytes);
+    return FAIL(&call->job->error, "--gather has no type \"%s\"; the types are %s", name,
+                names.bytes);
 }
 
 static bool choose_types(Call *call, Choice *choice) {
@@ -55,7 +56,7 @@ static bool choose_types(Call *call, Choice *choice) {
     }
     for (const char *at = call_text(call, "gather");; at++) {
         size_t length = strcspn(at, ",");
-        if (!choose_type(call, text_slice(call->arena, at, length), choice))
+        if (!choose_type(call, text_slice(call->job->arena, at, length), choice))
             return false;
         at += length;
         if (!*at)
@@ -111,7 +112,7 @@ static void add_gpio_columns(Arena *arena, const Trajectory *trajectory, Capture
 }
 
 bool call_gather(Call *call, const SimulationSetup *setup, Capture *capture) {
-    Arena *arena = call->arena;
+    Arena *arena = call->job->arena;
     const Simulation *run = &setup->axes[0].run;
     size_t divisor = (size_t)call_number(call, "divisor");
     Choice choice;
@@ -122,7 +123,7 @@ bool call_gather(Call *call, const SimulationSetup *setup, Capture *capture) {
     if (!choose_types(call, &choice))
         return false;
     if (capture->rows * choice.count * setup->count > MOST_VALUES)
-        return FAIL(&call->error,
+        return FAIL(&call->job->error,
                     "the gathering would hold over %d values: give a larger --divisor, or fewer "
                     "types with --gather",
                     MOST_VALUES);

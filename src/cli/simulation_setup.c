@@ -13,11 +13,11 @@ static const double USUAL_SETTLE_S = 0.5;
 
 static bool read_plant(Call *call, const char *path, Plant *plant) {
     PlantSet set;
-    const Source *source = source_open(&call->sources, path, &call->error);
-    if (!source || !plant_file_read(call->arena, source, &set, &call->error))
+    const Source *source = source_open(&call->job->sources, path, &call->job->error);
+    if (!source || !plant_file_read(call->job->arena, source, &set, &call->job->error))
         return false;
-    if (set.count > 1 && !findings_find(call->findings, "first-plant"))
-        findings_add(call->findings, SEVERITY_NOTE, "first-plant",
+    if (set.count > 1 && !findings_find(call->job->findings, "first-plant"))
+        findings_add(call->job->findings, SEVERITY_NOTE, "first-plant",
                      "%s holds %zu plants; the first is simulated.", source->name, set.count);
     *plant = set.items[0].plant;
     return true;
@@ -28,8 +28,8 @@ static bool read_plants(Call *call, const SimulationSetup *setup) {
     while (call_nth(call, "plant", given))
         given++;
     if (given != 1 && given != setup->count)
-        return FAIL(&call->error, "give --plant once, or once for each axis: the motion has %zu",
-                    setup->count);
+        return FAIL(&call->job->error,
+                    "give --plant once, or once for each axis: the motion has %zu", setup->count);
     for (size_t i = 0; i < setup->count; i++)
         if (!read_plant(call, call_nth(call, "plant", i % given), &setup->axes[i].plant))
             return false;
@@ -47,30 +47,31 @@ static bool find_axes(Call *call, SimulationSetup *setup) {
         if (!(setup->trajectory = call_trajectory(call, call_nth(call, "trajectory", 0))))
             return false;
     } else if (!call_given(call, "excite")) {
-        return FAIL(&call->error, "give something to simulate: --move D, --trajectory FILE, --jog "
-                                  "SECONDS,V or --excite MODE,HZ,AMPLITUDE,SECONDS");
+        return FAIL(&call->job->error,
+                    "give something to simulate: --move D, --trajectory FILE, --jog "
+                    "SECONDS,V or --excite MODE,HZ,AMPLITUDE,SECONDS");
     }
     const Trajectory *trajectory = setup->trajectory;
     setup->count = trajectory ? trajectory->axis_count : 1;
-    setup->axes = NEW(call->arena, SimulatedAxis, setup->count);
+    setup->axes = NEW(call->job->arena, SimulatedAxis, setup->count);
     for (size_t i = 0; i < setup->count; i++) {
         SimulatedAxis *axis = &setup->axes[i];
-        if (!(axis->stage = trajectory ? trajectory->axes[i].stage : call_stage(call, NULL)))
+        if (!(axis->stage = trajectory ? trajectory->axes[i].stage : job_stage(call->job, NULL)))
             return false;
         const char *name = trajectory ? trajectory->axes[i].name : axis->stage->positioner;
         axis->name = name && strchr(name, '.')
                          ? name
-                         : text_format(call->arena, "%s.%s", group_name(axis->stage),
+                         : text_format(call->job->arena, "%s.%s", group_name(axis->stage),
                                        setup->count == 1 ? "Pos" : name);
     }
-    return setup->count > 0 || FAIL(&call->error, "%s moves no axis", trajectory->name);
+    return setup->count > 0 || FAIL(&call->job->error, "%s moves no axis", trajectory->name);
 }
 
 // A plant keeps its delay in seconds at another servo rate. An encoder can be asked about too.
 static void fit_plant_to_stage(Call *call, SimulatedAxis *axis) {
     double period_s = axis->corrector.period_s;
     if (fabs(axis->plant.period_s / period_s - 1) > 1e-6)
-        findings_add(call->findings, SEVERITY_NOTE, "plant-resampled",
+        findings_add(call->job->findings, SEVERITY_NOTE, "plant-resampled",
                      "The plant was described at a servo period of %g s, and %s runs at %g s. Its "
                      "delay is taken to stay the same in seconds.",
                      axis->plant.period_s, axis->name, period_s);
@@ -85,16 +86,16 @@ static bool load_axis(Call *call, SimulatedAxis *axis, size_t index) {
     const Law *law = law_find(stage_text(stage, "CorrectorType"));
     if (law && !stage_has(stage, "CorrectorISRPeriod")) {
         double period_s = law->fixed_period_s > 0 ? law->fixed_period_s : axis->plant.period_s;
-        stage_put(stage,
-                  (StageValue){"CorrectorISRPeriod", text_format(call->arena, "%.15g", period_s),
-                               .origin = ORIGIN_ASSUMED});
+        stage_put(stage, (StageValue){"CorrectorISRPeriod",
+                                      text_format(call->job->arena, "%.15g", period_s),
+                                      .origin = ORIGIN_ASSUMED});
     }
     axis->scenario = (Scenario){&axis->corrector, &axis->plant, .compensation = &axis->compensation,
                                 .seed = (unsigned long)call_number(call, "seed") + 1000003 * index};
-    if (!corrector_from_stage(stage, &axis->corrector, &call->error) ||
-        !motion_done_from_stage(stage, &axis->scenario.motion_done, &call->error) ||
-        !compensation_load(&call->sources, call->config, stage, &axis->compensation, NULL,
-                           &call->error))
+    if (!corrector_from_stage(stage, &axis->corrector, &call->job->error) ||
+        !motion_done_from_stage(stage, &axis->scenario.motion_done, &call->job->error) ||
+        !compensation_load(&call->job->sources, call->job->config, stage, &axis->compensation, NULL,
+                           &call->job->error))
         return false;
     const char *fatal_key = axis->corrector.law->fatal_error_key;
     axis->scenario.fatal_error =
@@ -107,24 +108,24 @@ static bool read_excitation(Call *call, Excitation *excitation) {
     static const char *const MODES[] = {"sine", "step", "noise", "binary"};
     const char *text = call_text(call, "excite");
     size_t length = strcspn(text, ","), count = 0;
-    const char *mode = text_slice(call->arena, text, length);
+    const char *mode = text_slice(call->job->arena, text, length);
     double numbers[3];
     for (size_t i = 0; i < COUNT_OF(MODES) && text[length]; i++) {
         bool named =
-            text_same(mode, MODES[i]) || text_same(mode, text_format(call->arena, "%zu", i));
+            text_same(mode, MODES[i]) || text_same(mode, text_format(call->job->arena, "%zu", i));
         if (named && call_numbers(call, "excite", text + length + 1, 3, 3, numbers, &count)) {
             *excitation = (Excitation){(ExcitationMode)i, numbers[0], numbers[1], numbers[2]};
             return true;
         }
     }
-    return FAIL(&call->error,
+    return FAIL(&call->job->error,
                 "--excite takes MODE,HZ,AMPLITUDE,SECONDS, not \"%s\"; the modes are 0 or sine, "
                 "1 or step, 2 or noise, 3 or binary",
                 text);
 }
 
 static bool add_excitation(Call *call, const SimulationSetup *setup) {
-    Excitation *excitation = NEW(call->arena, Excitation, 1);
+    Excitation *excitation = NEW(call->job->arena, Excitation, 1);
     size_t chosen = 0;
     if (!read_excitation(call, excitation) ||
         (setup->trajectory && !call_chosen_axis(call, setup->trajectory, &chosen)))
@@ -132,12 +133,12 @@ static bool add_excitation(Call *call, const SimulationSetup *setup) {
     SimulatedAxis *axis = &setup->axes[chosen];
     const Law *law = axis->corrector.law;
     if (setup->trajectory || law->drive == DRIVE_POSITION || law->fixed_period_s > 0)
-        findings_add(call->findings, SEVERITY_NOTE, "excitation-not-available",
+        findings_add(call->job->findings, SEVERITY_NOTE, "excitation-not-available",
                      "PositionerExcitationSignalSet excites only an XPS's PID correctors, and only "
                      "at rest. On a real stage this signal would need another source.");
     axis->scenario.excitation = excitation;
     return excitation_check(excitation, axis->corrector.limit, axis->corrector.period_s,
-                            &call->error);
+                            &call->job->error);
 }
 
 // The controller compensates for play in plain moves, and takes no other motion while it does.
@@ -152,12 +153,12 @@ static bool compensate_play(Call *call, SimulationSetup *setup) {
         return true;
     if (!call_given(call, "move") || call_given(call, "slave")) {
         findings_add(
-            call->findings, SEVERITY_NOTE, "backlash-off",
+            call->job->findings, SEVERITY_NOTE, "backlash-off",
             "Backlash and Hysteresis apply to plain moves only, so they are taken to be disabled.");
         return true;
     }
     findings_add(
-        call->findings, SEVERITY_NOTE, "backlash-on",
+        call->job->findings, SEVERITY_NOTE, "backlash-on",
         "Backlash or hysteresis compensation is taken to be enabled. The gathered setpoints "
         "include it, so a move in reverse goes further than commanded.");
     TrajectoryOptions options = call_trajectory_options(call);
@@ -166,13 +167,13 @@ static bool compensate_play(Call *call, SimulationSetup *setup) {
                        .velocity = options.velocity,
                        .acceleration = options.acceleration};
     setup->trajectory =
-        group_compensated_moves(setup->trajectory, profile, compensations, &call->error);
+        group_compensated_moves(setup->trajectory, profile, compensations, &call->job->error);
     return setup->trajectory != NULL;
 }
 
 // A group's mapping applies only when all of its positioners run, in their order.
 static bool load_group(Call *call, const SimulationSetup *setup, GroupCompensation *group) {
-    const Config *config = call->config;
+    const Config *config = call->job->config;
     *group = (GroupCompensation){0};
     for (size_t first = 0; first + setup->count <= config->positioners.count; first++) {
         const Positioner *members = &config->positioners.items[first];
@@ -181,21 +182,22 @@ static bool load_group(Call *call, const SimulationSetup *setup, GroupCompensati
                text_same(members[same].group, members->group))
             same++;
         if (same == setup->count && same > 1)
-            return group_compensation_load(&call->sources, config, members->group, group, NULL,
-                                           &call->error);
+            return group_compensation_load(&call->job->sources, config, members->group, group, NULL,
+                                           &call->job->error);
     }
     return true;
 }
 
 static bool add_motion(Call *call, SimulationSetup *setup) {
     GroupCompensation group;
-    Setpoints *setpoints = NEW(call->arena, Setpoints, setup->count);
+    Setpoints *setpoints = NEW(call->job->arena, Setpoints, setup->count);
     Sampling sampling = {.period_s = setup->axes[0].corrector.period_s};
     if (!load_group(call, setup, &group) ||
-        !group_setpoints(call->arena, setup->trajectory, &group, sampling, setpoints, &call->error))
+        !group_setpoints(call->job->arena, setup->trajectory, &group, sampling, setpoints,
+                         &call->job->error))
         return false;
     if (group.axes == setup->count && group_compensation_is_active(&group))
-        findings_add(call->findings, SEVERITY_NOTE, "group-mapping",
+        findings_add(call->job->findings, SEVERITY_NOTE, "group-mapping",
                      "The gathered setpoints include the group's mapping.");
     trajectory_verify(setup->trajectory);
     for (size_t i = 0; i < setup->count; i++)
@@ -204,8 +206,8 @@ static bool add_motion(Call *call, SimulationSetup *setup) {
 }
 
 static bool stand_at_start(Call *call, SimulatedAxis *axis) {
-    Setpoints *rest = NEW(call->arena, Setpoints, 1);
-    *rest = setpoints_new(call->arena, 1, axis->corrector.period_s);
+    Setpoints *rest = NEW(call->job->arena, Setpoints, 1);
+    *rest = setpoints_new(call->job->arena, 1, axis->corrector.period_s);
     size_t count = 0;
     if (call_given(call, "start") &&
         !call_numbers(call, "start", call_text(call, "start"), 1, 1, rest->position, &count))
@@ -223,7 +225,7 @@ static double settle_time_s(Call *call, const SimulationSetup *setup) {
     double settle_s = setup->trajectory ? USUAL_SETTLE_S : 0;
     for (size_t i = 0; setup->trajectory && i < setup->count; i++)
         settle_s = fmax(settle_s, setup->axes[i].scenario.motion_done.timeout_s);
-    document_setting(call->document, (Setting){"settle", cell_number(settle_s), "s", "default"});
+    job_setting(call->job, (Setting){"settle", cell_number(settle_s), "s", "default"});
     return settle_s;
 }
 
@@ -237,8 +239,8 @@ static bool set_duration(Call *call, const SimulationSetup *setup) {
            busy_s = moving_s;
     for (size_t i = 0; i < setup->count; i++) {
         if (setup->axes[i].corrector.period_s != period_s)
-            return FAIL(&call->error, "%s and %s have different servo periods", setup->axes[0].name,
-                        setup->axes[i].name);
+            return FAIL(&call->job->error, "%s and %s have different servo periods",
+                        setup->axes[0].name, setup->axes[i].name);
         if (setup->axes[i].scenario.excitation)
             busy_s = fmax(busy_s, setup->axes[i].scenario.excitation->duration_s);
     }
@@ -247,7 +249,7 @@ static bool set_duration(Call *call, const SimulationSetup *setup) {
             settle_s + (setup->axes[i].scenario.excitation ? 0 : busy_s - moving_s);
     double longest_s = SIMULATION_MAX_CYCLES * period_s / (double)setup->count;
     return busy_s + settle_s <= longest_s ||
-           FAIL(&call->error,
+           FAIL(&call->job->error,
                 "%g s is too long to simulate: the limit is %g s, or %d servo cycles over all axes",
                 busy_s + settle_s, longest_s, SIMULATION_MAX_CYCLES);
 }
@@ -255,9 +257,9 @@ static bool set_duration(Call *call, const SimulationSetup *setup) {
 bool call_simulation_setup(Call *call, SimulationSetup *setup) {
     *setup = (SimulationSetup){0};
     if (!call_given(call, "plant"))
-        return FAIL(&call->error,
+        return FAIL(&call->job->error,
                     "give --plant plant.json; identify and tune write one from a capture");
-    if (!call_config(call) || !find_axes(call, setup) || !read_plants(call, setup))
+    if (!job_config(call->job) || !find_axes(call, setup) || !read_plants(call, setup))
         return false;
     for (size_t i = 0; i < setup->count; i++)
         if (!load_axis(call, &setup->axes[i], i))

@@ -24,6 +24,6 @@
 bool call_analyze(Call *call, const Capture *capture, Stage *const *stages);
 
 // Reads a capture, keeps the axes that --positioner asks for, and loads the stage of each.
-// NULL with call->error set.
+// NULL with call->job->error set.
 const Capture *call_axes(Call *call, const char *path, Stage ***stages);
 AnalysisOptions call_analysis_options(Call *call);

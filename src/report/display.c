@@ -245,9 +245,9 @@ size_t display_vertices(const Blocks *blocks, size_t total, size_t most) {
 Findings display_findings(Arena *arena, const Document *document) {
     Findings sorted = {.arena = arena};
     for (int severity = SEVERITY_ERROR; severity >= SEVERITY_NOTE; severity--)
-        for (size_t i = 0; i < document->findings.count; i++)
-            if ((int)document->findings.items[i].severity == severity)
-                LIST_PUSH(arena, &sorted, document->findings.items[i]);
+        for (size_t i = 0; i < document->job->findings->count; i++)
+            if ((int)document->job->findings->items[i].severity == severity)
+                LIST_PUSH(arena, &sorted, document->job->findings->items[i]);
     return sorted;
 }
 
@@ -260,8 +260,8 @@ const Table *display_settings(Arena *arena, const Document *document) {
     static const Field fields[] = {
         {.label = "Setting"}, {.label = "Value"}, {.label = "Unit"}, {.label = "From"}};
     Table *table = new_grid(arena, fields, COUNT_OF(fields));
-    for (size_t i = 0; i < document->settings.count; i++) {
-        Setting setting = document->settings.items[i];
+    for (size_t i = 0; i < document->job->settings.count; i++) {
+        Setting setting = document->job->settings.items[i];
         Cell origin = cell_text(setting.origin ? setting.origin : "");
         origin.emphasis = text_same(setting.origin, "assumed");
         if (setting.value.digits == 0)
@@ -277,9 +277,9 @@ const Table *display_settings(Arena *arena, const Document *document) {
 const Table *display_inputs(Arena *arena, const Document *document) {
     static const Field fields[] = {{.label = "File"}, {.label = "SHA-256"}};
     Table *table = new_grid(arena, fields, COUNT_OF(fields));
-    for (size_t i = 0; document->inputs && i < document->inputs->count; i++) {
-        table_cell(table, cell_text(document->inputs->items[i]->name));
-        table_cell(table, cell_text(source_sha256(document->inputs->items[i])));
+    for (size_t i = 0; i < document->job->sources.count; i++) {
+        table_cell(table, cell_text(document->job->sources.items[i]->name));
+        table_cell(table, cell_text(source_sha256(document->job->sources.items[i])));
     }
     return table;
 }

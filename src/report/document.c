@@ -1,55 +1,11 @@
 #include "report/document.h"
 
-#include <math.h>
 #include <string.h>
 
-Cell cell_number(double number) {
-    return cell_precise(number, 0);
-}
-
-Cell cell_precise(double number, int digits) {
-    if (!isfinite(number))
-        return (Cell){.kind = CELL_NULL};
-    return (Cell){.kind = CELL_NUMBER, .number = number + 0.0, .digits = digits}; // never -0
-}
-
-Cell cell_integer(double number) {
-    return (Cell){.kind = isfinite(number) ? CELL_INTEGER : CELL_NULL, .number = rint(number)};
-}
-
-Cell cell_flag(bool flag) {
-    return (Cell){.kind = CELL_FLAG, .number = flag};
-}
-
-Cell cell_text(const char *text) {
-    return (Cell){.kind = text ? CELL_TEXT : CELL_NULL, .text = text};
-}
-
-Document *document_new(Arena *arena, const char *command, const Sources *inputs) {
-    Document *document = NEW(arena, Document, 1);
-    *document = (Document){.arena = arena,
-                           .command = command,
-                           .title = command,
-                           .inputs = inputs,
-                           .findings = {.arena = arena}};
+Document *document_new(Job *job, const char *command) {
+    Document *document = NEW(job->arena, Document, 1);
+    *document = (Document){.arena = job->arena, .command = command, .title = command, .job = job};
     return document;
-}
-
-void document_verdict(Document *document, Verdict verdict, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    document->verdict = verdict;
-    document->verdict_text = text_vformat(document->arena, format, arguments);
-    va_end(arguments);
-}
-
-void document_setting(Document *document, Setting setting) {
-    for (size_t i = 0; i < document->settings.count; i++)
-        if (strcmp(document->settings.items[i].key, setting.key) == 0) {
-            document->settings.items[i] = setting;
-            return;
-        }
-    LIST_PUSH(document->arena, &document->settings, setting);
 }
 
 static void add_block(Document *document, Block block) {

@@ -3,29 +3,8 @@
 // Strings are borrowed, plain UTF-8 text; the renderers escape them.
 #pragma once
 
-#include "base/findings.h"
-#include "base/text.h"
-#include "formats/source.h"
 #include "report/figure.h"
-
-typedef enum { CELL_NULL, CELL_NUMBER, CELL_INTEGER, CELL_FLAG, CELL_TEXT } CellKind;
-
-typedef struct {
-    CellKind kind;
-    double number;
-    const char *text;
-    int digits;       // significant digits for people, 0 for four; files keep them all
-    bool emphasis;    // a changed or offending value
-    const char *link; // a relative address for the HTML and the workbook
-    const char *path; // in result.json, as "modes[0].damping"; NULL for a cell only people see
-} Cell;
-
-// A number that is not finite, or NULL text, gives a null cell.
-Cell cell_number(double number);
-Cell cell_precise(double number, int digits);
-Cell cell_integer(double number);
-Cell cell_flag(bool flag);
-Cell cell_text(const char *text);
+#include "workflow/job.h"
 
 // Where a block shows. A cell with a path is in result.json wherever else it shows.
 typedef enum {
@@ -70,32 +49,15 @@ typedef struct {
     Figure *figure;
 } Block;
 
-typedef enum { VERDICT_GOOD, VERDICT_CAUTION, VERDICT_BAD } Verdict;
-
-typedef struct {
-    const char *key; // flat, in `settings` of result.json
-    Cell value;
-    const char *unit;   // may be NULL
-    const char *origin; // "stages.ini:12", "option", "default", "assumed", ...
-} Setting;
-
 typedef struct {
     Arena *arena;
     const char *command, *title;
     const char *subject; // the positioner or the file that it is about
-    Verdict verdict;
-    const char *verdict_text; // a sentence or two, shown first
-    const Sources *inputs;
-    LIST(Setting) settings;
-    Findings findings;
+    Job *job;            // has the inputs, settings, findings, verdict and files
     LIST(Block) blocks;
-    LIST(const char *) files; // the command's own, for `files` in result.json
 } Document;
 
-Document *document_new(Arena *arena, const char *command, const Sources *inputs);
-PRINTF_LIKE(3) void document_verdict(Document *document, Verdict verdict, const char *format, ...);
-// A later setting replaces an earlier one with its key.
-void document_setting(Document *document, Setting setting);
+Document *document_new(Job *job, const char *command);
 
 void document_heading(Document *document, const char *text);
 PRINTF_LIKE(3) void document_paragraph(Document *document, Show show, const char *format, ...);

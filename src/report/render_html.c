@@ -213,10 +213,10 @@ static void put_opening(Text *out, Arena *arena, const Document *document) {
         put_element(out, "span", document->subject);
     }
     text_printf(out, "</h1></header>\n");
-    if (document->verdict_text) {
-        text_printf(out, "<p class=\"verdict %s\"><b>%s</b> ", verdict_name(document->verdict),
-                    verdict_heading(document->verdict));
-        display_markup(out, document->verdict_text);
+    if (document->job->verdict_text) {
+        text_printf(out, "<p class=\"verdict %s\"><b>%s</b> ", verdict_name(document->job->verdict),
+                    verdict_heading(document->job->verdict));
+        display_markup(out, document->job->verdict_text);
         text_printf(out, "</p>\n");
     }
 }
@@ -236,12 +236,12 @@ static void put_closing(Text *out, Arena *arena, const Document *document) {
                 "<footer>Made by stagelab " STAGELAB_VERSION " %s. Beside this report: "
                 "result.json, report.xlsx",
                 document->command);
-    for (size_t i = 0; i < min_size(document->files.count, SHORT_ROWS); i++) {
+    for (size_t i = 0; i < min_size(document->job->files.count, SHORT_ROWS); i++) {
         text_printf(out, ", ");
-        display_markup(out, document->files.items[i]);
+        display_markup(out, document->job->files.items[i].name);
     }
     text_printf(out, "%s.</footer>\n</body>\n</html>\n",
-                document->files.count > SHORT_ROWS ? " and more" : "");
+                document->job->files.count > SHORT_ROWS ? " and more" : "");
 }
 
 bool render_html(Text *out, const Document *document, Error *error) {

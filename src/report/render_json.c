@@ -97,7 +97,7 @@ static void add_cells(Arena *arena, json_t *root, const Document *document) {
 
 static json_t *inputs_of(Arena *arena, const Sources *sources) {
     json_t *inputs = json_array();
-    for (size_t i = 0; sources && i < sources->count; i++)
+    for (size_t i = 0; i < sources->count; i++)
         json_array_append_new(inputs, json_pack("{s:o, s:s}", "file",
                                                 string_of(arena, sources->items[i]->name), "sha256",
                                                 source_sha256(sources->items[i])));
@@ -106,8 +106,8 @@ static json_t *inputs_of(Arena *arena, const Sources *sources) {
 
 static void add_settings(Arena *arena, json_t *root, const Document *document) {
     json_t *settings = json_object(), *assumed = json_array();
-    for (size_t i = 0; i < document->settings.count; i++) {
-        const Setting *setting = &document->settings.items[i];
+    for (size_t i = 0; i < document->job->settings.count; i++) {
+        const Setting *setting = &document->job->settings.items[i];
         json_object_set_new(settings, display_clean(arena, setting->key),
                             value_of(arena, &setting->value));
         if (text_same(setting->origin, "assumed"))
@@ -130,8 +130,8 @@ static json_t *findings_of(Arena *arena, const Findings *findings) {
 
 static json_t *files_of(Arena *arena, const Document *document) {
     json_t *files = json_array();
-    for (size_t i = 0; i < document->files.count; i++)
-        json_array_append_new(files, string_of(arena, document->files.items[i]));
+    for (size_t i = 0; i < document->job->files.count; i++)
+        json_array_append_new(files, string_of(arena, document->job->files.items[i].name));
     return files;
 }
 
@@ -142,13 +142,14 @@ static int append_bytes(const char *bytes, size_t size, void *out) {
 
 void render_json(Text *out, const Document *document) {
     Arena scratch = {0};
-    json_t *root = json_pack("{s:i, s:s, s:o}", "format", RESULT_FORMAT, "command",
-                             document->command, "inputs", inputs_of(&scratch, document->inputs));
+    json_t *root =
+        json_pack("{s:i, s:s, s:o}", "format", RESULT_FORMAT, "command", document->command,
+                  "inputs", inputs_of(&scratch, &document->job->sources));
     add_settings(&scratch, root, document);
-    json_object_set_new(root, "findings", findings_of(&scratch, &document->findings));
+    json_object_set_new(root, "findings", findings_of(&scratch, document->job->findings));
     json_object_set_new(root, "verdict",
-                        json_pack("{s:s, s:o}", "level", verdict_name(document->verdict), "message",
-                                  string_of(&scratch, document->verdict_text)));
+                        json_pack("{s:s, s:o}", "level", verdict_name(document->job->verdict),
+                                  "message", string_of(&scratch, document->job->verdict_text)));
     json_object_set_new(root, "files", files_of(&scratch, document));
     add_cells(&scratch, root, document);
     json_dump_callback(root, append_bytes, out,

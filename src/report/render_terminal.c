@@ -238,8 +238,8 @@ void render_terminal(Text *out, const Document *document) {
     for (size_t i = 0; i < COUNT_OF(CAPS) && left_out; i++) {
         summary = (Text){.arena = &scratch};
         put_prose(&summary, "", display_title(&scratch, document));
-        if (document->verdict_text)
-            put_prose(&summary, "", document->verdict_text);
+        if (document->job->verdict_text)
+            put_prose(&summary, "", document->job->verdict_text);
         left_out = put_blocks(&summary, &blocks, &findings, CAPS[i]);
         if (!left_out && count_lines(&summary) > TERMINAL_LINES && i + 1 < COUNT_OF(CAPS))
             left_out = 1;

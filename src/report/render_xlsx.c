@@ -261,8 +261,8 @@ static void fill_book(Book *book, const Document *document) {
     summary->shared = true;
     Sheet *charts = has_figure(&blocks) ? new_sheet(book, "Charts") : NULL;
     put_line(book, summary, display_title(book->arena, document), book->title);
-    if (document->verdict_text)
-        put_prose(book, summary, document->verdict_text, book->verdict);
+    if (document->job->verdict_text)
+        put_prose(book, summary, document->job->verdict_text, book->verdict);
     for (size_t i = 0; i < blocks.count; i++) {
         const Block *block = &blocks.items[i];
         if (block->kind == BLOCK_FIGURE || (block->kind == BLOCK_FINDINGS && findings.count == 0))
@@ -302,7 +302,7 @@ static bool write_book(Arena *arena, const char *path, const Document *document,
         .author = "stagelab",
         .created = FIXED_DATE};
     workbook_set_properties(book.file, &properties);
-    make_formats(&book, document->verdict);
+    make_formats(&book, document->job->verdict);
     fill_book(&book, document);
     lxw_error status = workbook_close(book.file);
     return status == LXW_NO_ERROR || FAIL(error, "report.xlsx: %s", lxw_strerror(status));

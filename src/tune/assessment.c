@@ -2,7 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
-#include "tune/poles.h"
+#include "loop/poles.h"
 
 static Transfer feedback_of(const Corrector *corrector) {
     Transfer transfer;

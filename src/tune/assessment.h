@@ -2,8 +2,8 @@
 #pragma once
 
 #include "engine/laws/law.h"
+#include "loop/margins.h"
 #include "tune/grid.h"
-#include "tune/margins.h"
 
 typedef struct {
     Corrector corrector;

@@ -1,7 +1,7 @@
 #include "tune/tuning.h"
 
 #include "base/numeric.h"
-#include "tune/manual_rule.h"
+#include "loop/manual_rule.h"
 #include "tune/settle.h"
 
 static const double WORTH_A_CHANGE = 0.05;

@@ -1,7 +1,7 @@
 #include "base/random.h"
+#include "loop/poles.h"
 #include "support/support.h"
 #include "support/trial_stage.h"
-#include "tune/poles.h"
 #include "tune/start.h"
 
 #include <string.h>

@@ -3,7 +3,7 @@
 
 static bool run(Call *call) {
     Stage **stages = NULL;
-    const Capture *capture = call_axes(call, call->inputs.items[0], &stages);
+    const Capture *capture = call_axes(call, call->job->inputs.items[0], &stages);
     if (!capture)
         return false;
     call->document->title = "Analysis";

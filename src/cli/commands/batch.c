@@ -18,7 +18,7 @@ typedef struct {
     size_t done, unchanged;
 } Batch;
 
-static bool has_option(const Job *job, size_t among, const char *name) {
+static bool has_option(const BatchJob *job, size_t among, const char *name) {
     for (size_t i = 0; i < among; i++)
         if (strcmp(job->options.items[i].name, name) == 0)
             return true;
@@ -26,34 +26,35 @@ static bool has_option(const Job *job, size_t among, const char *name) {
 }
 
 // The batch's options go to each job that does not set them itself.
-static void pass_options(Call *call, Job *job) {
+static void pass_options(Call *call, BatchJob *job) {
     size_t own = job->options.count;
     for (size_t i = 0; i < call->options.count; i++) {
         const Option *option = call->options.items[i].option;
-        const char *word = text_format(call->arena, " %s ", option->name);
+        const char *word = text_format(call->job->arena, " %s ", option->name);
         if (strstr(" output json jobs shard merge force ", word) ||
             has_option(job, own, option->name))
             continue;
         const char *value = option->type == OPTION_FLAG ? NULL : call->options.items[i].text;
-        LIST_PUSH(call->arena, &job->options,
+        LIST_PUSH(call->job->arena, &job->options,
                   (JobOption){option->name, value, true, .from_command_line = true});
     }
 }
 
 static bool read_jobs(Call *call, Jobs *jobs) {
-    const char *path = call->inputs.items[0];
+    const char *path = call->job->inputs.items[0];
     struct stat status;
     if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) {
-        if (!jobs_in_folder(call->arena, path, call->folder, jobs, call->findings, &call->error))
+        if (!jobs_in_folder(call->job->arena, path, call->folder, jobs, call->job->findings,
+                            &call->job->error))
             return false;
     } else {
-        const Source *source = source_open(&call->sources, path, &call->error);
-        if (!source || !job_file_read(call->arena, source, jobs, &call->error))
+        const Source *source = source_open(&call->job->sources, path, &call->job->error);
+        if (!source || !job_file_read(call->job->arena, source, jobs, &call->job->error))
             return false;
     }
     for (size_t i = 0; i < jobs->count; i++) {
         pass_options(call, &jobs->items[i]);
-        if (!job_check(&jobs->items[i], &call->error))
+        if (!job_check(&jobs->items[i], &call->job->error))
             return false;
     }
     return true;
@@ -63,10 +64,9 @@ static void list_passed_options(Call *call) {
     for (size_t i = 0; i < call->options.count; i++) {
         const GivenOption *given = &call->options.items[i];
         if (given->option->repeatable)
-            document_setting(
-                call->document,
-                (Setting){text_format(call->arena, "%s %s", given->option->name, given->text),
-                          cell_flag(true), NULL, "option"});
+            job_setting(call->job, (Setting){text_format(call->job->arena, "%s %s",
+                                                         given->option->name, given->text),
+                                             cell_flag(true), NULL, "option"});
         else if (given->option->type != OPTION_FLAG)
             call_text(call, given->option->name);
     }
@@ -76,17 +76,19 @@ static void list_passed_options(Call *call) {
 static bool keep_shard(Call *call, Jobs *jobs) {
     const char *text = call_nth(call, "shard", 0), *slash = strchr(text, '/');
     double index = -1, count = 0;
-    if (!slash || !text_to_number(text_slice(call->arena, text, (size_t)(slash - text)), &index) ||
+    if (!slash ||
+        !text_to_number(text_slice(call->job->arena, text, (size_t)(slash - text)), &index) ||
         !text_to_number(slash + 1, &count) || index != floor(index) || count != floor(count) ||
         index < 0 || index > count || count < 1 || count > MOST_JOBS)
-        return FAIL(&call->error, "--shard takes I/N with I from 1 to N, as 2/8, not \"%s\"", text);
+        return FAIL(&call->job->error, "--shard takes I/N with I from 1 to N, as 2/8, not \"%s\"",
+                    text);
     size_t kept = 0, shards = (size_t)count, first = ((size_t)index + shards - 1) % shards;
     for (size_t i = first; i < jobs->count; i += shards)
         jobs->items[kept++] = jobs->items[i];
     jobs->count = kept;
     // Shards run at the same time, so each has an overview of its own.
-    call->folder = text_format(call->arena, "%s/" JOB_RECORDS "/shard-%zu-of-%zu", call->folder,
-                               first + 1, shards);
+    call->folder = text_format(call->job->arena, "%s/" JOB_RECORDS "/shard-%zu-of-%zu",
+                               call->folder, first + 1, shards);
     return true;
 }
 
@@ -108,13 +110,13 @@ static void note_task(void *context, size_t task, int status) {
 static JobRecord record_of(Call *call, const Batch *batch, size_t task) {
     int status = batch->status[task];
     if (status == JOB_RAN || status == JOB_UNCHANGED)
-        return job_record_read(call->arena, batch->folder, &batch->jobs.items[task]);
+        return job_record_read(call->job->arena, batch->folder, &batch->jobs.items[task]);
     JobRecord record = {.exists = status != JOB_MISSING, .exit_code = EXIT_BAD_INPUT};
     if (status == JOB_UNRECORDED)
         record.message = "its results cannot be written";
     else if (status >= TASK_KILLED)
-        record.message =
-            text_format(call->arena, "its process was ended by signal %d", status - TASK_KILLED);
+        record.message = text_format(call->job->arena, "its process was ended by signal %d",
+                                     status - TASK_KILLED);
     else if (record.exists)
         record.message = "its process ended early, perhaps for want of memory";
     return record;
@@ -127,23 +129,24 @@ static bool run(Call *call) {
                            : call_given(call, "force") ? JOB_ALWAYS
                                                        : JOB_IF_CHANGED};
     if (merge && (shard || call_given(call, "force")))
-        return FAIL(&call->error, "--merge runs no job, so it takes neither --shard nor --force");
+        return FAIL(&call->job->error,
+                    "--merge runs no job, so it takes neither --shard nor --force");
     if (!read_jobs(call, &batch.jobs) || (shard && !keep_shard(call, &batch.jobs)))
         return false;
     list_passed_options(call);
-    batch.status = NEW(call->arena, int, batch.jobs.count);
+    batch.status = NEW(call->job->arena, int, batch.jobs.count);
     Workload workload = {batch.jobs.count, (size_t)omp_get_max_threads(), &batch, run_task,
                          note_task};
-    if (!workers_run(&workload, &call->error))
+    if (!workers_run(&workload, &call->job->error))
         return false;
     // Not in the result, which is the same however much was left to do.
     if (!merge)
         fprintf(stderr, "stagelab: %zu run, %zu skipped as unchanged\n",
                 batch.done - batch.unchanged, batch.unchanged);
-    JobRecord *records = NEW(call->arena, JobRecord, batch.jobs.count);
+    JobRecord *records = NEW(call->job->arena, JobRecord, batch.jobs.count);
     for (size_t i = 0; i < batch.jobs.count; i++) {
         records[i] = record_of(call, &batch, i);
-        call->negative |= !records[i].exists || records[i].exit_code != EXIT_DONE;
+        call->job->negative |= !records[i].exists || records[i].exit_code != EXIT_DONE;
     }
     call->document->title = "Batch";
     present_batch(call->document, &batch.jobs, records, shard ? "../../" : "");

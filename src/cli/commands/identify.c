@@ -10,9 +10,10 @@ static bool run(Call *call) {
     present_identify(call->document, loaded.plants.items, loaded.plants.count, loaded.units);
     save_plants(call, &loaded);
     for (size_t i = 0; i < loaded.plants.count; i++) {
-        Text table = {.arena = call->arena};
+        Text table = {.arena = call->job->arena};
         frf_table_write(&table, &loaded.plants.items[i].known);
-        call_file(call, i ? text_format(call->arena, "frf-%zu.csv", i + 1) : "frf.csv", &table);
+        job_add_file(call->job, i ? text_format(call->job->arena, "frf-%zu.csv", i + 1) : "frf.csv",
+                     &table);
     }
     return true;
 }

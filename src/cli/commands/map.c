@@ -9,8 +9,7 @@
 
 static bool flag(Call *call, const char *name) {
     bool given = call_given(call, name);
-    document_setting(call->document,
-                     (Setting){name, cell_flag(given), NULL, given ? "option" : "default"});
+    job_setting(call->job, (Setting){name, cell_flag(given), NULL, given ? "option" : "default"});
     return given;
 }
 
@@ -29,11 +28,11 @@ static bool read_request(Call *call, MapSubject *subject, MapRequest *request) {
     const StageValue *homing = stage_find(subject->place.stage[0], "HomeSearchSequenceType");
     bool no_home = homing && text_same(homing->text, "CurrentPositionAsHome");
     if (request->preference == PREFER_BACKLASH && (no_home || subject->survey.axes > 1))
-        return FAIL(&call->error, "the controller takes no Backlash %s",
+        return FAIL(&call->job->error, "the controller takes no Backlash %s",
                     no_home ? "for a stage that homes by CurrentPositionAsHome" : "for a group");
     if (no_home) {
         request->preference = PREFER_TABLE;
-        findings_add(call->findings, SEVERITY_WARNING, "home-not-fixed",
+        findings_add(call->job->findings, SEVERITY_WARNING, "home-not-fixed",
                      "The stage homes by CurrentPositionAsHome. A table counts from home, so it "
                      "fits only if the stage is always homed at the same place.");
     }
@@ -45,7 +44,7 @@ static bool read_table_name(Call *call, const char **stem) {
         "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-";
     *stem = call_text(call, "name");
     return !*stem || (**stem && !(*stem)[strspn(*stem, ALLOWED)]) ||
-           FAIL(&call->error, "--name takes letters, digits, _ and -, without an extension");
+           FAIL(&call->job->error, "--name takes letters, digits, _ and -, without an extension");
 }
 
 // The controller keeps all tables in one folder.
@@ -57,36 +56,37 @@ static void warn_of_name_clash(Call *call, const CorrectionPlace *place,
                                                                       : "XMappingFileName");
         if (entry && text_same(entry->value, files->name[0]) &&
             !text_same(section->name, place->section))
-            findings_add(call->findings, SEVERITY_WARNING, "name-in-use",
+            findings_add(call->job->findings, SEVERITY_WARNING, "name-in-use",
                          "[%s] already uses a table called %s: give this one another --name.",
                          section->name, files->name[0]);
     }
 }
 
 static bool export_as(Call *call, const char *type, const MapResult *result, Stage *stage) {
-    Text text = {.arena = call->arena};
+    Text text = {.arena = call->job->arena};
     if (text_same(type, "linuxcnc")) {
         if (result->mapped.axes > 1)
-            return FAIL(&call->error, "a LinuxCNC compensation file is for one axis");
+            return FAIL(&call->job->error, "a LinuxCNC compensation file is for one axis");
         linuxcnc_comp_write(&text, &result->mapped.stage,
                             isnan(result->backlash) ? 0 : result->backlash);
-        call_file(call, "linuxcnc.comp", &text);
+        job_add_file(call->job, "linuxcnc.comp", &text);
         return true;
     }
     double resolution;
-    if (!stage_require(stage, "EncoderResolution", &resolution, &call->error) ||
-        !agito_map_write(&text, &result->mapped, 1 / fabs(resolution), &call->error))
+    if (!stage_require(stage, "EncoderResolution", &resolution, &call->job->error) ||
+        !agito_map_write(&text, &result->mapped, 1 / fabs(resolution), &call->job->error))
         return false;
-    call_file(call, "agito_map.txt", &text);
+    job_add_file(call->job, "agito_map.txt", &text);
     return true;
 }
 
 static bool write_files(Call *call, const MapSubject *subject, const MapResult *result,
                         const CorrectionFiles *files) {
     for (size_t i = 0; i < files->tables; i++)
-        call_file(call, files->name[i], &files->contents[i]);
+        job_add_file(call->job, files->name[i], &files->contents[i]);
     if (subject->place.ini)
-        call_file(call, subject->survey.axes == 1 ? "stages.ini" : "system.ini", &files->patched);
+        job_add_file(call->job, subject->survey.axes == 1 ? "stages.ini" : "system.ini",
+                     &files->patched);
     warn_of_name_clash(call, &subject->place, files);
     const char *types[] = {"linuxcnc", "agito"};
     for (size_t i = 0; i < COUNT_OF(types); i++) {
@@ -102,23 +102,23 @@ static bool write_files(Call *call, const MapSubject *subject, const MapResult *
 }
 
 static bool run(Call *call) {
-    MapSubject *subject = NEW(call->arena, MapSubject, 1);
+    MapSubject *subject = NEW(call->job->arena, MapSubject, 1);
     MapRequest request;
     call->document->title = "Accuracy and mapping";
     if (!call_map_subject(call, subject) || !read_request(call, subject, &request) ||
         !read_table_name(call, &subject->place.stem))
         return false;
-    call->document->subject = call->sources.items[0]->name;
+    call->document->subject = call->job->sources.items[0]->name;
     MapResult result;
     CorrectionFiles files;
-    if (!map_calibrate(call->arena, &subject->survey, &request, &result, call->findings,
-                       &call->error) ||
-        !correction_files_make(call->arena, &result.proposal, &subject->survey, &subject->place,
-                               &files, &call->error))
+    if (!map_calibrate(call->job->arena, &subject->survey, &request, &result, call->job->findings,
+                       &call->job->error) ||
+        !correction_files_make(call->job->arena, &result.proposal, &subject->survey,
+                               &subject->place, &files, &call->job->error))
         return false;
     if (result.sign != SIGN_READINGS_REVERSED && !write_files(call, subject, &result, &files))
         return false;
-    call->negative = findings_count(call->findings, SEVERITY_ERROR) > 0;
+    call->job->negative = findings_count(call->job->findings, SEVERITY_ERROR) > 0;
     present_map(call->document, &result, &files);
     return true;
 }

@@ -11,10 +11,10 @@ static bool find_divisor(Call *call, const Capture *capture, ReplayResult *resul
     Stage *stage = result->stage;
     if (!(axis->period_s > 0))
         return true;
-    double period_s = call_capture_period(call, stage, axis);
+    double period_s = job_capture_period(call->job, stage, axis);
     result->divisor = evidence_divisor(axis, period_s);
     return result->divisor > 0 ||
-           FAIL(&call->error,
+           FAIL(&call->job->error,
                 "%s: rows %g s apart are not a whole number of servo cycles of %g s (%s): give "
                 "--set CorrectorISRPeriod=SECONDS or --period",
                 capture->name, axis->period_s, period_s, stage_where(stage, "CorrectorISRPeriod"));
@@ -23,19 +23,19 @@ static bool find_divisor(Call *call, const Capture *capture, ReplayResult *resul
 // Without a type the voltage corrector stands in, since it has every term that the others have.
 static bool judge(Call *call, ReplayResult *result) {
     Corrector corrector;
-    Judgement *judgement = NEW(call->arena, Judgement, 1);
+    Judgement *judgement = NEW(call->job->arena, Judgement, 1);
     stage_assume(result->stage, "CorrectorType", "PIDDualFFVoltage");
     if (!corrector_from_partial_stage(result->stage, &corrector, &result->gains_given,
-                                      &call->error) ||
+                                      &call->job->error) ||
         !(result->gains_given ? judge_output : judge_unknown_output)(
-            call->arena, &corrector, result->axis, judgement, &call->error))
+            call->job->arena, &corrector, result->axis, judgement, &call->job->error))
         return false;
     const Replay *replay = &judgement->replay;
     for (Share share = 0; share < SHARE_COUNT; share++)
-        result->shares[share] = NEW(call->arena, double, replay->evidence.rows);
+        result->shares[share] = NEW(call->job->arena, double, replay->evidence.rows);
     trial_play(&replay->evidence, &replay->trial, replay->output, result->shares);
     result->judgement = judgement;
-    call->negative = result->gains_given && judgement_is_negative(judgement);
+    call->job->negative = result->gains_given && judgement_is_negative(judgement);
     return true;
 }
 
@@ -47,7 +47,7 @@ static void add_column(Arena *arena, Capture *table, const Axis *axis, const cha
 }
 
 static void write_signals(Call *call, const ReplayResult *result) {
-    Arena *arena = call->arena;
+    Arena *arena = call->job->arena;
     const Axis *axis = result->axis;
     Capture table = {.rows = evidence_rows(axis, result->divisor), .period_s = axis->period_s};
     if (result->judgement) {
@@ -64,7 +64,7 @@ static void write_signals(Call *call, const ReplayResult *result) {
     }
     Text text = {.arena = arena};
     gathering_write(&text, &table);
-    call_file(call, "replay.dat", &text);
+    job_add_file(call->job, "replay.dat", &text);
 }
 
 static bool refuse_if_hidden(Call *call, const ReplayResult *result) {
@@ -73,15 +73,15 @@ static bool refuse_if_hidden(Call *call, const ReplayResult *result) {
         judgement &&
         (result->gains_given ? judgement->outcome == OUTCOME_EXCITED && judgement->quiet_rows == 0
                              : !judgement->gains_known && result->divisor == 1);
-    if (!hidden || call->negative)
+    if (!hidden || call->job->negative)
         return true;
     if (!result->gains_given)
-        return REFUSE(&call->error, "output-hidden",
+        return REFUSE(&call->job->error, "output-hidden",
                       "gains alone do not explain the output: give --config for the filters and "
                       "limits that were in force. If an excitation ran and was not gathered, "
                       "gather a move instead");
     return REFUSE(
-        &call->error, "output-hidden",
+        &call->job->error, "output-hidden",
         "the output holds a signal that the error does not explain, most likely an excitation that "
         "was not gathered, so the capture cannot test the gains: gather a move, or go on gathering "
         "for half a second after the excitation ends");
@@ -93,37 +93,38 @@ static bool check_whole(Call *call, const Capture *capture, const Axis *axis) {
         for (size_t i = 0; axis->signal[role] && i < axis->rows; i++)
             if (!(fabs(axis->signal[role][i]) <= LARGEST_VALUE))
                 return FAIL(
-                    &call->error,
+                    &call->job->error,
                     "%s: the %s has no usable number in row %zu, and a replay needs every one",
                     capture->name, role_name(role), i + 1);
     return true;
 }
 
 static bool run(Call *call) {
-    const Capture *capture = call_capture(call, call->inputs.items[0]);
+    const Capture *capture = job_capture(call->job, call->job->inputs.items[0]);
     bool has_output = false;
     for (size_t i = 0; capture && i < capture->axes.count; i++)
         has_output |= capture->axes.items[i].signal[ROLE_OUTPUT] != NULL;
     const Axis *axis =
-        capture ? call_axis(call, capture, has_output ? ROLE_OUTPUT : ROLE_SETPOINT) : NULL;
-    ReplayResult result = {.axis = axis, .stage = axis ? call_stage_of(call, capture, axis) : NULL};
+        capture ? job_axis(call->job, capture, has_output ? ROLE_OUTPUT : ROLE_SETPOINT) : NULL;
+    ReplayResult result = {.axis = axis,
+                           .stage = axis ? job_stage_of(call->job, capture, axis) : NULL};
     if (!result.stage || !check_whole(call, capture, axis))
         return false;
     if (!find_divisor(call, capture, &result))
         return false;
-    if (axis->signal[ROLE_OUTPUT] && result.divisor > 0 && axis_error(call->arena, axis) &&
+    if (axis->signal[ROLE_OUTPUT] && result.divisor > 0 && axis_error(call->job->arena, axis) &&
         !judge(call, &result))
         return false;
-    result.signal_count =
-        replay_derived_signals(call->arena, axis, result.stage, result.divisor, result.signals);
+    result.signal_count = replay_derived_signals(call->job->arena, axis, result.stage,
+                                                 result.divisor, result.signals);
     if (!result.judgement && result.signal_count == 0)
         return REFUSE(
-            &call->error, "nothing-to-replay",
+            &call->job->error, "nothing-to-replay",
             "%s holds no signal that can be recomputed from the others: gather CorrectorOutput, "
             "FollowingError and the three Setpoint types at every servo cycle%s",
             capture->name, result.divisor ? "" : ", and give --period if the file states none");
     for (size_t i = 0; i < result.signal_count; i++)
-        call->negative |= signal_contradicts(&result.signals[i]);
+        call->job->negative |= signal_contradicts(&result.signals[i]);
     present_replay(call->document, &result);
     write_signals(call, &result);
     return refuse_if_hidden(call, &result);

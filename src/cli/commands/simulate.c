@@ -11,14 +11,15 @@
 static bool run_axes(Call *call, const SimulationSetup *setup) {
     size_t cycles = SIMULATION_MAX_CYCLES;
     for (size_t i = 0; i < setup->count; i++) {
-        if (!simulate(call->arena, &setup->axes[i].scenario, &setup->axes[i].run, &call->error))
+        if (!simulate(call->job->arena, &setup->axes[i].scenario, &setup->axes[i].run,
+                      &call->job->error))
             return false;
         cycles = min_size(cycles, setup->axes[i].run.cycles);
     }
     for (size_t i = 0; i < setup->count; i++)
         simulation_cut(&setup->axes[i].run, cycles);
     return cycles > 0 ||
-           FAIL(&call->error, "the gains or the setpoints are too large to compute with");
+           FAIL(&call->job->error, "the gains or the setpoints are too large to compute with");
 }
 
 // A run that stopped at once or ran away is a result, though it leaves nothing to analyse.
@@ -28,8 +29,9 @@ static void analyse(Call *call, const SimulationSetup *setup, const Capture *cap
         stages[i] = setup->axes[i].stage;
     if (call_analyze(call, capture, stages))
         return;
-    findings_add(call->findings, SEVERITY_WARNING, "not-analysed", "%s", call->error.message);
-    document_verdict(call->document, VERDICT_CAUTION, "The run gives too little to analyse.");
+    findings_add(call->job->findings, SEVERITY_WARNING, "not-analysed", "%s",
+                 call->job->error.message);
+    job_verdict(call->job, VERDICT_CAUTION, "The run gives too little to analyse.");
     document_key(call->document, cell_integer((double)capture->rows), "samples");
     document_key(call->document, cell_number(capture->period_s), "period_s");
 }
@@ -37,7 +39,7 @@ static void analyse(Call *call, const SimulationSetup *setup, const Capture *cap
 static bool run(Call *call) {
     Document *document = call->document;
     SimulationSetup setup;
-    Capture *capture = NEW(call->arena, Capture, 1);
+    Capture *capture = NEW(call->job->arena, Capture, 1);
     if (!call_simulation_setup(call, &setup) || !run_axes(call, &setup) ||
         !call_gather(call, &setup, capture))
         return false;
@@ -48,13 +50,13 @@ static bool run(Call *call) {
     if (!failure && setup.trajectory && findings_count(&setup.trajectory->findings, SEVERITY_ERROR))
         failure = "The controller would reject this motion. It was simulated all the same.";
     if (failure)
-        document_verdict(document, VERDICT_BAD, "%s", failure);
-    call->negative |= failure != NULL;
+        job_verdict(document->job, VERDICT_BAD, "%s", failure);
+    call->job->negative |= failure != NULL;
     document->title = "Simulation";
 
-    Text gathering = {.arena = call->arena};
+    Text gathering = {.arena = call->job->arena};
     gathering_write(&gathering, capture);
-    call_file(call, "Gathering.dat", &gathering);
+    job_add_file(call->job, "Gathering.dat", &gathering);
     return true;
 }
 

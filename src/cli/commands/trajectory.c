@@ -18,13 +18,13 @@ static bool plan_pulses(Call *call, const char *option, Trajectory *trajectory, 
     if (text_same(option, "pulses")) {
         bool timed = text_same(trajectory->type, "pvt") || text_same(trajectory->type, "pt");
         return (timed ? pulses_by_elements : pulses_by_length)(trajectory, period_s, setting,
-                                                               pulses, &call->error);
+                                                               pulses, &call->job->error);
     }
     PulseOutput output = {.extended = text_same(call_text(call, "pco"), "extended"),
                           .width_s = call_number(call, "pulse-width")};
     return call_chosen_axis(call, trajectory, &output.axis) &&
            (text_same(option, "time-flasher") ? pulses_by_flasher : pulses_by_position)(
-               trajectory, output, setting, pulses, &call->error);
+               trajectory, output, setting, pulses, &call->job->error);
 }
 
 // Leaves `pulses->kind` NULL where none are asked for.
@@ -33,7 +33,7 @@ static bool find_pulses(Call *call, Trajectory *trajectory, double period_s, Pul
         if (!call_given(call, PULSE_OPTIONS[i]))
             continue;
         if (pulses->kind)
-            return FAIL(&call->error,
+            return FAIL(&call->job->error,
                         "give only one of --position-compare, --time-flasher and --pulses");
         if (!plan_pulses(call, PULSE_OPTIONS[i], trajectory, period_s, pulses))
             return false;
@@ -41,9 +41,9 @@ static bool find_pulses(Call *call, Trajectory *trajectory, double period_s, Pul
     if (!pulses->kind && trajectory->pulse_times_s.count > 0)
         *pulses = pulses_of_program(trajectory);
     if (pulses->kind) {
-        Text text = {.arena = call->arena};
+        Text text = {.arena = call->job->arena};
         pulses_file_write(&text, trajectory, pulses);
-        call_file(call, "pulses.csv", &text);
+        job_add_file(call->job, "pulses.csv", &text);
     }
     return true;
 }
@@ -58,10 +58,10 @@ static bool write_setpoints(Call *call, Trajectory *trajectory, double period_s)
                      SETPOINTS_MAX_VALUES, floor(excess * row_s / period_s) + 1);
         return true;
     }
-    Text text = {.arena = call->arena};
-    if (!setpoints_file_write(&text, trajectory, row_s, &call->error))
+    Text text = {.arena = call->job->arena};
+    if (!setpoints_file_write(&text, trajectory, row_s, &call->job->error))
         return false;
-    call_file(call, "setpoints.dat", &text);
+    job_add_file(call->job, "setpoints.dat", &text);
     return true;
 }
 
@@ -76,16 +76,16 @@ static bool export_files(Call *call, Trajectory *trajectory) {
     bool rejected =
         trajectory->pieces.count == 0 && findings_count(&trajectory->findings, SEVERITY_ERROR) > 0;
     if (options.export_type && !rejected &&
-        !trajectory_export(trajectory, options.export_type, &options, &files, &call->error))
+        !trajectory_export(trajectory, options.export_type, &options, &files, &call->job->error))
         return false;
     for (size_t i = 0; i < files.count; i++)
-        call_file(call, files.items[i].name, &files.items[i].contents);
+        job_add_file(call->job, files.items[i].name, &files.items[i].contents);
     return true;
 }
 
 static bool run(Call *call) {
     Trajectory *trajectory =
-        call_trajectory(call, call->inputs.count ? call->inputs.items[0] : NULL);
+        call_trajectory(call, call->job->inputs.count ? call->job->inputs.items[0] : NULL);
     double period_s = 0;
     if (!trajectory || !call_servo_period(call, trajectory, &period_s))
         return false;
@@ -98,7 +98,7 @@ static bool run(Call *call) {
     document_key(call->document, cell_number(period_s), "period_s");
     if (!call_given(call, "no-report"))
         plot_trajectory(call->document, trajectory, &verification, pulses.kind ? &pulses : NULL);
-    call->negative = findings_count(call->findings, SEVERITY_ERROR) > 0;
+    call->job->negative = findings_count(call->job->findings, SEVERITY_ERROR) > 0;
     return true;
 }
 

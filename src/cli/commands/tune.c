@@ -11,26 +11,26 @@
 
 static bool read_kept(Call *call, const LoadedPlants *loaded, TuneRequest *request) {
     LIST(const char *) kept = {0};
-    Text listed = {.arena = call->arena};
+    Text listed = {.arena = call->job->arena};
     const char *list = NULL;
     for (size_t i = 0; (list = call_nth(call, "keep", i)); i++)
         for (const char *at = list; *at; at += strcspn(at, ","), at += *at == ',') {
-            const char *key = parameter_key(text_slice(call->arena, at, strcspn(at, ",")));
+            const char *key = parameter_key(text_slice(call->job->arena, at, strcspn(at, ",")));
             if (law_key_index(loaded->corrector.law, key) < 0 && !stage_has(loaded->stage, key))
-                return FAIL(&call->error, "--keep: %s has no key %s%s%s",
+                return FAIL(&call->job->error, "--keep: %s has no key %s%s%s",
                             loaded->corrector.law->name, key,
                             parameter_nearest(key) ? "; the nearest is " : "",
                             parameter_nearest(key) ? parameter_nearest(key) : "");
             if (!stage_find(loaded->stage, key))
-                return FAIL(&call->error, "--keep %s: it has no value to keep; give --set %s=VALUE",
-                            key, key);
-            LIST_PUSH(call->arena, &kept, key);
+                return FAIL(&call->job->error,
+                            "--keep %s: it has no value to keep; give --set %s=VALUE", key, key);
+            LIST_PUSH(call->job->arena, &kept, key);
             text_printf(&listed, "%s%s", listed.size ? "," : "", key);
         }
-    LIST_PUSH(call->arena, &kept, NULL);
+    LIST_PUSH(call->job->arena, &kept, NULL);
     request->kept = kept.items;
-    document_setting(call->document, (Setting){"keep", cell_text(listed.bytes), NULL,
-                                               listed.size ? "option" : "default"});
+    job_setting(call->job, (Setting){"keep", cell_text(listed.bytes), NULL,
+                                     listed.size ? "option" : "default"});
     return true;
 }
 
@@ -52,43 +52,42 @@ static void set_noise_limit(Call *call, const LoadedPlants *loaded, TuneRequest 
         isfinite(corrector->limit) ? corrector->limit : round_to_digits(seen, 3);
     if (request->output_limit == 0 || request->position_noise == 0)
         findings_add(
-            call->findings, SEVERITY_WARNING, "noise-unlimited",
+            call->job->findings, SEVERITY_WARNING, "noise-unlimited",
             "The noise in the output is not limited, because %s is not known: give it with --set.",
             request->output_limit == 0 ? corrector->law->limit_key : "EncoderResolution");
     else if (!isfinite(corrector->limit))
-        findings_add(call->findings, SEVERITY_NOTE, "limit-assumed",
+        findings_add(call->job->findings, SEVERITY_NOTE, "limit-assumed",
                      "%s is not known. For the limit on noise, the largest output in the capture, "
                      "%g, stands in for it.",
                      corrector->law->limit_key, request->output_limit);
-    document_setting(call->document,
-                     (Setting){"noise_output_limit", cell_number(request->output_limit),
-                               loaded->units.output,
-                               isfinite(corrector->limit) ? corrector->law->limit_key : "assumed"});
-    document_setting(call->document,
-                     (Setting){"position_noise_rms",
-                               cell_precise(round_to_digits(request->position_noise, 4), 4),
-                               loaded->units.position, "encoder step and capture"});
+    job_setting(call->job,
+                (Setting){"noise_output_limit", cell_number(request->output_limit),
+                          loaded->units.output,
+                          isfinite(corrector->limit) ? corrector->law->limit_key : "assumed"});
+    job_setting(call->job, (Setting){"position_noise_rms",
+                                     cell_precise(round_to_digits(request->position_noise, 4), 4),
+                                     loaded->units.position, "encoder step and capture"});
 }
 
 // A move that was asked for must be possible; the typical one is left out where it is not.
 static bool plan_move(Call *call, const LoadedPlants *loaded, TuneRequest *request) {
-    TestMove *move = NEW(call->arena, TestMove, 1);
+    TestMove *move = NEW(call->job->arena, TestMove, 1);
     Error error;
-    if (test_move_plan(call->arena, loaded->stage, &loaded->corrector,
+    if (test_move_plan(call->job->arena, loaded->stage, &loaded->corrector,
                        &request->plants[0].known.plant, call_number(call, "move"),
                        call_number(call, "window"), move, &error)) {
         request->move = move;
-        document_setting(call->document,
-                         (Setting){"move", cell_precise(move->distance, 10), loaded->units.position,
-                                   call_given(call, "move") ? "option" : "assumed"});
-        document_setting(call->document,
-                         (Setting){"window", cell_precise(move->window, 10), loaded->units.position,
-                                   call_given(call, "window") ? "option" : "assumed"});
+        job_setting(call->job,
+                    (Setting){"move", cell_precise(move->distance, 10), loaded->units.position,
+                              call_given(call, "move") ? "option" : "assumed"});
+        job_setting(call->job,
+                    (Setting){"window", cell_precise(move->window, 10), loaded->units.position,
+                              call_given(call, "window") ? "option" : "assumed"});
         return true;
     }
     if (request->settle || call_given(call, "move"))
-        return FAIL(&call->error, "%s", error.message);
-    findings_add(call->findings, SEVERITY_NOTE, "no-test-move",
+        return FAIL(&call->job->error, "%s", error.message);
+    findings_add(call->job->findings, SEVERITY_NOTE, "no-test-move",
                  "The proposal was not tried on a simulated move: %s.", error.message);
     return true;
 }
@@ -97,12 +96,12 @@ static bool check_plants(Call *call, const TuneRequest *request) {
     for (const Identification *it = request->plants; it < request->plants + request->plant_count;
          it++)
         if (it->known.band_hz[1] > 0 && isnan(it->departure.typical))
-            return REFUSE(&call->error, "rigid-body-only",
+            return REFUSE(&call->job->error, "rigid-body-only",
                           "%s gives only the rigid body, and tuning needs the delay and the "
                           "resonances too. " CAPTURE_AGAIN,
                           it->known.name);
         else if (it->known.plant.gain < 0)
-            return REFUSE(&call->error, "reversed-sign",
+            return REFUSE(&call->job->error, "reversed-sign",
                           "the plant in %s moves against its output, and no positive gains hold "
                           "that: record the position with the sign that the controller sees",
                           it->known.name);
@@ -113,25 +112,25 @@ static bool check_plants(Call *call, const TuneRequest *request) {
 static bool report_failure(Call *call, const TuneRequest *request, const Tuning *tuning) {
     const Design *nearest = &tuning->best;
     if (tuning->outcome == TUNING_UNSUPPORTED)
-        return REFUSE(&call->error, "no-better-tuning",
+        return REFUSE(&call->job->error, "no-better-tuning",
                       "The measurement is too narrow or too uncertain to vouch for anything better "
                       "than the present tuning. " CAPTURE_AGAIN);
     const char *cause = nearest->obstacle_count
-                            ? obstacle_in_words(call->arena, &nearest->obstacles[0])
+                            ? obstacle_in_words(call->job->arena, &nearest->obstacles[0])
                             : "stability itself";
     const char *message =
         tuning->outcome == TUNING_TRIPS
             ? "Every tuning that meets the limits saturates the output or passes the fatal "
               "following error on the test move. Slow the profile, or try another --move"
-            : text_format(call->arena, "No tuning meets the limits; in the way is %s", cause);
+            : text_format(call->job->arena, "No tuning meets the limits; in the way is %s", cause);
     if (tuning->outcome == TUNING_NONE && !request->kept[0] &&
         tuning->plants.items[0].band_hz[1] > 0)
-        return REFUSE(&call->error, "no-tuning",
+        return REFUSE(&call->job->error, "no-tuning",
                       "%s. Loosen --ms, --drift or --noise, or capture again. " CAPTURE_AGAIN,
                       message);
-    findings_add(call->findings, SEVERITY_ERROR, "no-tuning", "%s.", message);
-    document_verdict(call->document, VERDICT_BAD, "Nothing is proposed. %s.", message);
-    call->negative = true;
+    findings_add(call->job->findings, SEVERITY_ERROR, "no-tuning", "%s.", message);
+    job_verdict(call->job, VERDICT_BAD, "Nothing is proposed. %s.", message);
+    call->job->negative = true;
     return true;
 }
 
@@ -156,7 +155,7 @@ static bool run(Call *call) {
         !plan_move(call, &loaded, &request))
         return false;
     set_noise_limit(call, &loaded, &request);
-    Tuning tuning = tune(call->arena, &request);
+    Tuning tuning = tune(call->job->arena, &request);
     TuneReport report = {&request, &tuning, loaded.stage, loaded.units, .calls = NULL};
     if (tuning_has_proposal(&tuning) && !write_tuning_files(call, &loaded, &report))
         return false;

@@ -1,9 +1,9 @@
 #include "formats/config/config_check.h"
 
 #include "base/words.h"
+#include "configure/check/checker.h"
 #include "formats/calibration/compensation_files.h"
 #include "formats/calibration/mapping_file.h"
-#include "tune/check/checker.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 // Hands a configuration's files to the rules of `check`, and judges the mapping files they name.
 #pragma once
 
+#include "configure/check/changes.h"
 #include "formats/config/config.h"
-#include "tune/check/changes.h"
 
 typedef struct {
     Config config;

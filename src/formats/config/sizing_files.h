@@ -2,8 +2,8 @@
 // writes.
 #pragma once
 
+#include "configure/size/size.h"
 #include "formats/config/config_check.h"
-#include "tune/size/size.h"
 
 // Adds the file's entries to `data`. Sections only order a data sheet; their names say nothing.
 bool data_sheet_read(Arena *arena, const Source *source, DataSheet *data, Error *error);

@@ -16,7 +16,7 @@ typedef struct {
     Error *error;
 } Reader;
 
-const char *job_path(Arena *arena, const Job *job, const char *path) {
+const char *job_path(Arena *arena, const BatchJob *job, const char *path) {
     if (path[0] == '/')
         return path;
     // "./" keeps a name that starts with a dash from being an option or standard input.
@@ -113,7 +113,7 @@ static bool read_text(const Reader *reader, const json_t *value, const char *wha
     return true;
 }
 
-static bool read_job(const Reader *reader, json_t *entry, json_t *defaults, Job *job) {
+static bool read_job(const Reader *reader, json_t *entry, json_t *defaults, BatchJob *job) {
     if (!json_is_object(entry))
         return FAIL(reader->error, "%s: must be an object, as {\"inputs\": [\"Gathering.dat\"]}",
                     reader->where);
@@ -155,7 +155,7 @@ bool job_file_read(Arena *arena, const Source *source, Jobs *jobs, Error *error)
     const char *base =
         text_slice(arena, source->path, (size_t)(basename(source->path) - source->path));
     for (size_t i = 0; i < json_array_size(entries); i++) {
-        Job job = {.command = "analyze", .base = base};
+        BatchJob job = {.command = "analyze", .base = base};
         reader.where = text_format(arena, "%s: job %zu", source->name, i + 1);
         if (!read_job(&reader, json_array_get(entries, i), json_object_get(top, "options"), &job))
             return false;

@@ -23,9 +23,9 @@ typedef struct {
     const char *base; // the folder that its paths start from: "" or ending in a slash
     LIST(const char *) inputs;
     JobOptions options;
-} Job;
+} BatchJob;
 
-typedef LIST(Job) Jobs;
+typedef LIST(BatchJob) Jobs;
 
 bool job_file_read(Arena *arena, const Source *source, Jobs *jobs, Error *error);
 // In the order of their paths. `results` is the batch's own folder, which is passed over.
@@ -33,7 +33,7 @@ bool jobs_in_folder(Arena *arena, const char *folder, const char *results, Jobs 
                     Findings *findings, Error *error);
 
 // A path of the job as this process must open it.
-const char *job_path(Arena *arena, const Job *job, const char *path);
+const char *job_path(Arena *arena, const BatchJob *job, const char *path);
 // Makes the names safe, and numbers those that repeat.
 void jobs_settle_names(Arena *arena, Jobs *jobs);
 // A path without the extension of its last part.

@@ -85,9 +85,9 @@ static void consider_file(Search *search, const FTSENT *entry) {
         return;
     const char *path = text_format(search->arena, "%s", entry->fts_path + strlen(search->base));
     if (is_gathering(entry)) {
-        Job job = {.name = job_name_from_path(search->arena, path),
-                   .command = "analyze",
-                   .base = search->base};
+        BatchJob job = {.name = job_name_from_path(search->arena, path),
+                        .command = "analyze",
+                        .base = search->base};
         LIST_PUSH(search->arena, &job.inputs, path);
         LIST_PUSH(search->arena, search->jobs, job);
     } else if (search->other_count++ < MOST_NAMED) {

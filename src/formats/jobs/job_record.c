@@ -115,7 +115,7 @@ void job_remove_result(Arena *arena, const char *folder) {
     rmdir(folder);
 }
 
-JobRecord job_record_read(Arena *arena, const char *batch_folder, const Job *job) {
+JobRecord job_record_read(Arena *arena, const char *batch_folder, const BatchJob *job) {
     json_t *top = load(arena, batch_folder, text_format(arena, JOB_RECORDS "/%s.job", job->name));
     JobRecord record = {.fingerprint = text_at(arena, top, "fingerprint"),
                         .exit_code = (int)json_integer_value(json_object_get(top, "exit")),
@@ -136,7 +136,7 @@ static json_t *axis_json(const AxisRecord *axis) {
                      "keys", axis->keys);
 }
 
-bool job_record_write(const char *batch_folder, const Job *job, const JobRecord *record,
+bool job_record_write(const char *batch_folder, const BatchJob *job, const JobRecord *record,
                       Error *error) {
     Arena scratch = {0};
     json_t *axes = json_array();

@@ -34,6 +34,6 @@ void job_record_from_result(Arena *arena, const char *folder, JobRecord *record)
 void job_remove_result(Arena *arena, const char *folder);
 
 // One that is missing or damaged does not exist.
-JobRecord job_record_read(Arena *arena, const char *batch_folder, const Job *job);
-bool job_record_write(const char *batch_folder, const Job *job, const JobRecord *record,
+JobRecord job_record_read(Arena *arena, const char *batch_folder, const BatchJob *job);
+bool job_record_write(const char *batch_folder, const BatchJob *job, const JobRecord *record,
                       Error *error);

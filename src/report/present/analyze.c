@@ -20,14 +20,14 @@ static void add_diagnoses(Document *document, const char *prefix, const AxisAnal
             : found->share < 0.01
                 ? " (under 1 % of the error)"
                 : text_format(document->arena, " (%.0f %% of the error)", 100 * found->share);
-        findings_add(&document->findings, found->severity, fault_id(found->fault), "%s%s%s. %s",
+        findings_add(document->job->findings, found->severity, fault_id(found->fault), "%s%s%s. %s",
                      prefix, found->evidence, share, found->advice);
     }
 }
 
 // What the capture could not show.
 static void add_caveats(Document *document, const char *prefix, const AxisAnalysis *axis) {
-    Findings *findings = &document->findings;
+    Findings *findings = document->job->findings;
     const Trace *trace = &axis->trace;
     if (!trace->error)
         findings_add(findings, SEVERITY_NOTE, "no-following-error",
@@ -58,7 +58,7 @@ static void add_missing_figures(Document *document, const AxisAnalysis *axis, co
     if (axis->trace.error && axis->trace.period_s > 0 && !axis->trace.excited && has_rest &&
         worst_move(axis).settled == 0)
         findings_add(
-            &document->findings, SEVERITY_NOTE, "not-settled",
+            document->job->findings, SEVERITY_NOTE, "not-settled",
             "%sNo move is seen to settle within %.3g %s (%s) before the next starts or the "
             "capture ends. Give --window, or gather a longer rest.",
             prefix, axis->window, axis->unit, axis->window_origin);
@@ -119,11 +119,11 @@ static void add_verdict(Document *document, const Analysis *analysis, const Axis
     } else {
         text_printf(&text, " No fault stands out in what was recorded.");
     }
-    document_verdict(document,
-                     severity == SEVERITY_ERROR     ? VERDICT_BAD
-                     : severity == SEVERITY_WARNING ? VERDICT_CAUTION
-                                                    : VERDICT_GOOD,
-                     "%s", text.bytes);
+    job_verdict(document->job,
+                severity == SEVERITY_ERROR     ? VERDICT_BAD
+                : severity == SEVERITY_WARNING ? VERDICT_CAUTION
+                                               : VERDICT_GOOD,
+                "%s", text.bytes);
 }
 
 static void add_overview(Document *document, const Analysis *analysis) {
@@ -179,13 +179,13 @@ static void add_paths(Document *document, const Analysis *analysis, bool drawn) 
 static void add_settings(Document *document, const Analysis *analysis, const AxisAnalysis *axis) {
     Arena *arena = document->arena;
     const char *owner = analysis->axis_count > 1 ? text_format(arena, "%s.", axis->name) : "";
-    document_setting(document,
-                     (Setting){text_format(arena, "%swindow", owner), cell_number(axis->window),
-                               axis->unit, axis->window_origin});
-    document_setting(
-        document, (Setting){text_format(arena, "%sencoder_step", owner),
-                            cell_number(axis->trace.step > 0 ? axis->trace.step : NAN), axis->unit,
-                            axis->facts.encoder_step > 0 ? "configuration" : "from the data"});
+    job_setting(document->job,
+                (Setting){text_format(arena, "%swindow", owner), cell_number(axis->window),
+                          axis->unit, axis->window_origin});
+    job_setting(document->job,
+                (Setting){text_format(arena, "%sencoder_step", owner),
+                          cell_number(axis->trace.step > 0 ? axis->trace.step : NAN), axis->unit,
+                          axis->facts.encoder_step > 0 ? "configuration" : "from the data"});
 }
 
 static void add_capture(Document *document, const Analysis *analysis) {
@@ -197,7 +197,7 @@ static void add_capture(Document *document, const Analysis *analysis) {
     table_value(table, (Field){"period_origin", "Which comes from", NULL},
                 cell_text(capture->period_origin));
     if (capture->period_s == 0)
-        findings_add(&document->findings, SEVERITY_NOTE, "no-time-base",
+        findings_add(document->job->findings, SEVERITY_NOTE, "no-time-base",
                      "The rows have no even time base, so there is no spectrum over time and rates "
                      "are left out. If they are evenly spaced, give --period SECONDS.");
 }

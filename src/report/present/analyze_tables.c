@@ -157,7 +157,7 @@ static void add_moves(const Tables *tables) {
         document_paragraph(tables->document, tables->show,
                            "The moves are too many to show here; result.json lists them.");
     if (count > MOST_LISTED_MOVES)
-        findings_add(&tables->document->findings, SEVERITY_NOTE, "many-moves",
+        findings_add(tables->document->job->findings, SEVERITY_NOTE, "many-moves",
                      "%s makes %zu moves. The first %d are listed; the worst figures are of all.",
                      axis->name, count, MOST_LISTED_MOVES);
 }

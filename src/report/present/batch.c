@@ -9,14 +9,14 @@
 enum { MOST_FINDINGS = 20, UNREADABLE = 2 }; // the exit code of a job that leaves no report
 
 typedef struct {
-    const Job *job;
+    const BatchJob *job;
     const AxisRecord *axis;
     size_t order;
 } Entry;
 
 typedef LIST(Entry) Entries;
 
-static Cell job_cell(Arena *arena, const Job *job, const char *way) {
+static Cell job_cell(Arena *arena, const BatchJob *job, const char *way) {
     const char *page = "report.html";
     for (size_t i = 0; i < job->options.count; i++)
         if (strcmp(job->options.items[i].name, "no-report") == 0)
@@ -87,7 +87,7 @@ static size_t add_jobs(Document *document, const Jobs *jobs, const JobRecord *re
     Table *table = document_records(document, show, "Jobs", "jobs", FIELDS, COUNT_OF(FIELDS));
     size_t troubled = 0;
     for (size_t i = 0; i < jobs->count; i++) {
-        const Job *job = &jobs->items[i];
+        const BatchJob *job = &jobs->items[i];
         const JobRecord *record = &records[i];
         const char *input = job->inputs.count ? job->inputs.items[0] : NULL;
         Cell exit_code = cell_integer(record->exists ? (double)record->exit_code : NAN);
@@ -102,7 +102,7 @@ static size_t add_jobs(Document *document, const Jobs *jobs, const JobRecord *re
                                             : NULL),
                             exit_code, cell_text(message_of(record))});
         if (exit_code.emphasis && troubled++ < MOST_FINDINGS)
-            findings_add(&document->findings, SEVERITY_ERROR,
+            findings_add(document->job->findings, SEVERITY_ERROR,
                          !record->exists          ? "job-missing"
                          : record->exit_code == 1 ? "job-negative"
                                                   : "job-failed",
@@ -129,9 +129,9 @@ void present_batch(Document *document, const Jobs *jobs, const JobRecord *record
     if (worst && worst->name && worst->unit && worst->peak > 0)
         text_printf(&text, " The worst is %s in %s, with a peak error of %.3g %s.", worst->name,
                     entries.items[0].job->name, worst->peak, worst->unit);
-    document_verdict(document,
-                     troubled    ? VERDICT_BAD
-                     : diagnosed ? VERDICT_CAUTION
-                                 : VERDICT_GOOD,
-                     "%s", text.bytes);
+    job_verdict(document->job,
+                troubled    ? VERDICT_BAD
+                : diagnosed ? VERDICT_CAUTION
+                            : VERDICT_GOOD,
+                "%s", text.bytes);
 }

@@ -79,13 +79,13 @@ static void add_setbacks(Document *document, const BaselineCheck *check) {
                               cell_number(setback->allowed), now,
                               cell_text(unit_of(document->arena, name, setback->run->unit))});
         if (setback->score == SCORE_SETTLING && !(now.number > setback->allowed))
-            findings_add(&document->findings, SEVERITY_ERROR, "regression",
+            findings_add(document->job->findings, SEVERITY_ERROR, "regression",
                          "%s: %.0f of %.0f moves settle; in the baseline %.0f of %.0f did.",
                          setback->run->name, setback->run->settled_moves,
                          setback->run->task[TASK_MOVES], setback->baseline->settled_moves,
                          setback->baseline->task[TASK_MOVES]);
         else if (i == 0 || setback[-1].run != setback->run)
-            findings_add(&document->findings, SEVERITY_ERROR, "regression",
+            findings_add(document->job->findings, SEVERITY_ERROR, "regression",
                          "%s is worse than its baseline: \"%s\" went from %.4g to %.4g.",
                          setback->run->name, name->word, setback->baseline->score[setback->score],
                          now.number);
@@ -109,14 +109,14 @@ static void add_verdict(Document *document, const Runs *runs, Score by,
         text_printf(&text, ", the best of %zu runs", runs->count);
     if (runs->count > 1 && isfinite(best[1].score[by]))
         text_printf(&text, "; the next has %.3g", best[1].score[by]);
-    bool doubtful = findings_find(&document->findings, "not-comparable");
+    bool doubtful = findings_find(document->job->findings, "not-comparable");
     text_printf(&text, ".%s",
                 doubtful ? " The motions differ, so this is not a fair comparison." : "");
-    document_verdict(document,
-                     setbacks                                                ? VERDICT_BAD
-                     : findings_count(&document->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
-                                                                             : VERDICT_GOOD,
-                     "%s", text.bytes);
+    job_verdict(document->job,
+                setbacks                                                    ? VERDICT_BAD
+                : findings_count(document->job->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
+                                                                            : VERDICT_GOOD,
+                "%s", text.bytes);
 }
 
 // Each run's clock starts with its first move.

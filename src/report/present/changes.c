@@ -58,11 +58,11 @@ static void list_loops(Document *document, const CheckResult *before, const Chec
 void present_changes(Document *document, const Comparison *comparison, const CheckResult *after) {
     size_t count = comparison->changes.count;
     if (count == 0)
-        document_verdict(document, document->verdict, "Nothing changed in meaning. %s",
-                         document->verdict_text);
+        job_verdict(document->job, document->job->verdict, "Nothing changed in meaning. %s",
+                    document->job->verdict_text);
     else
-        document_verdict(document, document->verdict, "%zu change%s in meaning. %s", count,
-                         count == 1 ? "" : "s", document->verdict_text);
+        job_verdict(document->job, document->job->verdict, "%zu change%s in meaning. %s", count,
+                    count == 1 ? "" : "s", document->job->verdict_text);
     list_changes(document, &comparison->changes);
     list_loops(document, comparison->before, after);
 }

@@ -18,17 +18,17 @@ static void present_verdict(Document *document, const CheckResult *result) {
     const char *warnings = counted(arena, result->warnings, "warning");
     const char *scope = result->stages.count ? text_format(arena, " in %s", stages) : "";
     if (result->errors)
-        document_verdict(document, VERDICT_BAD,
-                         "%s%s and %s. Mend the errors before a controller loads this.",
-                         counted(arena, result->errors, "error"),
-                         failing && result->stages.count > 1
-                             ? text_format(arena, " (%zu of %s)", failing, stages)
-                             : "",
-                         warnings);
+        job_verdict(document->job, VERDICT_BAD,
+                    "%s%s and %s. Mend the errors before a controller loads this.",
+                    counted(arena, result->errors, "error"),
+                    failing && result->stages.count > 1
+                        ? text_format(arena, " (%zu of %s)", failing, stages)
+                        : "",
+                    warnings);
     else if (result->warnings)
-        document_verdict(document, VERDICT_CAUTION, "No errors%s; %s to read.", scope, warnings);
+        job_verdict(document->job, VERDICT_CAUTION, "No errors%s; %s to read.", scope, warnings);
     else
-        document_verdict(document, VERDICT_GOOD, "No errors or warnings%s.", scope);
+        job_verdict(document->job, VERDICT_GOOD, "No errors or warnings%s.", scope);
 }
 
 static bool is_same_note(const Problem *a, const Problem *b) {
@@ -51,7 +51,7 @@ void present_problems(Document *document, const CheckResult *result, Severity le
                 more++;
             }
         }
-        findings_add(&document->findings, problems[i].severity, problems[i].id, "%s: %s%s",
+        findings_add(document->job->findings, problems[i].severity, problems[i].id, "%s: %s%s",
                      problem_place(arena, &problems[i]), problem_text(arena, &problems[i]),
                      more ? text_format(arena, " (and %zu more like it)", more) : "");
     }
@@ -71,13 +71,13 @@ static void present_timing(Document *document, const CheckResult *result) {
     const Timing *timing = &result->timing;
     if (!timing->used)
         return;
-    document_setting(document, (Setting){"CorrectorISRPeriod", cell_precise(timing->period_s, 10),
+    job_setting(document->job, (Setting){"CorrectorISRPeriod", cell_precise(timing->period_s, 10),
                                          "s", timing->period_origin});
-    document_setting(document,
-                     (Setting){"ProfileGeneratorISRRatio", cell_integer(timing->profile_ratio),
-                               NULL, timing->ratio_origin});
+    job_setting(document->job,
+                (Setting){"ProfileGeneratorISRRatio", cell_integer(timing->profile_ratio), NULL,
+                          timing->ratio_origin});
     if (timing->assumed)
-        findings_add(&document->findings, SEVERITY_NOTE, "period-assumed",
+        findings_add(document->job->findings, SEVERITY_NOTE, "period-assumed",
                      "No CorrectorISRPeriod was found, so a servo period of %g us (%g kHz) was "
                      "assumed. Check the folder with its system.ref, or give --set "
                      "CorrectorISRPeriod=100e-6.",
@@ -87,7 +87,7 @@ static void present_timing(Document *document, const CheckResult *result) {
 static void present_scope(Document *document, const CheckInput *input) {
     if (!input->has_stages && input->system.count)
         findings_add(
-            &document->findings, SEVERITY_NOTE, "not-checked",
+            document->job->findings, SEVERITY_NOTE, "not-checked",
             "There is no stages.ini here, so the stages and their names were not checked.");
 }
 

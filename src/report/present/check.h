@@ -1,8 +1,8 @@
 // The document of `check`: the verdict, the findings, each stage's nominal loop, and what changed.
 #pragma once
 
+#include "configure/check/changes.h"
 #include "report/document.h"
-#include "tune/check/changes.h"
 
 // With an older configuration.
 typedef struct {

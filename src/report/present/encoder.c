@@ -130,39 +130,39 @@ static void give_verdict(const AngleView *view, const EncoderCalibration *result
     const ReferenceCheck *check = &result->reference;
     double before = result->before.peak_to_peak * view->per_radian;
     Verdict level =
-        findings_count(&document->findings, SEVERITY_WARNING) ? VERDICT_CAUTION : VERDICT_GOOD;
+        findings_count(document->job->findings, SEVERITY_WARNING) ? VERDICT_CAUTION : VERDICT_GOOD;
     if (result->worse)
-        document_verdict(document, VERDICT_BAD,
-                         "Do not load these values: they make the figure rounder but the angle "
-                         "worse. No configuration was written.");
+        job_verdict(document->job, VERDICT_BAD,
+                    "Do not load these values: they make the figure rounder but the angle "
+                    "worse. No configuration was written.");
     else if (!result->loadable)
-        document_verdict(document, VERDICT_BAD,
-                         "The signals need more correction than the controller can give. No "
-                         "configuration was written.");
+        job_verdict(document->job, VERDICT_BAD,
+                    "The signals need more correction than the controller can give. No "
+                    "configuration was written.");
     else if (check->known)
-        document_verdict(document, level,
-                         "Against the reference, these values take the error from %.3g to %.3g %s "
-                         "RMS.",
-                         check->before.rms * view->per_radian, check->after.rms * view->per_radian,
-                         view->unit);
+        job_verdict(document->job, level,
+                    "Against the reference, these values take the error from %.3g to %.3g %s "
+                    "RMS.",
+                    check->before.rms * view->per_radian, check->after.rms * view->per_radian,
+                    view->unit);
     else if (isnan(result->after_rad))
-        document_verdict(document, VERDICT_CAUTION,
-                         "These values should remove an error of %.3g %s peak to peak. What "
-                         "remains cannot be told from part of a period.",
-                         before, view->unit);
+        job_verdict(document->job, VERDICT_CAUTION,
+                    "These values should remove an error of %.3g %s peak to peak. What "
+                    "remains cannot be told from part of a period.",
+                    before, view->unit);
     else
-        document_verdict(document, level,
-                         "These values should take the interpolation error from %.3g to about %.2g "
-                         "%s peak to peak, judged by the shape of the figure.",
-                         before, result->after_rad * view->per_radian, view->unit);
+        job_verdict(document->job, level,
+                    "These values should take the interpolation error from %.3g to about %.2g "
+                    "%s peak to peak, judged by the shape of the figure.",
+                    before, result->after_rad * view->per_radian, view->unit);
 }
 
 void present_encoder(Document *document, const EncoderCalibration *result, Pitch pitch,
                      const char *signal_unit) {
     AngleView view = view_of(document, pitch);
-    document_setting(
-        document, (Setting){"zero", cell_number(result->zero), signal_unit, result->zero_origin});
-    document_setting(document, (Setting){"volts-per-count", cell_number(result->volts_per_unit),
+    job_setting(document->job,
+                (Setting){"zero", cell_number(result->zero), signal_unit, result->zero_origin});
+    job_setting(document->job, (Setting){"volts-per-count", cell_number(result->volts_per_unit),
                                          "V", result->scale_origin});
     give_verdict(&view, result);
     list_parameters(document, result);
@@ -189,10 +189,10 @@ void present_pitch_ripple(Document *document, const PitchRipple *ripple, Pitch p
     static const char *const CAUSES[] = {"offsets", "gain and phase"};
     AngleView view = view_of(document, pitch);
     double radians = TWO_PI / pitch.size, shown = radians * view.per_radian;
-    document_verdict(document, VERDICT_CAUTION,
-                     "The position ripples by %.3g %s peak to peak at one cycle a pitch, and by "
-                     "%.3g at two. To get the corrections, capture the sine and the cosine.",
-                     2 * ripple->amplitude[0] * shown, view.unit, 2 * ripple->amplitude[1] * shown);
+    job_verdict(document->job, VERDICT_CAUTION,
+                "The position ripples by %.3g %s peak to peak at one cycle a pitch, and by "
+                "%.3g at two. To get the corrections, capture the sine and the cosine.",
+                2 * ripple->amplitude[0] * shown, view.unit, 2 * ripple->amplitude[1] * shown);
     list_no_fit(document);
     const Field fields[] = {{.label = "Cycles a pitch"},
                             {.label = "Amplitude", .unit = view.unit},

@@ -184,25 +184,25 @@ static const char *describe_proposal(const MapView *view) {
 static void give_verdict(const MapView *view) {
     const MapResult *result = view->result;
     Document *document = view->document;
-    Verdict level = findings_count(&document->findings, SEVERITY_ERROR)     ? VERDICT_BAD
-                    : findings_count(&document->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
-                                                                            : VERDICT_GOOD;
+    Verdict level = findings_count(document->job->findings, SEVERITY_ERROR)     ? VERDICT_BAD
+                    : findings_count(document->job->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
+                                                                                : VERDICT_GOOD;
     const char *opening =
         result->sign == SIGN_SOUND ? "" : "The correction in force has the wrong sign. ";
     if (result->sign == SIGN_READINGS_REVERSED)
-        document_verdict(document, level, "%sSo have these readings, and nothing was written.",
-                         opening);
+        job_verdict(document->job, level, "%sSo have these readings, and nothing was written.",
+                    opening);
     else if (isnan(result->after.rms))
-        document_verdict(document, VERDICT_CAUTION,
-                         "%s%s follow the readings, which are too few to predict what remains.",
-                         opening, describe_proposal(view));
+        job_verdict(document->job, VERDICT_CAUTION,
+                    "%s%s follow the readings, which are too few to predict what remains.", opening,
+                    describe_proposal(view));
     else
-        document_verdict(document, level,
-                         "%s%s should take the error from %.3g to %.3g %s RMS, judged on %s left "
-                         "out of the fit.",
-                         opening, describe_proposal(view), result->before.rms * view->scale,
-                         result->after.rms * view->scale, view->unit,
-                         result->hold_out == LEAVE_RUNS_OUT ? "runs" : "targets");
+        job_verdict(document->job, level,
+                    "%s%s should take the error from %.3g to %.3g %s RMS, judged on %s left "
+                    "out of the fit.",
+                    opening, describe_proposal(view), result->before.rms * view->scale,
+                    result->after.rms * view->scale, view->unit,
+                    result->hold_out == LEAVE_RUNS_OUT ? "runs" : "targets");
 }
 
 static void explain_loading(const MapView *view, const CorrectionFiles *files) {

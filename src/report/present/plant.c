@@ -142,17 +142,17 @@ static const char *modes_in_words(Arena *arena, const Plant *plant) {
 
 void present_identify(Document *document, const Identification *plants, size_t count, Units units) {
     const KnownPlant *known = &plants[0].known;
-    bool warned = findings_count(&document->findings, SEVERITY_WARNING) > 0;
+    bool warned = findings_count(document->job->findings, SEVERITY_WARNING) > 0;
 
     present_plant_tables(document, SHOW_SUMMARY, "", plants, count, units);
     if (isnan(plants[0].departure.typical)) {
-        document_verdict(document, VERDICT_CAUTION,
-                         "Only the rigid body is known, from the motion in time. The capture shows "
-                         "nothing of lag, delay or resonances.");
+        job_verdict(document->job, VERDICT_CAUTION,
+                    "Only the rigid body is known, from the motion in time. The capture shows "
+                    "nothing of lag, delay or resonances.");
         return;
     }
-    document_verdict(
-        document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+    job_verdict(
+        document->job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
         "%s measured from %.3g to %.4g Hz, and shows %s. The model follows it to %.2g %%.%s",
         count > 1 ? text_format(document->arena, "Of a set of %zu plants, the first is", count)
                   : "The plant is",

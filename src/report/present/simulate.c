@@ -2,7 +2,7 @@
 
 #include "base/numeric.h"
 #include "engine/motion/contour.h"
-#include "tune/poles.h"
+#include "loop/poles.h"
 
 #include <string.h>
 
@@ -32,7 +32,7 @@ static bool timed_out(const SimulatedAxis *axis) {
 }
 
 static const char *report_failure(Document *document, const char *id, const char *message) {
-    findings_add(&document->findings, SEVERITY_ERROR, id, "%s", message);
+    findings_add(document->job->findings, SEVERITY_ERROR, id, "%s", message);
     return message;
 }
 

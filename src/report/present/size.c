@@ -1,8 +1,8 @@
 #include "report/present/size.h"
 
+#include "configure/size/quantities.h"
 #include "engine/parameters/parameters.h"
 #include "report/present/check.h"
-#include "tune/size/quantities.h"
 
 #include <math.h>
 #include <string.h>
@@ -97,8 +97,8 @@ static void present_settings(Document *document, const SizedStage *sized) {
         const char *origin = line->given ? entry_place(document->arena, line->given)
                              : text_same(line->step->source, "ours") ? "assumed"
                                                                      : line->step->source;
-        document_setting(document,
-                         (Setting){line->name, cell_of(line), unit_of(sized, line->name), origin});
+        job_setting(document->job,
+                    (Setting){line->name, cell_of(line), unit_of(sized, line->name), origin});
     }
 }
 
@@ -125,18 +125,18 @@ static void present_verdict(Document *document, const SizedStage *sized) {
     const char *what = text_format(
         document->arena, "%s with %s and %s", stage_find(kind, "DriverName")->text,
         stage_find(kind, "MotorDriverInterface")->text, stage_find(kind, "CorrectorType")->text);
-    if (findings_count(&document->findings, SEVERITY_ERROR))
-        document_verdict(document, VERDICT_BAD,
-                         "This stage cannot do what is asked of it on %s. Do not load stages.ini "
-                         "until the errors are mended.",
-                         what);
+    if (findings_count(document->job->findings, SEVERITY_ERROR))
+        job_verdict(document->job, VERDICT_BAD,
+                    "This stage cannot do what is asked of it on %s. Do not load stages.ini "
+                    "until the errors are mended.",
+                    what);
     else
-        document_verdict(document,
-                         findings_count(&document->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
-                                                                               : VERDICT_GOOD,
-                         "Sized for %s; the section passes the check. The gains are the manual's "
-                         "starting values: tune the stage once it runs.",
-                         what);
+        job_verdict(document->job,
+                    findings_count(document->job->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
+                                                                              : VERDICT_GOOD,
+                    "Sized for %s; the section passes the check. The gains are the manual's "
+                    "starting values: tune the stage once it runs.",
+                    what);
 }
 
 void present_size(Document *document, const SizedStage *sized, const NominalLoop *loop,

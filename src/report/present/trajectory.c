@@ -29,17 +29,18 @@ static Cell cell_of(const TrajectoryFact *fact) {
 void present_trajectory_remarks(Document *document, const Trajectory *trajectory) {
     for (size_t i = 0; i < trajectory->findings.count; i++) {
         const Finding *finding = &trajectory->findings.items[i];
-        findings_add(&document->findings, finding->severity, finding->id, "%s", finding->message);
+        findings_add(document->job->findings, finding->severity, finding->id, "%s",
+                     finding->message);
     }
     for (size_t i = 0; i < trajectory->facts.count; i++) {
         const TrajectoryFact *fact = &trajectory->facts.items[i];
         if (fact->origin)
-            document_setting(document,
-                             (Setting){fact->key, cell_of(fact),
-                                       trajectory_unit(trajectory, fact->unit), fact->origin});
+            job_setting(document->job,
+                        (Setting){fact->key, cell_of(fact), trajectory_unit(trajectory, fact->unit),
+                                  fact->origin});
     }
     if (!trajectory->absolute)
-        document_setting(document, (Setting){"start", cell_number(0),
+        job_setting(document->job, (Setting){"start", cell_number(0),
                                              trajectory_unit(trajectory, "units"), "assumed"});
 }
 
@@ -77,24 +78,24 @@ static void give_verdict(Document *document, const Trajectory *trajectory,
     const char *unchecked = unchecked_limits(trajectory, &missing);
     const char *lasts =
         text_format(document->arena, "The motion lasts %.6g s", trajectory->duration_s);
-    if (findings_count(&document->findings, SEVERITY_ERROR) > 0) {
-        document_verdict(document, VERDICT_BAD, "Do not run this as it is: it breaks %s.%s",
-                         verification->violations.count ? "a limit" : "a rule of the controller",
-                         how_to_slow(document->arena, verification->speed_factor));
+    if (findings_count(document->job->findings, SEVERITY_ERROR) > 0) {
+        job_verdict(document->job, VERDICT_BAD, "Do not run this as it is: it breaks %s.%s",
+                    verification->violations.count ? "a limit" : "a rule of the controller",
+                    how_to_slow(document->arena, verification->speed_factor));
     } else if (missing == LIMIT_KINDS) {
-        document_verdict(
-            document, VERDICT_CAUTION,
-            "%s. No limits were given, so it was not held to any: give --config or --set.", lasts);
+        job_verdict(document->job, VERDICT_CAUTION,
+                    "%s. No limits were given, so it was not held to any: give --config or --set.",
+                    lasts);
     } else if (missing > 0) {
-        document_verdict(document, VERDICT_CAUTION,
-                         "%s and keeps the limits that were given. There was none for %s.", lasts,
-                         unchecked);
+        job_verdict(document->job, VERDICT_CAUTION,
+                    "%s and keeps the limits that were given. There was none for %s.", lasts,
+                    unchecked);
     } else {
-        bool warned = findings_count(&document->findings, SEVERITY_WARNING) > 0;
-        document_verdict(document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
-                         "%s and keeps all limits%s%s.", lasts,
-                         trajectory->absolute ? "" : " when it starts at 0",
-                         warned ? ", but see the warnings" : "");
+        bool warned = findings_count(document->job->findings, SEVERITY_WARNING) > 0;
+        job_verdict(document->job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+                    "%s and keeps all limits%s%s.", lasts,
+                    trajectory->absolute ? "" : " when it starts at 0",
+                    warned ? ", but see the warnings" : "");
     }
 }
 

@@ -143,13 +143,13 @@ static const char *benefit_in_words(Arena *arena, const TuneReport *report) {
 static void give_verdict(Document *document, const TuneReport *report, bool wait) {
     const Tuning *tuning = report->tuning;
     const Assessment *after = &tuning->after.assessment;
-    bool warned = findings_count(&document->findings, SEVERITY_WARNING) > 0;
+    bool warned = findings_count(document->job->findings, SEVERITY_WARNING) > 0;
     if (tuning->outcome == TUNING_KEPT) {
-        findings_add(&document->findings, SEVERITY_NOTE, "keep-it",
+        findings_add(document->job->findings, SEVERITY_NOTE, "keep-it",
                      "The present tuning is within 5 %% of the best, so keep it.");
-        document_verdict(document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
-                         "Keep it: the present feedback meets the limits and is within 5 %% of the "
-                         "best that was found.");
+        job_verdict(document->job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+                    "Keep it: the present feedback meets the limits and is within 5 %% of the "
+                    "best that was found.");
         return;
     }
     const char *advice = wait && tuning->gentle.exists
@@ -158,19 +158,19 @@ static void give_verdict(Document *document, const TuneReport *report, bool wait
                          : wait   ? " Confirm the notches with replay before you load it."
                          : warned ? " Read the warnings before you load it."
                                   : "";
-    document_verdict(document, warned ? VERDICT_CAUTION : VERDICT_GOOD,
-                     "The proposal %s. On the model it is stable, with peaks of at most %.2f%s.%s",
-                     benefit_in_words(document->arena, report), after->peak,
-                     report->request->drift > 0 && tuning->plants.items[0].plant.mode_count > 0
-                         ? text_format(document->arena, " even with the resonances %g %% off",
-                                       100 * report->request->drift)
-                         : "",
-                     advice);
+    job_verdict(document->job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+                "The proposal %s. On the model it is stable, with peaks of at most %.2f%s.%s",
+                benefit_in_words(document->arena, report), after->peak,
+                report->request->drift > 0 && tuning->plants.items[0].plant.mode_count > 0
+                    ? text_format(document->arena, " even with the resonances %g %% off",
+                                  100 * report->request->drift)
+                    : "",
+                advice);
 }
 
 void present_tune_verdict(Document *document, const TuneReport *report) {
     const Tuning *tuning = report->tuning;
-    Findings *findings = &document->findings;
+    Findings *findings = document->job->findings;
     judge_present(findings, report);
     if (!tuning_has_proposal(tuning))
         return;

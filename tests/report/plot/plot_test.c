@@ -114,7 +114,7 @@ Test(plot, a_smooth_path_stays_within_half_a_pixel) {
 }
 
 static Figure *new_figure(Scale x, Scale y) {
-    Figure *figure = document_figure(document_new(test_arena(), "demo", NULL), "Title", x);
+    Figure *figure = document_figure(document_new(job_new(test_arena()), "demo"), "Title", x);
     figure_panel(figure, y);
     return figure;
 }
@@ -225,7 +225,7 @@ static void add_awkward_figure(Document *document, Random *random) {
 
 Test(plot, any_numbers_give_a_drawing) {
     Random *random = random_new(test_arena(), 2);
-    Document *document = document_new(test_arena(), "demo", NULL);
+    Document *document = document_new(job_new(test_arena()), "demo");
     for (int i = 0; i < 120; i++)
         add_awkward_figure(document, random);
     Text page = {.arena = test_arena()}, workbook = {.arena = test_arena()};
@@ -237,7 +237,7 @@ Test(plot, any_numbers_give_a_drawing) {
 
 Test(plot, a_page_of_millions_of_values_stays_under_three_megabytes) {
     Samples samples = noisy(false);
-    Document *document = document_new(test_arena(), "demo", NULL);
+    Document *document = document_new(job_new(test_arena()), "demo");
     for (int i = 0; i < 40; i++) {
         Figure *figure = document_figure(document, "Noise", (Scale){0});
         figure_panel(figure, (Scale){0});
