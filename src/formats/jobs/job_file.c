@@ -71,7 +71,7 @@ static bool check_keys(const Reader *reader, json_t *object, const char *known) 
 }
 
 static bool add_option(const Reader *reader, JobOption option, const json_t *value,
-                       JobOptions *options) {
+                       BatchOptions *options) {
     if (json_is_false(value) || json_is_null(value))
         return true;
     if (json_is_number(value))
@@ -88,7 +88,7 @@ static bool add_option(const Reader *reader, JobOption option, const json_t *val
 
 // A default is dropped where the job has the key itself.
 static bool read_options(const Reader *reader, json_t *object, const json_t *overriding,
-                         bool is_default, JobOptions *options) {
+                         bool is_default, BatchOptions *options) {
     if (object && !json_is_object(object))
         return FAIL(reader->error, "%s: \"options\" must be an object, as {\"window\": 0.001}",
                     reader->where);

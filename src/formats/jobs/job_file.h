@@ -15,14 +15,14 @@ typedef struct {
     bool from_command_line; // a path then starts from the working folder
 } JobOption;
 
-typedef LIST(JobOption) JobOptions;
+typedef LIST(JobOption) BatchOptions;
 
 typedef struct {
     const char *name; // also its folder: unique whatever the letter case, and safe as a file name
     const char *command;
     const char *base; // the folder that its paths start from: "" or ending in a slash
     LIST(const char *) inputs;
-    JobOptions options;
+    BatchOptions options;
 } BatchJob;
 
 typedef LIST(BatchJob) Jobs;
