@@ -125,8 +125,8 @@ static void judge_tuning(Arena *arena, Card *card, const FamilyStage *stage, con
         card->stable &= gentle.stable;
         card->gentle_peak = gentle.peak;
     }
-    Dials dials = dials_new(&stage->corrector, NULL);
-    Design best = design_best(workshop_new(arena, &truth, &dials, tuning->limits, effort));
+    DesignSpace space = space_new(&stage->corrector, NULL);
+    Design best = design_best(optimizer_new(arena, &truth, &space, tuning->limits, effort));
     card->score = fmin(best.assessment.error / proposed.error, best.found ? INFINITY : 0);
 }
 
@@ -135,15 +135,15 @@ static Card card_of(unsigned long seed, double effort) {
     FamilyStage stage = family_stage(&arena, seed);
     const Corrector *corrector = &stage.corrector;
     Axis axis = capture_of(&arena, &stage, seed, seed % 2);
-    Circumstances given = {"synthetic",
-                           axis.name,
-                           &axis,
-                           corrector->law,
-                           corrector,
-                           corrector->period_s,
-                           corrector->limit,
-                           stage.plant.encoder_step,
-                           0};
+    TestConditions given = {"synthetic",
+                            axis.name,
+                            &axis,
+                            corrector->law,
+                            corrector,
+                            corrector->period_s,
+                            corrector->limit,
+                            stage.plant.encoder_step,
+                            0};
     Identification found;
     Error error = {0};
     Card card = {.model_error = INFINITY};

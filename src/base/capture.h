@@ -46,6 +46,8 @@ typedef struct {
     size_t rows;
     double period_s;           // between rows; 0 when there is no even time base
     const char *period_origin; // where the period comes from, in words
+    const char *uneven_time;   // where and how its rows are uneven, in a sentence; else NULL
+    bool names_mismatch;       // it has a header, but not for this many columns
     LIST(Column) columns;
     LIST(Axis) axes;
 } Capture;

@@ -79,11 +79,11 @@ static bool take_stage_with_period(Loader *loader, double period_s) {
            take_stage(loader, stage, stage_number_or(stage, "CorrectorISRPeriod", period_s), NULL);
 }
 
-static Circumstances circumstances_of(const LoadedPlants *loaded, const char *name,
-                                      const Axis *axis) {
+static TestConditions conditions_of(const LoadedPlants *loaded, const char *name,
+                                    const Axis *axis) {
     const Corrector *corrector = &loaded->corrector;
     Stage *stage = loaded->stage;
-    return (Circumstances){
+    return (TestConditions){
         .name = name,
         .positioner = stage->positioner,
         .axis = axis,
@@ -147,11 +147,10 @@ static bool load_response(Loader *loader, const Capture *table) {
         "%s is taken as position over corrector output in the controller's units, hold and "
         "delay included, at a servo period of %g s.",
         table->name, loader->loaded->period_s);
-    Circumstances circumstances = circumstances_of(loader->loaded, table->name, NULL);
+    TestConditions conditions = conditions_of(loader->loaded, table->name, NULL);
     Identification plant;
     return add_plant(
-        loader,
-        identify_response(call->job->arena, &circumstances, &frf, &plant, &call->job->error),
+        loader, identify_response(call->job->arena, &conditions, &frf, &plant, &call->job->error),
         &plant);
 }
 
@@ -203,10 +202,10 @@ static bool load_capture(Loader *loader, const Capture *capture) {
             &call->job->error,
             "%s is of %s, but the first input is of %s: several inputs must be of one stage",
             capture->name, axis->name, positioner);
-    Circumstances circumstances = circumstances_of(loaded, capture->name, axis);
+    TestConditions conditions = conditions_of(loaded, capture->name, axis);
     Identification plant;
     return add_plant(loader,
-                     identify_capture(call->job->arena, &circumstances, &plant, call->job->findings,
+                     identify_capture(call->job->arena, &conditions, &plant, call->job->findings,
                                       &call->job->error),
                      &plant);
 }

@@ -5,6 +5,9 @@
 #include "base/arena.h"
 #include "base/error.h"
 
+// Assumed where nothing gives a servo period: that of the XPS-C and of most real system.ref files.
+#define DEFAULT_SERVO_PERIOD_S 100e-6
+
 typedef enum { ORIGIN_FILE, ORIGIN_OPTION, ORIGIN_ASSUMED } Origin;
 
 typedef struct {

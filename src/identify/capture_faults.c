@@ -13,7 +13,7 @@ static const double *excitation_of(const Experiment *experiment) {
     return best->signal ? best->signal : experiment->output;
 }
 
-const char *better_excitation(Arena *arena, const Circumstances *given,
+const char *better_excitation(Arena *arena, const TestConditions *given,
                               const Experiment *experiment, double factor) {
     const double *excitation = excitation_of(experiment);
     double amplitude = excitation ? factor * array_peak(excitation, experiment->rows)
@@ -47,8 +47,8 @@ double mark_standstill(const double *signal, size_t rows, double period_s, doubl
     return (double)marked / (double)rows;
 }
 
-static bool check_saturation(Arena *arena, const Circumstances *given, const Experiment *experiment,
-                             Findings *findings, Error *error) {
+static bool check_saturation(Arena *arena, const TestConditions *given,
+                             const Experiment *experiment, Findings *findings, Error *error) {
     static const double NOTICEABLE = 0.002, RUINOUS = 0.5;
     // With no limit known, a closed loop's output stands at its peak only when it is clipped.
     double limit = given->output_limit > 0 ? given->output_limit
@@ -87,7 +87,7 @@ static double stuck_share(Arena *arena, const Experiment *experiment, const doub
     return driven ? (double)stuck / (double)driven : 0;
 }
 
-bool check_signals(Arena *arena, const Circumstances *given, const Experiment *experiment,
+bool check_signals(Arena *arena, const TestConditions *given, const Experiment *experiment,
                    Findings *findings, Error *error) {
     static const double FEWEST_COUNTS = 6, STICKING = 0.05, STUCK = 0.3;
     const double *excitation = excitation_of(experiment);
@@ -128,7 +128,7 @@ static double mean_power(const double complex *bins, size_t first, size_t end) {
 }
 
 // What folded down cannot be seen, but what lies just under half the row rate tells of it.
-bool check_aliasing(Arena *arena, const Circumstances *given, const Experiment *experiment,
+bool check_aliasing(Arena *arena, const TestConditions *given, const Experiment *experiment,
                     const Spectra *spectra, Findings *findings, Error *error) {
     static const double FOLDED = 0.1;
     if (experiment->divisor == 1)
@@ -151,7 +151,7 @@ bool check_aliasing(Arena *arena, const Circumstances *given, const Experiment *
     return true;
 }
 
-bool refuse_unexcited(Arena *arena, const Circumstances *given, const Experiment *experiment,
+bool refuse_unexcited(Arena *arena, const TestConditions *given, const Experiment *experiment,
                       Error *error) {
     Experiment idle = *experiment;
     idle.candidate_count = 0;

@@ -31,7 +31,7 @@ static const double *second_difference(Arena *arena, const double *signal, size_
     return difference;
 }
 
-static bool replay_missing_output(Arena *arena, const Circumstances *given, Experiment *experiment,
+static bool replay_missing_output(Arena *arena, const TestConditions *given, Experiment *experiment,
                                   Findings *findings, Error *error) {
     if (!given->corrector || experiment->divisor != 1 || !axis_error(arena, given->axis))
         return REFUSE(error, "no-output",
@@ -57,7 +57,7 @@ static bool replay_missing_output(Arena *arena, const Circumstances *given, Expe
 }
 
 // Under some conventions what is gathered is not what the driver got.
-static bool undo_gathering(Arena *arena, const Circumstances *given, Experiment *experiment,
+static bool undo_gathering(Arena *arena, const TestConditions *given, Experiment *experiment,
                            Error *error) {
     unsigned conventions = given->corrector ? given->corrector->conventions : 0;
     const double *excitation = given->axis->signal[ROLE_EXCITATION];
@@ -112,7 +112,7 @@ static bool is_excitation(const double *remainder, const double *error,
     return unexplained;
 }
 
-static void warn_of_other_gains(const Circumstances *given, const Replay *replay,
+static void warn_of_other_gains(const TestConditions *given, const Replay *replay,
                                 Findings *findings) {
     static const double HARMLESS = 0.02;
     // A replay that had to infer its inputs may be off by itself.
@@ -127,7 +127,7 @@ static void warn_of_other_gains(const Circumstances *given, const Replay *replay
 }
 
 // A thinned capture is replayed only roughly: what encoder steps do between its rows is missed.
-static double least_excitation(const Circumstances *given, const Experiment *experiment) {
+static double least_excitation(const TestConditions *given, const Experiment *experiment) {
     double output_rms = array_deviation(experiment->output, experiment->rows);
     if (experiment->divisor == 1)
         return 1e-3 * output_rms;
@@ -139,7 +139,7 @@ static double least_excitation(const Circumstances *given, const Experiment *exp
 }
 
 // Before and after an excitation that was not gathered, the corrector ran alone.
-static Confirmation confirmation_when_idle(Arena *arena, const Circumstances *given) {
+static Confirmation confirmation_when_idle(Arena *arena, const TestConditions *given) {
     static const double IDLE_S = 0.2;
     Confirmation confirmation = {0};
     for (size_t end = 0; end < 2 && !confirmation.law; end++) {
@@ -159,7 +159,7 @@ static Confirmation confirmation_when_idle(Arena *arena, const Circumstances *gi
 
 // Replays the capture: to confirm the law, or to rebuild an excitation that was not gathered.
 // False when the capture cannot be replayed.
-static bool use_replay(Arena *arena, const Circumstances *given, Experiment *experiment,
+static bool use_replay(Arena *arena, const TestConditions *given, Experiment *experiment,
                        Findings *findings) {
     Replay replay;
     Error ignored;
@@ -186,7 +186,7 @@ static bool use_replay(Arena *arena, const Circumstances *given, Experiment *exp
     return true;
 }
 
-static bool check_time_base(const Circumstances *given, Experiment *experiment, Error *error) {
+static bool check_time_base(const TestConditions *given, Experiment *experiment, Error *error) {
     const Axis *axis = given->axis;
     if (axis->rows < FEWEST_ROWS)
         return REFUSE(error, "too-short",
@@ -202,7 +202,7 @@ static bool check_time_base(const Circumstances *given, Experiment *experiment, 
     return true;
 }
 
-bool experiment_prepare(Arena *arena, const Circumstances *given, Experiment *experiment,
+bool experiment_prepare(Arena *arena, const TestConditions *given, Experiment *experiment,
                         Findings *findings, Error *error) {
     const Axis *axis = given->axis;
     *experiment = (Experiment){.rows = axis->rows,

@@ -15,7 +15,7 @@ typedef struct {
     const Corrector *corrector; // NULL when the gains are not known
     double period_s;            // of the servo loop; always known
     double output_limit, encoder_step, cogging_period;
-} Circumstances;
+} TestConditions;
 
 typedef enum {
     INSTRUMENT_EXCITATION, // as recorded
@@ -42,5 +42,5 @@ typedef struct {
 } Experiment;
 
 const char *instrument_name(Instrument instrument);
-bool experiment_prepare(Arena *arena, const Circumstances *given, Experiment *experiment,
+bool experiment_prepare(Arena *arena, const TestConditions *given, Experiment *experiment,
                         Findings *findings, Error *error);

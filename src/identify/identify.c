@@ -13,7 +13,7 @@
 static const double HOPELESS_MISFIT = 0.3;
 
 // A stiff plant is flat at its lowest good points; a motor falls as 1/f or 1/f^2.
-static Body body_of(const Circumstances *given, const Measurement *measurement) {
+static Body body_of(const TestConditions *given, const Measurement *measurement) {
     static const double GOOD_STD = 0.15, SPAN = 2, FLAT_SLOPE = -0.4;
     const Frf *frf = measurement->frf;
     if (given->law && given->law->drive == DRIVE_POSITION)
@@ -33,7 +33,7 @@ static Body body_of(const Circumstances *given, const Measurement *measurement) 
     return slope > FLAT_SLOPE && in_phase > fabs(cimag(lowest)) ? BODY_STIFF : BODY_INERTIA;
 }
 
-static Choice first_choice(const Circumstances *given, const Measurement *measurement) {
+static Choice first_choice(const TestConditions *given, const Measurement *measurement) {
     Model skeleton = {.period_s = given->period_s, .sign = 1, .body = body_of(given, measurement)};
     skeleton.free[AT_LAG] = skeleton.free[AT_DELAY] = true;
     skeleton.free[AT_SPRING] = skeleton.body == BODY_STIFF;
@@ -41,7 +41,7 @@ static Choice first_choice(const Circumstances *given, const Measurement *measur
     return model_first_choice(measurement, &skeleton);
 }
 
-static bool check_model(const Circumstances *given, const Identification *identification,
+static bool check_model(const TestConditions *given, const Identification *identification,
                         Error *error) {
     if (!(identification->departure.typical < HOPELESS_MISFIT))
         return REFUSE(
@@ -282,7 +282,7 @@ static void add_noise(const Reading *reading, Plant *plant) {
                                   : 0;
 }
 
-bool identify_capture(Arena *arena, const Circumstances *given, Identification *identification,
+bool identify_capture(Arena *arena, const TestConditions *given, Identification *identification,
                       Findings *findings, Error *error) {
     Reading reading = {.arena = arena, .given = given, .body = NO_RIGID_BODY};
     const Experiment *experiment = &reading.experiment;
@@ -319,7 +319,7 @@ static bool measure_table(Arena *arena, Frf *table, bool has_std, const Plant *g
     return true;
 }
 
-bool identify_response(Arena *arena, const Circumstances *given, Frf *frf,
+bool identify_response(Arena *arena, const TestConditions *given, Frf *frf,
                        Identification *identification, Error *error) {
     bool has_std = frf->count > 0 && frf->std[0] > 0;
     Measurement measurement = {.distorted = !has_std};

@@ -7,7 +7,7 @@
 
 typedef struct {
     Arena *arena;
-    const Circumstances *given;
+    const TestConditions *given;
     Experiment experiment; // its first candidate is the instrument in use
     Spectra spectra;
     LocalEstimate estimate;

@@ -8,24 +8,14 @@
 enum { MOST_SOFTENINGS = 14 };
 static const double SOFTENING = 0.6, GAIN_MARGIN = 1.3;
 
-static Corrector with_notches_of(const Corrector *gains, const Corrector *notches) {
-    const Recipe *recipe = recipe_for(gains->law);
-    Corrector mixed = *gains;
-    for (size_t i = 0; i < MOST_FILTERS; i++)
-        for (size_t j = 0; j < FILTER_KNOBS; j++)
-            corrector_set(&mixed, recipe->filters[i].keys[j],
-                          corrector_value(notches, recipe->filters[i].keys[j]));
-    return mixed;
-}
-
 static double mixed_radius(const PlantSet *plants, const Corrector *gains,
                            const Corrector *notches) {
-    Corrector mixed = with_notches_of(gains, notches);
+    Corrector mixed = corrector_with_filters_of(gains, notches);
     return outermost_pole(plants, &mixed);
 }
 
 static Corrector scaled(const Corrector *corrector, double p, double i, double d) {
-    const char *const *keys = recipe_for(corrector->law)->keys;
+    const char *const *keys = structure_of(corrector->law)->keys;
     const double factors[] = {[KNOB_P] = p, [KNOB_I] = i, [KNOB_D] = d};
     Corrector result = *corrector;
     for (size_t k = 0; k < COUNT_OF(factors) && keys[k]; k++)

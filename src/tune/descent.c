@@ -12,7 +12,7 @@ static const double LONGEST_STEP = 0.7; // in a logarithm
 static const double SETTLED = 1e-4;     // in the merit
 enum { MOST_POINTS = STEP_MAX_LIMITS - 1, NEAR_BLOCKS = STEP_MAX_LIMITS / LANES };
 
-struct Walker {
+struct Descent {
     const Kernel *kernel;
     Sweep sweep, probe;
     Lanes near[NEAR_BLOCKS]; // the points close to a limit
@@ -22,59 +22,61 @@ struct Walker {
     double step[KNOB_COUNT];
 };
 
-Walker *walker_new(Arena *arena, const Grid *grid) {
-    Walker *walker = NEW(arena, Walker, 1);
-    walker->kernel = kernel_for(vectors_available());
-    walker->sweep = sweep_new(arena, grid->blocks.count);
-    walker->probe = sweep_new(arena, max_size(grid->nominal_blocks, NEAR_BLOCKS));
-    return walker;
+Descent *descent_new(Arena *arena, const Grid *grid) {
+    Descent *descent = NEW(arena, Descent, 1);
+    descent->kernel = kernel_for(vectors_available());
+    descent->sweep = sweep_new(arena, grid->blocks.count);
+    descent->probe = sweep_new(arena, max_size(grid->nominal_blocks, NEAR_BLOCKS));
+    return descent;
 }
 
-const float *walker_excess(const Walker *walker) {
-    return walker->sweep.excess;
+const float *descent_excess(const Descent *descent) {
+    return descent->sweep.excess;
 }
 
-static Bilinear bilinear_for(const Landscape *landscape, const Corrector *corrector) {
+static Bilinear bilinear_for(const MeritFunction *merit_function, const Corrector *corrector) {
     Transfer transfer;
     corrector->law->feedback(corrector, &transfer);
-    return bilinear_of(&transfer, landscape->grid->scale);
+    return bilinear_of(&transfer, merit_function->grid->scale);
 }
 
-static void run(const Walker *walker, const Landscape *landscape, const Bilinear *corrector,
-                const Lanes *blocks, size_t count, Sweep *sweep) {
-    walker->kernel->sweep(blocks, count, corrector, (float)landscape->grid->limits.peak,
-                          (float)landscape->backoff, sweep);
+static void run(const Descent *descent, const MeritFunction *merit_function,
+                const Bilinear *corrector, const Lanes *blocks, size_t count, Sweep *sweep) {
+    descent->kernel->sweep(blocks, count, corrector, (float)merit_function->grid->limits.peak,
+                           (float)merit_function->backoff, sweep);
 }
 
-static double noise_excess_of(const Landscape *landscape, const Sweep *sweep) {
-    const Grid *grid = landscape->grid;
+static double noise_excess_of(const MeritFunction *merit_function, const Sweep *sweep) {
+    const Grid *grid = merit_function->grid;
     return sqrt((double)sweep->noise) * grid->scale / grid->limits.noise_gain - 1 +
-           landscape->noise_backoff;
+           merit_function->noise_backoff;
 }
 
-Tuned walker_judge(Walker *walker, const Landscape *landscape, const Corrector *corrector) {
-    const Grid *grid = landscape->grid;
-    Sweep *sweep = &walker->sweep;
-    Bilinear bilinear = bilinear_for(landscape, corrector);
-    run(walker, landscape, &bilinear, grid->blocks.items, grid->blocks.count, sweep);
-    Tuned tuned = {.merit = INFINITY,
-                   .error = sqrt((double)sweep->error) * grid->error_scale,
-                   .worst = sweep->worst,
-                   .noise_excess = noise_excess_of(landscape, sweep)};
+Iterate descent_evaluate_corrector(Descent *descent, const MeritFunction *merit_function,
+                                   const Corrector *corrector) {
+    const Grid *grid = merit_function->grid;
+    Sweep *sweep = &descent->sweep;
+    Bilinear bilinear = bilinear_for(merit_function, corrector);
+    run(descent, merit_function, &bilinear, grid->blocks.items, grid->blocks.count, sweep);
+    Iterate iterate = {.merit = INFINITY,
+                       .error = sqrt((double)sweep->error) * grid->error_scale,
+                       .worst = sweep->worst,
+                       .noise_excess = noise_excess_of(merit_function, sweep)};
     for (size_t i = 0, first = 0; i < grid->curve_ends.count; first = grid->curve_ends.items[i++])
-        if (walker->kernel->windings(sweep, LANES * first, LANES * grid->curve_ends.items[i]) != 0)
-            return tuned;
-    double broken = sweep->penalty + square(NOISE_WEIGHT * fmax(tuned.noise_excess, 0));
-    double merit = portable_log(tuned.error) + landscape->stiffness * broken / 2;
-    tuned.merit = isfinite(merit) ? merit : INFINITY;
-    return tuned;
+        if (descent->kernel->windings(sweep, LANES * first, LANES * grid->curve_ends.items[i]) != 0)
+            return iterate;
+    double broken = sweep->penalty + square(NOISE_WEIGHT * fmax(iterate.noise_excess, 0));
+    double merit = portable_log(iterate.error) + merit_function->penalty_weight * broken / 2;
+    iterate.merit = isfinite(merit) ? merit : INFINITY;
+    return iterate;
 }
 
-Tuned walker_try(Walker *walker, const Landscape *landscape, const Knobs *knobs) {
-    Corrector corrector = dials_corrector(landscape->dials, knobs);
-    Tuned tuned = walker_judge(walker, landscape, &corrector);
-    tuned.knobs = *knobs;
-    return tuned;
+Iterate descent_evaluate(Descent *descent, const MeritFunction *merit_function,
+                         const Knobs *knobs) {
+    Corrector corrector = space_corrector(merit_function->space, knobs);
+    Iterate iterate = descent_evaluate_corrector(descent, merit_function, &corrector);
+    iterate.knobs = *knobs;
+    return iterate;
 }
 
 static void copy_lane(const Lanes *from, size_t i, Lanes *to, size_t j) {
@@ -87,8 +89,8 @@ static void copy_lane(const Lanes *from, size_t i, Lanes *to, size_t j) {
 }
 
 // The points that are broken, and the tops of the peaks that are close to it.
-static void gather_near(Walker *walker, const Grid *grid) {
-    const float *excess = walker->sweep.excess;
+static void gather_near(Descent *descent, const Grid *grid) {
+    const float *excess = descent->sweep.excess;
     size_t total = grid->frequency_hz.count, count = 0;
     float close = (float)(-0.6 * (1 - 1 / grid->limits.peak)), broken = -0.02f;
     for (bool crowded = true; crowded;) {
@@ -100,15 +102,15 @@ static void gather_near(Walker *walker, const Grid *grid) {
                 continue;
             crowded = count == MOST_POINTS;
             if (!crowded)
-                walker->points[count++] = i;
+                descent->points[count++] = i;
         }
         close = close < -0.01f ? close / 2 : 2 * fabsf(close) + 0.001f;
         broken = broken < -0.001f ? broken / 4 : 2 * fabsf(broken) + 0.001f;
     }
-    walker->near_count = count;
+    descent->near_count = count;
     for (size_t j = 0; j < count || j % LANES; j++) {
-        size_t point = walker->points[j < count ? j : 0];
-        copy_lane(&grid->blocks.items[point / LANES], point % LANES, &walker->near[j / LANES],
+        size_t point = descent->points[j < count ? j : 0];
+        copy_lane(&grid->blocks.items[point / LANES], point % LANES, &descent->near[j / LANES],
                   j % LANES);
     }
 }
@@ -131,70 +133,73 @@ static double step_to(double value, size_t knob, double target) {
     return ratio > 2.1 ? LONGEST_STEP : ratio < 0.48 ? -LONGEST_STEP : portable_log(ratio);
 }
 
-// The slopes for the points in walker->near, and last for the noise.
-static void linearise(Walker *walker, const Landscape *landscape, const Tuned *here) {
-    const Grid *grid = landscape->grid;
-    StepModel *model = &walker->model;
-    size_t count = walker->near_count;
+// The slopes for the points in descent->near, and last for the noise.
+static void linearise(Descent *descent, const MeritFunction *merit_function, const Iterate *here) {
+    const Grid *grid = merit_function->grid;
+    StepModel *model = &descent->model;
+    size_t count = descent->near_count;
     model->limits = (count + 8) / 8 * 8;
     for (size_t i = 0; i < model->limits; i++)
-        model->excess[i] = i < count ? walker->sweep.excess[walker->points[i]] : -1e30f;
+        model->excess[i] = i < count ? descent->sweep.excess[descent->points[i]] : -1e30f;
     model->excess[count] = (float)(NOISE_WEIGHT * here->noise_excess);
     for (size_t j = 0; j < model->knobs; j++) {
-        size_t knob = walker->live[j];
+        size_t knob = descent->live[j];
         Knobs nudged = here->knobs;
         nudged.value[knob] = moved(nudged.value[knob], knob, -NUDGE);
-        Corrector corrector = dials_corrector(landscape->dials, &nudged);
-        Bilinear bilinear = bilinear_for(landscape, &corrector);
-        run(walker, landscape, &bilinear, grid->blocks.items, grid->nominal_blocks, &walker->probe);
+        Corrector corrector = space_corrector(merit_function->space, &nudged);
+        Bilinear bilinear = bilinear_for(merit_function, &corrector);
+        run(descent, merit_function, &bilinear, grid->blocks.items, grid->nominal_blocks,
+            &descent->probe);
         model->gradient[j] =
-            (1 - sqrt((double)walker->probe.error) * grid->error_scale / here->error) / NUDGE;
+            (1 - sqrt((double)descent->probe.error) * grid->error_scale / here->error) / NUDGE;
         model->slope[j][count] =
             (float)(NOISE_WEIGHT *
-                    (here->noise_excess - noise_excess_of(landscape, &walker->probe)) / NUDGE);
-        run(walker, landscape, &bilinear, walker->near, (count + LANES - 1) / LANES,
-            &walker->probe);
+                    (here->noise_excess - noise_excess_of(merit_function, &descent->probe)) /
+                    NUDGE);
+        run(descent, merit_function, &bilinear, descent->near, (count + LANES - 1) / LANES,
+            &descent->probe);
 
 #pragma omp simd
         for (size_t i = 0; i < count; i++)
-            model->slope[j][i] = (model->excess[i] - walker->probe.excess[i]) * (float)(1 / NUDGE);
-        model->low[j] = step_to(here->knobs.value[knob], knob, landscape->dials->low[knob]);
-        model->high[j] = step_to(here->knobs.value[knob], knob, landscape->dials->high[knob]);
+            model->slope[j][i] = (model->excess[i] - descent->probe.excess[i]) * (float)(1 / NUDGE);
+        model->low[j] = step_to(here->knobs.value[knob], knob, merit_function->space->low[knob]);
+        model->high[j] = step_to(here->knobs.value[knob], knob, merit_function->space->high[knob]);
     }
 }
 
-static Knobs stepped(Walker *walker, const Dials *dials, const Knobs *from) {
+static Knobs stepped(Descent *descent, const DesignSpace *space, const Knobs *from) {
     Knobs knobs = *from;
-    for (size_t j = 0; j < walker->model.knobs; j++) {
-        size_t knob = walker->live[j];
-        knobs.value[knob] = clamp(moved(knobs.value[knob], knob, walker->step[j]), dials->low[knob],
-                                  dials->high[knob]);
+    for (size_t j = 0; j < descent->model.knobs; j++) {
+        size_t knob = descent->live[j];
+        knobs.value[knob] = clamp(moved(knobs.value[knob], knob, descent->step[j]),
+                                  space->low[knob], space->high[knob]);
     }
     return knobs;
 }
 
-static void start_model(Walker *walker, const Dials *dials, const Knobs *start) {
-    walker->model.knobs = 0;
+static void start_model(Descent *descent, const DesignSpace *space, const Knobs *start) {
+    descent->model.knobs = 0;
     for (size_t knob = 0; knob < KNOB_COUNT; knob++)
-        if (knob_is_live(dials, start, knob))
-            walker->live[walker->model.knobs++] = knob;
+        if (knob_is_live(space, start, knob))
+            descent->live[descent->model.knobs++] = knob;
 }
 
-Tuned walker_descend(Walker *walker, const Landscape *landscape, const Knobs *start, int steps) {
+Iterate descent_run(Descent *descent, const MeritFunction *merit_function, const Knobs *start,
+                    int steps) {
     enum { MOST_RETRIES = 6 };
-    Tuned here = walker_try(walker, landscape, start);
-    start_model(walker, landscape->dials, start);
+    Iterate here = descent_evaluate(descent, merit_function, start);
+    start_model(descent, merit_function->space, start);
     double damping = 1;
     int slow_steps = 0;
     for (int i = 0; i < steps && isfinite(here.merit) && slow_steps < 2; i++) {
-        gather_near(walker, landscape->grid);
-        linearise(walker, landscape, &here);
-        Tuned there = {.merit = INFINITY};
+        gather_near(descent, merit_function->grid);
+        linearise(descent, merit_function, &here);
+        Iterate there = {.merit = INFINITY};
         for (int retry = 0; retry < MOST_RETRIES && !(there.merit < here.merit); retry++) {
             double promised =
-                step_solve(&walker->model, landscape->stiffness, damping, walker->step);
-            Knobs knobs = stepped(walker, landscape->dials, &here.knobs);
-            there = walker_try(walker, landscape, &knobs);
+                step_solve(&descent->model, merit_function->penalty_weight, damping, descent->step);
+            Knobs knobs = stepped(descent, merit_function->space, &here.knobs);
+            there = descent_evaluate(descent, merit_function, &knobs);
             double kept = (here.merit - there.merit) / promised;
             damping *= kept > 0.75 ? 0.35 : kept > 0.3 ? 0.8 : kept > 0 ? 1.8 : 4;
             damping = fmax(damping, 1e-3);

@@ -19,12 +19,12 @@ typedef struct {
     Arena *arena;
     SearchProblem problem;
     Grid coarse, fine;
-} Workshop;
+} Optimizer;
 
-Workshop *workshop_new(Arena *arena, const PlantSet *plants, const Dials *dials, Limits limits,
-                       double effort);
-Design design_best(Workshop *workshop);
+Optimizer *optimizer_new(Arena *arena, const PlantSet *plants, const DesignSpace *space,
+                         Limits limits, double effort);
+Design design_best(Optimizer *optimizer);
 // Rounds and proves a given tuning, without moving it.
-Design design_exactly(Workshop *workshop, const Knobs *knobs);
+Design design_exactly(Optimizer *optimizer, const Knobs *knobs);
 // The error and the largest excess of any corrector, on the fine grid.
-Tuned workshop_judge(Workshop *workshop, const Corrector *corrector);
+Iterate optimizer_evaluate(Optimizer *optimizer, const Corrector *corrector);

@@ -49,20 +49,20 @@ static int by_share(const void *a, const void *b) {
     return (first < second) - (first > second);
 }
 
-size_t obstacles_of(Walker *walker, const Landscape *landscape, const PlantSet *plants,
+size_t obstacles_of(Descent *descent, const MeritFunction *merit_function, const PlantSet *plants,
                     const Knobs *knobs, Obstacle *obstacles) {
-    const Grid *grid = landscape->grid;
+    const Grid *grid = merit_function->grid;
     const KnownPlant *known = &plants->items[0];
     // A descent under stiff limits stops short of the balance of forces; one under soft limits
     // reaches it.
-    Landscape soft = *landscape;
-    soft.stiffness /= 100;
-    Tuned tuned = walker_descend(walker, &soft, knobs, 8);
-    walker_try(walker, &soft, &tuned.knobs);
+    MeritFunction soft = *merit_function;
+    soft.penalty_weight /= 100;
+    Iterate iterate = descent_run(descent, &soft, knobs, 8);
+    descent_evaluate(descent, &soft, &iterate.knobs);
     double pull[MOST_OBSTACLES] = {0}, strongest[MOST_OBSTACLES] = {0}, hz[MOST_OBSTACLES] = {0};
-    double total = pull[AT_NOISE] = square(NOISE_WEIGHT) * fmax(tuned.noise_excess, 0);
+    double total = pull[AT_NOISE] = square(NOISE_WEIGHT) * fmax(iterate.noise_excess, 0);
     for (size_t i = 0; i < grid->frequency_hz.count; i++) {
-        double excess = walker_excess(walker)[i];
+        double excess = descent_excess(descent)[i];
         if (!(excess > 0))
             continue;
         size_t cause =

@@ -19,6 +19,6 @@ typedef struct {
     double share;        // of the gain in error that loosening all limits alike would bring
 } Obstacle;
 
-// For knobs at an optimum of the landscape. Fills `obstacles`, the largest share first.
-size_t obstacles_of(Walker *walker, const Landscape *landscape, const PlantSet *plants,
+// For knobs at an optimum of the merit function. Fills `obstacles`, the largest share first.
+size_t obstacles_of(Descent *descent, const MeritFunction *merit_function, const PlantSet *plants,
                     const Knobs *knobs, Obstacle *obstacles);

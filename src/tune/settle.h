@@ -6,4 +6,5 @@
 
 // Starts from designs that were found. Not found when none of them, nor anything near, passes the
 // move.
-Design settle_fastest(Workshop *workshop, const TestMove *move, const Design *starts, size_t count);
+Design settle_fastest(Optimizer *optimizer, const TestMove *move, const Design *starts,
+                      size_t count);

@@ -12,15 +12,15 @@ static double highest_crossover_hz(const KnownPlant *known) {
     return known->band_hz[1] > 0 ? fmin(by_delay, known->band_hz[1]) : by_delay;
 }
 
-void start_draw_filter(const Dials *dials, const KnownPlant *known, size_t filter, Random *random,
-                       Knobs *knobs) {
+void start_draw_filter(const DesignSpace *space, const KnownPlant *known, size_t filter,
+                       Random *random, Knobs *knobs) {
     const Plant *plant = &known->plant;
     size_t first = filter_knob(filter, 0);
-    double *knob = &knobs->value[first], top_hz = dials->high[first + FILTER_HZ];
+    double *knob = &knobs->value[first], top_hz = space->high[first + FILTER_HZ];
     double lowest_hz = highest_crossover_hz(known) / 20;
     if (plant->mode_count > 0)
         lowest_hz = fmin(lowest_hz, plant->modes[0].frequency_hz / 3);
-    if (dials->recipe->filters[filter].kind == FILTER_BIQUAD_LOWPASS) {
+    if (space->base.law->filters[filter].kind == FILTER_BIQUAD_LOWPASS) {
         knob[FILTER_HZ] = random_log_uniform(random, 3 * lowest_hz, top_hz);
         knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_uniform(random, 0.8, 2);
     } else if (plant->mode_count > 0 && random_uniform(random, 0, 1) < 0.6) {
@@ -33,21 +33,21 @@ void start_draw_filter(const Dials *dials, const KnownPlant *known, size_t filte
     }
     knob[FILTER_GAIN] = random_log_uniform(random, 0.02, 0.8);
     // The deepest and widest notches act as a low-pass, at the far end of a long valley.
-    if (dials->recipe->filters[filter].kind != FILTER_BIQUAD_LOWPASS &&
+    if (space->base.law->filters[filter].kind != FILTER_BIQUAD_LOWPASS &&
         random_uniform(random, 0, 1) < 0.3) {
         knob[FILTER_GAIN] = random_log_uniform(random, 0.01, 0.04);
         knob[FILTER_WIDTH] = random_log_uniform(random, fmin(4 * knob[FILTER_HZ], top_hz), top_hz);
     }
     for (size_t i = 0; i < FILTER_KNOBS; i++)
-        knob[i] = clamp(knob[i], dials->low[first + i], dials->high[first + i]);
+        knob[i] = clamp(knob[i], space->low[first + i], space->high[first + i]);
 }
 
-void start_draw_deep_pair(const Dials *dials, const KnownPlant *known, Random *random,
+void start_draw_deep_pair(const DesignSpace *space, const KnownPlant *known, Random *random,
                           Knobs *knobs) {
     const Plant *plant = &known->plant;
     double *on_mode = &knobs->value[filter_knob(0, 0)], *lag = &knobs->value[filter_knob(1, 0)];
-    const double *low = &dials->low[filter_knob(1, 0)], *high = &dials->high[filter_knob(1, 0)];
-    if (plant->mode_count == 0 || dials->recipe->filters[0].kind != FILTER_NOTCH)
+    const double *low = &space->low[filter_knob(1, 0)], *high = &space->high[filter_knob(1, 0)];
+    if (plant->mode_count == 0 || space->base.law->filters[0].kind != FILTER_NOTCH)
         return;
     size_t mode =
         min_size(random_index(random, plant->mode_count), random_index(random, plant->mode_count));
@@ -61,8 +61,8 @@ void start_draw_deep_pair(const Dials *dials, const KnownPlant *known, Random *r
     lag[FILTER_GAIN] = low[FILTER_GAIN] * random_log_uniform(random, 1, 4);
 }
 
-void start_deepen(const Dials *dials, Random *random, Knobs *knobs) {
-    for (size_t filter = 0; filter < MOST_FILTERS; filter++) {
+void start_deepen(const DesignSpace *space, Random *random, Knobs *knobs) {
+    for (size_t filter = 0; filter < LAW_MAX_FILTERS; filter++) {
         size_t first = filter_knob(filter, 0);
         double *knob = &knobs->value[first], factor = random_log_uniform(random, 1, 5);
         if (knob[FILTER_HZ] == 0)
@@ -71,17 +71,17 @@ void start_deepen(const Dials *dials, Random *random, Knobs *knobs) {
         knob[FILTER_WIDTH] *= factor;
         knob[FILTER_GAIN] /= factor;
         for (size_t i = 0; i < FILTER_KNOBS; i++)
-            knob[i] = clamp(knob[i], dials->low[first + i], dials->high[first + i]);
+            knob[i] = clamp(knob[i], space->low[first + i], space->high[first + i]);
     }
 }
 
 // The plant without its resonances' peaks, times the filters: what the gains have to work on.
-static double complex smooth_loop(const Dials *dials, const Plant *plant, const Knobs *knobs,
+static double complex smooth_loop(const DesignSpace *space, const Plant *plant, const Knobs *knobs,
                                   double hz) {
     Plant damped = *plant;
     for (size_t i = 0; i < plant->mode_count; i++)
         damped.modes[i].damping = damped.modes[i].zero_damping = 0.3;
-    Corrector corrector = dials_corrector(dials, knobs);
+    Corrector corrector = space_corrector(space, knobs);
     Transfer transfer;
     corrector.law->feedback(&corrector, &transfer);
     double complex loop =
@@ -94,68 +94,68 @@ static double complex smooth_loop(const Dials *dials, const Plant *plant, const 
 
 // At the crossover, kp + i (kd w - ki/w) is what puts the loop `margin_rad` from -1, within the
 // phase that a PID has to give.
-static void aim_at(const Dials *dials, const Plant *plant, double hz, double margin_rad,
+static void aim_at(const DesignSpace *space, const Plant *plant, double hz, double margin_rad,
                    double integral_share, Knobs *knobs) {
-    double complex loop = smooth_loop(dials, plant, knobs, hz);
+    double complex loop = smooth_loop(space, plant, knobs, hz);
     double size = magnitude(loop), w = TWO_PI * hz;
     double complex phase = -portable_phasor(margin_rad) * conj(loop) / size;
     if (creal(phase) < 0.35)
         phase = cimag(phase) > 0 || plant->body == BODY_INERTIA ? complex_of(0.35, 0.94)
                                                                 : complex_of(0.1, -1);
     double integral = integral_share * creal(phase) + fmax(-cimag(phase), 0);
-    knobs_set_pid(dials, creal(phase) / size, integral * w / size,
+    knobs_set_pid(space, creal(phase) / size, integral * w / size,
                   (cimag(phase) + integral) / (w * size), knobs);
 }
 
-static bool will_do(const Tuned *tuned) {
-    return isfinite(tuned->merit) && tuned->worst < WORST_EXCESS &&
-           tuned->noise_excess < WORST_EXCESS;
+static bool will_do(const Iterate *iterate) {
+    return isfinite(iterate->merit) && iterate->worst < WORST_EXCESS &&
+           iterate->noise_excess < WORST_EXCESS;
 }
 
-Tuned start_draw_gains(Walker *walker, const Landscape *landscape, const KnownPlant *known,
-                       Random *random, Knobs knobs) {
-    const Dials *dials = landscape->dials;
+Iterate start_draw_gains(Descent *descent, const MeritFunction *merit_function,
+                         const KnownPlant *known, Random *random, Knobs knobs) {
+    const DesignSpace *space = merit_function->space;
     double hz = highest_crossover_hz(known) * random_log_uniform(random, 0.15, 1);
     double margin_rad = random_uniform(random, 0.6, 1.2),
            integral_share = random_log_uniform(random, 0.05, 0.4);
     double cutoff_ratio = random_log_uniform(random, 4, 100);
-    Tuned best = {.merit = INFINITY};
+    Iterate best = {.merit = INFINITY};
     for (int i = 0; i < MOST_LOWERINGS && !will_do(&best); i++) {
         knobs.value[KNOB_CUTOFF] =
-            clamp(cutoff_ratio * hz, dials->low[KNOB_CUTOFF], dials->high[KNOB_CUTOFF]);
-        aim_at(dials, &known->plant, hz, margin_rad, integral_share, &knobs);
-        Tuned tuned = walker_try(walker, landscape, &knobs);
-        if (will_do(&tuned) || tuned.merit < best.merit)
-            best = tuned;
+            clamp(cutoff_ratio * hz, space->low[KNOB_CUTOFF], space->high[KNOB_CUTOFF]);
+        aim_at(space, &known->plant, hz, margin_rad, integral_share, &knobs);
+        Iterate iterate = descent_evaluate(descent, merit_function, &knobs);
+        if (will_do(&iterate) || iterate.merit < best.merit)
+            best = iterate;
         hz *= LOWERING;
     }
     return best;
 }
 
-Tuned start_boldly(Walker *walker, const Landscape *landscape, const KnownPlant *known,
-                   Random *random, Knobs knobs) {
-    const Dials *dials = landscape->dials;
+Iterate start_boldly(Descent *descent, const MeritFunction *merit_function, const KnownPlant *known,
+                     Random *random, Knobs knobs) {
+    const DesignSpace *space = merit_function->space;
     double hz = highest_crossover_hz(known) * random_log_uniform(random, 0.15, 1.5);
     double margin_rad = random_uniform(random, 0.4, 1.2),
            integral_share = random_log_uniform(random, 0.03, 0.3);
-    knobs.value[KNOB_CUTOFF] = dials->high[KNOB_CUTOFF];
-    aim_at(dials, &known->plant, hz, margin_rad, integral_share, &knobs);
-    Tuned tuned = walker_try(walker, landscape, &knobs);
-    if (tuned.worst > 4 * WORST_EXCESS || tuned.noise_excess > 4 * WORST_EXCESS)
-        tuned.merit = INFINITY;
-    return tuned;
+    knobs.value[KNOB_CUTOFF] = space->high[KNOB_CUTOFF];
+    aim_at(space, &known->plant, hz, margin_rad, integral_share, &knobs);
+    Iterate iterate = descent_evaluate(descent, merit_function, &knobs);
+    if (iterate.worst > 4 * WORST_EXCESS || iterate.noise_excess > 4 * WORST_EXCESS)
+        iterate.merit = INFINITY;
+    return iterate;
 }
 
 // Slowing the loop by a factor keeps its shape: kd, kp and ki go as its first three powers.
-Tuned start_lower_gains(Walker *walker, const Landscape *landscape, Knobs knobs) {
+Iterate start_lower_gains(Descent *descent, const MeritFunction *merit_function, Knobs knobs) {
     static const double GENTLY = 0.88;
-    bool cascade = landscape->dials->recipe->cascade;
-    Tuned tuned = walker_try(walker, landscape, &knobs);
-    for (int i = 0; i < MOST_LOWERINGS && !will_do(&tuned); i++) {
+    bool cascade = merit_function->space->structure->cascade;
+    Iterate iterate = descent_evaluate(descent, merit_function, &knobs);
+    for (int i = 0; i < MOST_LOWERINGS && !will_do(&iterate); i++) {
         knobs.value[KNOB_D] *= GENTLY;
         knobs.value[KNOB_P] *= cascade ? GENTLY : GENTLY * GENTLY;
         knobs.value[KNOB_I] *= cascade ? GENTLY : GENTLY * GENTLY * GENTLY;
-        tuned = walker_try(walker, landscape, &knobs);
+        iterate = descent_evaluate(descent, merit_function, &knobs);
     }
-    return tuned;
+    return iterate;
 }

@@ -6,21 +6,21 @@
 
 // A filter on one of the plant's modes, or anywhere: a wide notch serves as a lag, a lead or a
 // low-pass.
-void start_draw_filter(const Dials *dials, const KnownPlant *known, size_t filter, Random *random,
-                       Knobs *knobs);
+void start_draw_filter(const DesignSpace *space, const KnownPlant *known, size_t filter,
+                       Random *random, Knobs *knobs);
 // Both filters as deep and wide as they go, one on a mode and one at the lowest frequencies. Many
 // best tunings are of this kind, and a long way from any other start.
-void start_draw_deep_pair(const Dials *dials, const KnownPlant *known, Random *random,
+void start_draw_deep_pair(const DesignSpace *space, const KnownPlant *known, Random *random,
                           Knobs *knobs);
 // Makes the filters deeper and wider alike, which keeps their zeros.
-void start_deepen(const Dials *dials, Random *random, Knobs *knobs);
+void start_deepen(const DesignSpace *space, Random *random, Knobs *knobs);
 // Gains for the filters in `knobs`, at a random crossover that is lowered until the loop is stable
 // and not far beyond its limits. The merit is INFINITY when none is.
-Tuned start_draw_gains(Walker *walker, const Landscape *landscape, const KnownPlant *known,
-                       Random *random, Knobs knobs);
+Iterate start_draw_gains(Descent *descent, const MeritFunction *merit_function,
+                         const KnownPlant *known, Random *random, Knobs knobs);
 // One try at a high crossover. A loop that crosses over above a resonance is often unstable at
 // every lower gain, so lowering would never find it.
-Tuned start_boldly(Walker *walker, const Landscape *landscape, const KnownPlant *known,
-                   Random *random, Knobs knobs);
+Iterate start_boldly(Descent *descent, const MeritFunction *merit_function, const KnownPlant *known,
+                     Random *random, Knobs knobs);
 // A stable start by lowering the gains that `knobs` has.
-Tuned start_lower_gains(Walker *walker, const Landscape *landscape, Knobs knobs);
+Iterate start_lower_gains(Descent *descent, const MeritFunction *merit_function, Knobs knobs);

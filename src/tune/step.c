@@ -7,11 +7,11 @@
 #include <string.h>
 
 enum { MOST_ROUNDS = 6, MOST_SHORTENINGS = 8 };
-static const double BOUND_STIFFNESS = 100; // times that of the limits
+static const double BOUND_WEIGHT = 100; // times that of the limits
 
 typedef struct {
     const StepModel *model;
-    double stiffness, damping;
+    double penalty_weight, damping;
     double *step;
     float excess[STEP_MAX_LIMITS]; // after `step`
 } Problem;
@@ -29,7 +29,7 @@ static double value_along(const Problem *problem, const double *direction, const
     for (size_t j = 0; j < model->knobs; j++) {
         double step = problem->step[j] + length * direction[j];
         value += (model->gradient[j] + problem->damping * step / 2) * step;
-        broken += BOUND_STIFFNESS * square(beyond_bounds(model, j, step));
+        broken += BOUND_WEIGHT * square(beyond_bounds(model, j, step));
     }
     float sums[SUMS] = {0}, along = (float)length;
     for (size_t i = 0; i < model->limits; i += SUMS)
@@ -41,7 +41,7 @@ static double value_along(const Problem *problem, const double *direction, const
         }
     for (size_t lane = 0; lane < SUMS; lane++)
         broken += sums[lane];
-    return value + problem->stiffness * broken / 2;
+    return value + problem->penalty_weight * broken / 2;
 }
 
 // Solves the rows [a b] for x, left in b, by L D L'. At this size a library call would cost more
@@ -77,11 +77,11 @@ static void newton_direction(const Problem *problem, double *direction) {
         for (size_t j = 0; j < model->knobs; j++)
 #pragma omp simd
             for (size_t k = j & ~(size_t)3; k < STEP_ROW; k++)
-                rows[j][k] += problem->stiffness * row[j] * row[k];
+                rows[j][k] += problem->penalty_weight * row[j] * row[k];
     }
     for (size_t j = 0; j < model->knobs; j++) {
         double beyond = beyond_bounds(model, j, problem->step[j]);
-        double bound = beyond != 0 ? BOUND_STIFFNESS * problem->stiffness : 0;
+        double bound = beyond != 0 ? BOUND_WEIGHT * problem->penalty_weight : 0;
         rows[j][j] += problem->damping + bound;
         rows[j][KNOB_COUNT] -=
             model->gradient[j] + problem->damping * problem->step[j] + bound * beyond;
@@ -104,8 +104,8 @@ static void rates_along(const StepModel *model, const double *direction, float *
 __attribute__((flatten, target_clones("avx2", "default")))
 #endif
 double
-step_solve(const StepModel *model, double stiffness, double damping, double *step) {
-    Problem problem = {model, stiffness, damping, step, {0}};
+step_solve(const StepModel *model, double penalty_weight, double damping, double *step) {
+    Problem problem = {model, penalty_weight, damping, step, {0}};
     double direction[KNOB_COUNT] = {0};
     float rates[STEP_MAX_LIMITS] = {0};
     memset(step, 0, KNOB_COUNT * sizeof *step);

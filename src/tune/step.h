@@ -17,6 +17,6 @@ typedef struct {
     double low[KNOB_COUNT], high[KNOB_COUNT]; // bounds on the step
 } StepModel;
 
-// Minimises gradient . d + damping / 2 |d|^2 + stiffness / 2 * the sum of max(0, excess + slope .
-// d)^2, and returns how far that lies below its value at d = 0.
-double step_solve(const StepModel *model, double stiffness, double damping, double *step);
+// Minimises gradient . d + damping / 2 |d|^2 + penalty_weight / 2 * the sum of max(0, excess +
+// slope . d)^2, and returns how far that lies below its value at d = 0.
+double step_solve(const StepModel *model, double penalty_weight, double damping, double *step);

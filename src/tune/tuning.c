@@ -17,10 +17,10 @@ typedef struct {
     Arena *arena;
     const TuneRequest *request;
     Tuning *tuning;
-    Dials dials;
-} Job;
+    DesignSpace space;
+} Tuner;
 
-// Tuned gains are at their limit, so they have no room to vary with the distance from the target.
+// Iterate gains are at their limit, so they have no room to vary with the distance from the target.
 static Corrector base_corrector(const TuneRequest *request, Tuning *tuning) {
     static const char *const BOOSTS[] = {"GKP", "GKI", "GKD"};
     Corrector base = request->present;
@@ -35,70 +35,69 @@ static Corrector base_corrector(const TuneRequest *request, Tuning *tuning) {
     return base;
 }
 
-static Variant variant_of(const Job *job, const Assessment *assessment) {
+static Variant variant_of(const Tuner *tuner, const Assessment *assessment) {
     Variant variant = {.exists = true, .assessment = *assessment};
-    if (job->request->move)
-        variant.move = move_trial(job->arena, job->request->move, &job->tuning->plants,
+    if (tuner->request->move)
+        variant.move = move_trial(tuner->arena, tuner->request->move, &tuner->tuning->plants,
                                   &assessment->corrector);
     return variant;
 }
 
-static Variant compared(const Job *job, const Corrector *corrector) {
+static Variant compared(const Tuner *tuner, const Corrector *corrector) {
     Assessment assessment =
-        assess(&job->tuning->plants, corrector, job->request->drift, COMPARISON_DRIFTS);
-    return variant_of(job, &assessment);
+        assess(&tuner->tuning->plants, corrector, tuner->request->drift, COMPARISON_DRIFTS);
+    return variant_of(tuner, &assessment);
 }
 
-static bool fails_move(const Job *job, const Variant *variant) {
-    return job->request->move && !job->request->move->exceeds_drive && variant->move.tripped;
+static bool fails_move(const Tuner *tuner, const Variant *variant) {
+    return tuner->request->move && !tuner->request->move->exceeds_drive && variant->move.tripped;
 }
 
 // The force comes late by the plant's lag, and by the notches'. A jerk term makes up for that only
 // while the lag is short beside the jerk time, so the move decides.
-static Variant with_jerk_feedforward(const Job *job, const Assessment *assessment) {
+static Variant with_jerk_feedforward(const Tuner *tuner, const Assessment *assessment) {
     static const char KEY[] = "KFeedForwardJerk";
-    const BodySummary *body = &job->tuning->body;
-    Variant best = variant_of(job, assessment);
-    if (!job->request->move || !job->request->jerk_feedforward ||
-        key_is_kept(job->request->kept, KEY) || isnan(body->inertia))
+    const BodySummary *body = &tuner->tuning->body;
+    Variant best = variant_of(tuner, assessment);
+    if (!tuner->request->move || !tuner->request->jerk_feedforward ||
+        key_is_kept(tuner->request->kept, KEY) || isnan(body->inertia))
         return best;
     const double lags_s[] = {body->lag_s, body->lag_s + notch_lag_s(&assessment->corrector)};
     for (size_t i = 0; i < COUNT_OF(lags_s); i++) {
         Assessment changed = *assessment;
         corrector_set(&changed.corrector, KEY, round_to_digits(body->inertia * lags_s[i], 3));
-        Variant rival = variant_of(job, &changed);
+        Variant rival = variant_of(tuner, &changed);
         if (!rival.move.tripped &&
             rival.move.summary.rms < (1 - WORTH_A_CHANGE) * best.move.summary.rms &&
-            !(job->request->settle &&
+            !(tuner->request->settle &&
               !(rival.move.summary.settling_s <= best.move.summary.settling_s)))
             best = rival;
     }
     return best;
 }
 
-static Design design_within(const Job *job, Limits limits, double widest_notch) {
-    Dials *dials = arena_copy(job->arena, &job->dials, 1, sizeof job->dials);
-    dials->widest_notch = widest_notch;
-    Design design = design_best(workshop_new(job->arena, &job->tuning->plants, dials, limits,
-                                             GENTLE_EFFORT * job->request->effort));
-    design.knobs = dials_settled_knobs(dials, &design.knobs);
+static Design design_within(const Tuner *tuner, Limits limits, double widest_notch) {
+    DesignSpace *space = arena_copy(tuner->arena, &tuner->space, 1, sizeof tuner->space);
+    space->widest_notch = widest_notch;
+    Design design = design_best(optimizer_new(tuner->arena, &tuner->tuning->plants, space, limits,
+                                              GENTLE_EFFORT * tuner->request->effort));
+    design.knobs = space_settled_knobs(space, &design.knobs);
     return design;
 }
 
-static Design gentle_design(const Job *job) {
-    Limits limits = job->tuning->limits;
+static Design gentle_design(const Tuner *tuner) {
+    Limits limits = tuner->tuning->limits;
     limits.peak = fmin(limits.peak, GENTLE_PEAK);
     limits.gentle = true;
-    Design design = design_within(job, limits, GENTLE_NOTCH_WIDTH);
-    return design.found ? design : design_within(job, limits, WIDEST_FALLBACK_NOTCH);
+    Design design = design_within(tuner, limits, GENTLE_NOTCH_WIDTH);
+    return design.found ? design : design_within(tuner, limits, WIDEST_FALLBACK_NOTCH);
 }
 
-static Variant manual_variant(const Job *job) {
-    static const char *const FILTERS[] = {"NotchFrequency1", "NotchFrequency2"};
-    const Plant *plant = &job->request->plants[0].known.plant;
-    Corrector corrector = job->dials.base;
+static Variant manual_variant(const Tuner *tuner) {
+    const Plant *plant = &tuner->request->plants[0].known.plant;
+    Corrector corrector = corrector_without_filters(&tuner->space.base);
     Drive drive = corrector.law->drive;
-    if (job->dials.recipe->cascade || law_key_index(corrector.law, "IntegrationTime") < 0 ||
+    if (tuner->space.structure->cascade || law_key_index(corrector.law, "IntegrationTime") < 0 ||
         (drive == DRIVE_POSITION) != (plant->body == BODY_STIFF))
         return (Variant){0};
     ManualGains gains =
@@ -107,73 +106,72 @@ static Variant manual_variant(const Job *job) {
     corrector_set(&corrector, "KI", round_to_digits(gains.ki, 4));
     corrector_set(&corrector, "KD", round_to_digits(gains.kd, 4));
     corrector_set(&corrector, "DerivativeFilterCutOffFrequency", gains.derivative_hz);
-    for (size_t i = 0; i < COUNT_OF(FILTERS); i++)
-        corrector_set(&corrector, FILTERS[i], 0);
-    return compared(job, &corrector);
+    return compared(tuner, &corrector);
 }
 
 // The present tuning stays if it is as good as the best. If it is so only where the measurement
 // cannot vouch for it, the capture is too poor to improve on it. The grid's error starts above
 // 0 Hz, so it also compares tunings whose integrator leaks.
-static TuningOutcome standing_of_present(const Job *job, Workshop *workshop) {
-    const Tuning *tuning = job->tuning;
-    if (!tuning->before.exists || job->request->settle ||
+static TuningOutcome standing_of_present(const Tuner *tuner, Optimizer *optimizer) {
+    const Tuning *tuning = tuner->tuning;
+    if (!tuning->before.exists || tuner->request->settle ||
         !assessment_within(&tuning->before.assessment, &tuning->limits, PRESENT_TOLERANCE))
         return TUNING_PROPOSED;
-    Tuned present = workshop_judge(workshop, &job->request->present);
-    if (present.error >
-        (1 + WORTH_A_CHANGE) * workshop_judge(workshop, &tuning->best.assessment.corrector).error)
+    Iterate present = optimizer_evaluate(optimizer, &tuner->request->present);
+    if (present.error > (1 + WORTH_A_CHANGE) *
+                            optimizer_evaluate(optimizer, &tuning->best.assessment.corrector).error)
         return TUNING_PROPOSED;
     return present.worst <= UNVOUCHED_EXCESS ? TUNING_KEPT : TUNING_UNSUPPORTED;
 }
 
 // Softer and softer, until the move passes: narrow notches spare the feedforward.
-static void soften(const Job *job) {
-    Tuning *tuning = job->tuning;
+static void soften(const Tuner *tuner) {
+    Tuning *tuning = tuner->tuning;
     tuning->outcome = TUNING_SOFTENED;
-    Design narrow = design_within(job, tuning->limits, GENTLE_NOTCH_WIDTH);
+    Design narrow = design_within(tuner, tuning->limits, GENTLE_NOTCH_WIDTH);
     if (narrow.found)
-        tuning->after = with_jerk_feedforward(job, &narrow.assessment);
-    if (fails_move(job, &tuning->after) && tuning->gentle.exists)
+        tuning->after = with_jerk_feedforward(tuner, &narrow.assessment);
+    if (fails_move(tuner, &tuning->after) && tuning->gentle.exists)
         tuning->after = tuning->gentle;
-    if (fails_move(job, &tuning->after))
+    if (fails_move(tuner, &tuning->after))
         tuning->outcome = TUNING_TRIPS;
 }
 
-static Design settling_design(const Job *job, Workshop *workshop, const Design *gentle) {
-    Design starts[] = {job->tuning->best,
-                       design_within(job, job->tuning->limits, GENTLE_NOTCH_WIDTH), *gentle};
+static Design settling_design(const Tuner *tuner, Optimizer *optimizer, const Design *gentle) {
+    Design starts[] = {tuner->tuning->best,
+                       design_within(tuner, tuner->tuning->limits, GENTLE_NOTCH_WIDTH), *gentle};
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(starts); i++)
         if (starts[i].found)
             starts[count++] = starts[i];
-    Design design = settle_fastest(workshop, job->request->move, starts, count);
-    return design.found ? design : job->tuning->best;
+    Design design = settle_fastest(optimizer, tuner->request->move, starts, count);
+    return design.found ? design : tuner->tuning->best;
 }
 
-static void propose(const Job *job, Workshop *workshop) {
-    Tuning *tuning = job->tuning;
-    tuning->outcome = standing_of_present(job, workshop);
+static void propose(const Tuner *tuner, Optimizer *optimizer) {
+    Tuning *tuning = tuner->tuning;
+    tuning->outcome = standing_of_present(tuner, optimizer);
     if (tuning->outcome == TUNING_UNSUPPORTED)
         return;
-    Design gentle = gentle_design(job);
+    Design gentle = gentle_design(tuner);
     if (gentle.found)
-        tuning->gentle = with_jerk_feedforward(job, &gentle.assessment);
-    tuning->gentle.exists = gentle.found && !fails_move(job, &tuning->gentle);
+        tuning->gentle = with_jerk_feedforward(tuner, &gentle.assessment);
+    tuning->gentle.exists = gentle.found && !fails_move(tuner, &tuning->gentle);
     if (tuning->outcome == TUNING_KEPT) {
-        Corrector kept = job->request->present;
-        feedforward_set(&tuning->body, job->request->kept, &kept);
-        tuning->after = compared(job, &kept);
-        if (!fails_move(job, &tuning->after)) {
+        Corrector kept = tuner->request->present;
+        feedforward_set(&tuning->body, tuner->request->kept, &kept);
+        tuning->after = compared(tuner, &kept);
+        if (!fails_move(tuner, &tuning->after)) {
             tuning->variable_gains_off = false;
             return;
         }
     }
-    Design design = job->request->settle ? settling_design(job, workshop, &gentle) : tuning->best;
-    tuning->after = with_jerk_feedforward(job, &design.assessment);
+    Design design =
+        tuner->request->settle ? settling_design(tuner, optimizer, &gentle) : tuning->best;
+    tuning->after = with_jerk_feedforward(tuner, &design.assessment);
     tuning->outcome = TUNING_PROPOSED;
-    if (fails_move(job, &tuning->after))
-        soften(job);
+    if (fails_move(tuner, &tuning->after))
+        soften(tuner);
 }
 
 // A leaking integrator leaves an error for ever, so the goal counts only what is faster than the
@@ -196,14 +194,14 @@ Tuning tune(Arena *arena, const TuneRequest *request) {
                              false, slowest_hz(&request->present)};
 
     Corrector base = base_corrector(request, &tuning);
-    Job job = {arena, request, &tuning, dials_new(&base, request->kept)};
+    Tuner tuner = {arena, request, &tuning, space_new(&base, request->kept)};
     if (request->present_known)
-        tuning.before = compared(&job, &request->present);
-    tuning.manual = manual_variant(&job);
-    Workshop *workshop =
-        workshop_new(arena, &tuning.plants, &job.dials, tuning.limits, request->effort);
-    tuning.best = design_best(workshop);
+        tuning.before = compared(&tuner, &request->present);
+    tuning.manual = manual_variant(&tuner);
+    Optimizer *optimizer =
+        optimizer_new(arena, &tuning.plants, &tuner.space, tuning.limits, request->effort);
+    tuning.best = design_best(optimizer);
     if (tuning.best.found)
-        propose(&job, workshop);
+        propose(&tuner, optimizer);
     return tuning;
 }

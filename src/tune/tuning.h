@@ -48,5 +48,5 @@ typedef struct {
     bool variable_gains_off;
 } Tuning;
 
-// The law has a recipe, and the plants have the corrector's period and a positive gain.
+// The law has a structure, and the plants have the corrector's period and a positive gain.
 Tuning tune(Arena *arena, const TuneRequest *request);

@@ -93,14 +93,14 @@ Axis shaken(const Shaking *shaking) {
 
 Identified identified(const Axis *axis, const Corrector *corrector) {
     Identified result = {.findings = {.arena = test_arena()}};
-    Circumstances given = {"trial.dat",
-                           "Group1.Pos",
-                           axis,
-                           corrector ? corrector->law : NULL,
-                           corrector,
-                           corrector ? corrector->period_s : axis->period_s,
-                           .output_limit =
-                               corrector && isfinite(corrector->limit) ? corrector->limit : 0};
+    TestConditions given = {"trial.dat",
+                            "Group1.Pos",
+                            axis,
+                            corrector ? corrector->law : NULL,
+                            corrector,
+                            corrector ? corrector->period_s : axis->period_s,
+                            .output_limit =
+                                corrector && isfinite(corrector->limit) ? corrector->limit : 0};
     result.answered =
         identify_capture(test_arena(), &given, &result.found, &result.findings, &result.error);
     if (result.answered)

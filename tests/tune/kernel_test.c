@@ -9,7 +9,7 @@
 typedef struct {
     KnownPlant known;
     PlantSet plants;
-    Dials dials;
+    DesignSpace space;
     Grid grid;
 } Bench;
 
@@ -18,7 +18,7 @@ static Bench *bench_new(void) {
     Corrector corrector = trial_corrector();
     bench->known.plant = trial_plant();
     bench->plants = (PlantSet){&bench->known, 1, 1};
-    bench->dials = dials_new(&corrector, NULL);
+    bench->space = space_new(&corrector, NULL);
     bench->grid = grid_new(test_arena(), &bench->plants, (Limits){2, 0, 1e9, false, 0}, 0.04, 0);
     return bench;
 }
@@ -28,9 +28,9 @@ static Corrector random_corrector(const Bench *bench, Random *random) {
            kp = kd * kd * random_log_uniform(random, 0.05, 1);
     Knobs knobs = {{kp, kp * kd * random_log_uniform(random, 0.02, 1), kd,
                     random_log_uniform(random, 200, 4000)}};
-    for (size_t i = 0; i < MOST_FILTERS; i++)
-        start_draw_filter(&bench->dials, &bench->known, i, random, &knobs);
-    return dials_corrector(&bench->dials, &knobs);
+    for (size_t i = 0; i < LAW_MAX_FILTERS; i++)
+        start_draw_filter(&bench->space, &bench->known, i, random, &knobs);
+    return space_corrector(&bench->space, &knobs);
 }
 
 Test(kernel, every_instruction_set_gives_the_same_bits) {
@@ -59,8 +59,8 @@ Test(kernel, every_instruction_set_gives_the_same_bits) {
 Test(kernel, agrees_with_the_poles_and_the_exact_margins) {
     Bench *bench = bench_new();
     Random *random = random_new(test_arena(), 4);
-    Walker *walker = walker_new(test_arena(), &bench->grid);
-    Landscape landscape = {&bench->grid, &bench->dials, .stiffness = 1};
+    Descent *descent = descent_new(test_arena(), &bench->grid);
+    MeritFunction merit_function = {&bench->grid, &bench->space, .penalty_weight = 1};
     int stable = 0, unstable = 0;
     for (int i = 0; i < 150; i++) {
         Corrector corrector = random_corrector(bench, random);
@@ -69,15 +69,15 @@ Test(kernel, agrees_with_the_poles_and_the_exact_margins) {
         Margins exact = loop_margins(&bench->known.plant, &transfer);
         if (exact.ms > 5) // so close to -1 that a grid may cut the corner
             continue;
-        Tuned tuned = walker_judge(walker, &landscape, &corrector);
-        CHECK(exact.stable == (bool)isfinite(tuned.merit));
+        Iterate iterate = descent_evaluate_corrector(descent, &merit_function, &corrector);
+        CHECK(exact.stable == (bool)isfinite(iterate.merit));
         ++*(exact.stable ? &stable : &unstable);
         if (!exact.stable)
             continue;
-        CHECK_RELATIVE(tuned.error, exact.disturbance_error, 0.01);
-        CHECK_RELATIVE(1e9 * (1 + tuned.noise_excess), exact.noise_gain, 0.01);
+        CHECK_RELATIVE(iterate.error, exact.disturbance_error, 0.01);
+        CHECK_RELATIVE(1e9 * (1 + iterate.noise_excess), exact.noise_gain, 0.01);
         if (fabs(fmax(exact.ms, exact.mt) - 2) > 0.02)
-            CHECK((tuned.worst > 0) == (fmax(exact.ms, exact.mt) > 2));
+            CHECK((iterate.worst > 0) == (fmax(exact.ms, exact.mt) > 2));
     }
     CHECK(stable > 15 && unstable > 15);
 }

@@ -8,7 +8,13 @@
 #include "engine/stage.h"
 #include "engine/transfer.h"
 
-enum { CORRECTOR_MAX_VALUES = 40, SERVO_FILTERS = 3, SERVO_CONSTANTS = 10, SERVO_MEMORY = 12 };
+enum { LAW_MAX_FILTERS = 2 };
+enum {
+    CORRECTOR_MAX_VALUES = 40,
+    SERVO_FILTERS = LAW_MAX_FILTERS + 1,
+    SERVO_CONSTANTS = 10,
+    SERVO_MEMORY = 12
+};
 
 typedef struct Law Law;
 
@@ -60,6 +66,19 @@ typedef struct {
     const char *key, *text;
 } Assumption;
 
+// How a filter's keys set it, and for a biquad what tuning makes of it. See filters.h.
+typedef enum {
+    FILTER_NONE,
+    FILTER_NOTCH,          // frequency, bandwidth and gain
+    FILTER_BIQUAD_NOTCH,   // an enable flag and five coefficients
+    FILTER_BIQUAD_LOWPASS, // likewise; tuned as w0^2 / (s^2 + wb s + w0^2)
+} FilterKind;
+
+typedef struct {
+    FilterKind kind;
+    size_t first; // the place of its first key in Corrector.values; the others follow
+} Filter;
+
 #define LAW_KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 struct Law {
@@ -68,6 +87,7 @@ struct Law {
     const char *output_unit; // "units" stands for the position unit
     const char *limit_key;   // NULL when the output has no limit
     const char *const *keys; // the configuration keys behind Corrector.values, ending in NULL
+    Filter filters[LAW_MAX_FILTERS]; // in series behind the gains
     // From following error to output, for small signals at rest on the target. Tuning calls this
     // some 100,000 times: it allocates nothing and uses base/portable_math.h, not libm.
     void (*feedback)(const Corrector *corrector, Transfer *transfer);

@@ -2,22 +2,16 @@
 //
 //   VelRef = PosGain PosErr + dPosRef VelTrackFact / 1024
 //   CurrRef = clamp(notch(VelocityKP (1 + VelocityKI/s) (VelRef - velocity)) + excitation, limit)
+#include "base/numeric.h"
 #include "engine/laws/law_cascade.h"
-#include "engine/laws/law_xps.h"
 
 // Places in Corrector.values and Servo.constants.
-enum { TRACKING = CASCADE_KEY_COUNT, NOTCH_VALUES };
+enum { TRACKING = CASCADE_KEY_COUNT, FILTERS };
 enum { INTEGRAL_LIMIT };
 static const double FULL_TRACKING = 1024;
 
-static void feedback(const Corrector *corrector, Transfer *transfer) {
-    Biquad notch = notch_at(corrector, NOTCH_VALUES);
-    cascade_feedback(corrector, transfer);
-    biquad_append(&notch, transfer);
-}
-
 static void prepare(Servo *servo) {
-    servo->filters[0] = notch_at(&servo->corrector, NOTCH_VALUES);
+    filters_prepare(servo);
     servo->constants[INTEGRAL_LIMIT] = servo->corrector.limit;
 }
 
@@ -25,17 +19,12 @@ static double step(Servo *servo, const Cycle *cycle) {
     double limit = servo->corrector.limit;
     double forward = cycle->velocity * servo->corrector.values[TRACKING] / FULL_TRACKING;
     double drive = cascade_step(servo, cycle, forward, servo->constants[INTEGRAL_LIMIT]);
-    return clamp(biquad_step(&servo->filters[0], servo->memory, drive) + cycle->excitation, -limit,
-                 limit);
+    return clamp(filters_step(servo, drive) + cycle->excitation, -limit, limit);
 }
 
 static double hold(Servo *servo, const Cycle *cycle, double load) {
     double drive = cascade_hold(servo, cycle, load, servo->corrector.limit);
-    return biquad_hold(&servo->filters[0], servo->memory, drive);
-}
-
-static const char *objection(const Corrector *corrector, const char **key) {
-    return notch_objection(corrector, NOTCH_VALUES, key);
+    return filters_hold(servo, drive);
 }
 
 static const Assumption ASSUMPTIONS[] = {
@@ -51,11 +40,12 @@ const Law LAW_AGITO = {
     .limit_key = "CurrentLimit",
     .keys = LAW_KEYS("PosGain", "VelocityKP", "VelocityKI", "VelTrackFact", "NotchFrequency1",
                      "NotchBandwidth1", "NotchGain1"),
-    .feedback = feedback,
+    .filters = {{FILTER_NOTCH, FILTERS}},
+    .feedback = cascade_feedback,
     .prepare = prepare,
     .step = step,
     .hold = hold,
-    .objection = objection,
+    .objection = filters_objection,
     .memory_count = CASCADE_SIGNAL_COUNT,
     .integral_place = CASCADE_INTEGRAL,
     .gains = LAW_KEYS("PosGain", "VelocityKP", "VelocityKI"),

@@ -14,6 +14,7 @@ void cascade_feedback(const Corrector *corrector, Transfer *transfer) {
         value[CASCADE_INTEGRAL_RATE] == 0
             ? (Section){.order = 1, .b = {now, last}, .a = {1}}
             : (Section){.order = 2, .b = {now * lead, last * lead - now, -last}, .a = {1, -1}};
+    filters_append(corrector, transfer);
 }
 
 double cascade_step(Servo *servo, const Cycle *cycle, double forward_velocity,

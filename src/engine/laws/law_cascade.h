@@ -4,23 +4,23 @@
 //   I = clamp(I + velocity_gain integral_rate T miss, limit);   drive = velocity_gain miss + I
 #pragma once
 
-#include "engine/laws/law.h"
+#include "engine/laws/filters.h"
 
 extern const Law LAW_XCD, LAW_AGITO;
 
 // The first places of Corrector.values.
 enum { CASCADE_POSITION_GAIN, CASCADE_VELOCITY_GAIN, CASCADE_INTEGRAL_RATE, CASCADE_KEY_COUNT };
-// The first places of Servo.memory; two biquads come before. The last setpoint is no unknown of a
+// The first places of Servo.memory; the filters come before. The last setpoint is no unknown of a
 // replay, because the last error can stand in for it.
 enum {
-    CASCADE_INTEGRAL = 4,
+    CASCADE_INTEGRAL = FILTER_MEMORY,
     CASCADE_LAST_ERROR,
     CASCADE_SIGNAL_COUNT,
     CASCADE_LAST_SETPOINT = CASCADE_SIGNAL_COUNT,
     CASCADE_MEMORY_COUNT
 };
 
-// Starts `transfer` with the cascade; the law appends its filters.
+// The cascade and the filters behind it.
 void cascade_feedback(const Corrector *corrector, Transfer *transfer);
 // The drive before any filter. Sets the shares: P from the error, D from the velocity error, and
 // as feedforward whatever `forward_velocity` has beyond the setpoint's own velocity.

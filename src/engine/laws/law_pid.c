@@ -18,8 +18,8 @@
 enum { INTEGRATION_TIME = XPS_KEY_COUNT, DEAD_BAND, KD, KS, CUTOFF, GKP, GKI, GKD, KFORM, OWN };
 
 // Places in Servo.filters, Servo.memory and Servo.constants.
-enum { DERIVATIVE_FILTER = XPS_NOTCHES };
-enum { INTEGRAL = XPS_NOTCH_MEMORY, LAST_ERROR, DERIVATIVE_MEMORY, MEMORY_COUNT };
+enum { DERIVATIVE_FILTER = LAW_MAX_FILTERS };
+enum { INTEGRAL = FILTER_MEMORY, LAST_ERROR, DERIVATIVE_MEMORY, MEMORY_COUNT };
 enum {
     LEAK,
     SUM_OF_NOW,
@@ -79,13 +79,13 @@ static void feedback(const Corrector *corrector, Transfer *transfer) {
         Biquad f = derivative_filter_of(corrector);
         section_add_term(pid, (double[]){kd * f.b0, kd * (f.b1 - f.b0), -kd * f.b1}, -f.a1);
     }
-    xps_append_notches(corrector, transfer);
+    filters_append(corrector, transfer);
 }
 
 static void prepare_feedback(Servo *servo) {
     const Corrector *corrector = &servo->corrector;
     Integrator sum = integrator_of(corrector);
-    xps_prepare_notches(servo);
+    filters_prepare(servo);
     servo->filters[DERIVATIVE_FILTER] = derivative_filter_of(corrector);
     servo->constants[LEAK] = sum.leak;
     servo->constants[SUM_OF_NOW] = sum.now;
@@ -179,8 +179,8 @@ static double hold(Servo *servo, const Cycle *cycle, double load) {
     if (corrector->conventions & CONVENTION_KI_AFTER_SUM && boost != 0)
         servo->memory[INTEGRAL] /= boost;
     if (corrector->conventions & CONVENTION_FEEDFORWARD_AFTER_NOTCHES)
-        return xps_hold_notches(servo, integral) + forward;
-    return xps_hold_notches(servo, integral + forward);
+        return filters_hold(servo, integral) + forward;
+    return filters_hold(servo, integral + forward);
 }
 
 static const char *objection(const Corrector *corrector, const char **key) {
@@ -191,7 +191,7 @@ static const char *objection(const Corrector *corrector, const char **key) {
             return "must not be negative";
         }
     }
-    return xps_objection(corrector, key);
+    return filters_objection(corrector, key);
 }
 
 static const Assumption ASSUMPTIONS[] = {
@@ -216,6 +216,7 @@ static const char *const SHAPES[] = {XPS_NOTCH_KEYS,
 
 const Law LAW_PID_VELOCITY = {
     PID_LAW,
+    XPS_FILTERS,
     .name = "PIDFFVelocity",
     .drive = DRIVE_VELOCITY,
     .output_unit = "units/s",
@@ -227,6 +228,7 @@ const Law LAW_PID_VELOCITY = {
 
 const Law LAW_PID_ACCELERATION = {
     PID_LAW,
+    XPS_FILTERS,
     .name = "PIDFFAcceleration",
     .drive = DRIVE_ACCELERATION,
     .output_unit = "units/s²",
@@ -238,6 +240,7 @@ const Law LAW_PID_ACCELERATION = {
 
 const Law LAW_PID_VOLTAGE = {
     PID_LAW,
+    XPS_FILTERS,
     .name = "PIDDualFFVoltage",
     .drive = DRIVE_VOLTAGE,
     .output_unit = "V",
@@ -251,6 +254,7 @@ const Law LAW_PID_VOLTAGE = {
 
 const Law LAW_PI_POSITION = {
     PID_LAW,
+    XPS_FILTERS,
     .name = "PIPosition",
     .drive = DRIVE_POSITION,
     .output_unit = "units",

@@ -13,7 +13,7 @@
 
 // Places in Corrector.values, Servo.memory and Servo.constants.
 enum { KV = XPS_KEY_COUNT, OBSERVER_HZ, FROM_VELOCITY, FROM_ACCELERATION, FROM_JERK };
-enum { INTEGRAL = XPS_NOTCH_MEMORY, SEEN_ERROR, SEEN_RATE, MEMORY_COUNT };
+enum { INTEGRAL = FILTER_MEMORY, SEEN_ERROR, SEEN_RATE, MEMORY_COUNT };
 enum { ALPHA, BETA_PER_S, INTEGRAL_LIMIT };
 
 static double observer_pole(const Corrector *corrector) {
@@ -38,12 +38,12 @@ static void feedback(const Corrector *corrector, Transfer *transfer) {
         .a = {1, -2 * p, p * p}};
     if (value[XPS_KI] != 0)
         section_add_term(section, (double[]){value[XPS_KI] * corrector->period_s, 0, 0}, 1);
-    xps_append_notches(corrector, transfer);
+    filters_append(corrector, transfer);
 }
 
 static void prepare(Servo *servo) {
     double p = observer_pole(&servo->corrector);
-    xps_prepare_notches(servo);
+    filters_prepare(servo);
     servo->constants[INTEGRAL_LIMIT] = servo->corrector.limit;
     servo->constants[ALPHA] = 1 - p * p;
     servo->constants[BETA_PER_S] = square(1 - p) / servo->corrector.period_s;
@@ -75,7 +75,7 @@ static double hold(Servo *servo, const Cycle *cycle, double load) {
     servo->memory[SEEN_ERROR] = cycle->error;
     if (corrector->values[XPS_CLOSED] != 0 && corrector->values[XPS_KI] != 0)
         servo->memory[INTEGRAL] = clamp(load, -corrector->limit, corrector->limit);
-    return xps_hold_notches(servo, servo->memory[INTEGRAL]);
+    return filters_hold(servo, servo->memory[INTEGRAL]);
 }
 
 static const Assumption ASSUMPTIONS[] = {
@@ -85,6 +85,7 @@ static const Assumption ASSUMPTIONS[] = {
 };
 
 const Law LAW_SR1 = {
+    XPS_FILTERS,
     .name = "SR1Acceleration",
     .drive = DRIVE_ACCELERATION,
     .output_unit = "units/s²",
@@ -95,7 +96,7 @@ const Law LAW_SR1 = {
     .prepare = prepare,
     .step = step,
     .hold = hold,
-    .objection = xps_objection,
+    .objection = filters_objection,
     .memory_count = MEMORY_COUNT,
     .integral_place = INTEGRAL,
     .gains = LAW_KEYS("KP", "KI", "KV"),

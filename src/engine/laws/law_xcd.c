@@ -10,30 +10,9 @@
 #include "base/numeric.h"
 #include "engine/laws/law_cascade.h"
 
-// Places in Corrector.values, within each biquad's values, and in Servo.memory.
-enum { LI = CASCADE_KEY_COUNT, FRP, FRN, ZFF, DZMIN, DZMAX, BLOUT, DOFFS, BIQUAD_VALUES };
-enum { ENABLED, B0, B1, B2, A1, A2, VALUES_PER_BIQUAD, BIQUADS = 2 };
+// Places in Corrector.values and in Servo.memory.
+enum { LI = CASCADE_KEY_COUNT, FRP, FRN, ZFF, DZMIN, DZMAX, BLOUT, DOFFS, FILTERS };
 enum { DIRECTION = CASCADE_MEMORY_COUNT, CYCLES_PARKED };
-
-static Biquad biquad_of(const Corrector *corrector, size_t index) {
-    const double *value = &corrector->values[BIQUAD_VALUES + VALUES_PER_BIQUAD * index];
-    if (value[ENABLED] == 0)
-        return BIQUAD_THROUGH;
-    return (Biquad){value[B0], value[B1], value[B2], value[A1], value[A2]};
-}
-
-static void feedback(const Corrector *corrector, Transfer *transfer) {
-    cascade_feedback(corrector, transfer);
-    for (size_t i = 0; i < BIQUADS; i++) {
-        Biquad filter = biquad_of(corrector, i);
-        biquad_append(&filter, transfer);
-    }
-}
-
-static void prepare(Servo *servo) {
-    for (size_t i = 0; i < BIQUADS; i++)
-        servo->filters[i] = biquad_of(&servo->corrector, i);
-}
 
 static bool is_parked(const Servo *servo, const Cycle *cycle) {
     const double *value = servo->corrector.values;
@@ -77,9 +56,7 @@ static double step_drive(Servo *servo, const Cycle *cycle) {
     double remaining = fabs(cycle->target - cycle->setpoint);
     bool braking = remaining > 0 && remaining < value[ZFF];
     double drive = cascade_step(servo, cycle, braking ? 0 : cycle->velocity, value[LI]);
-    for (size_t i = 0; i < BIQUADS; i++)
-        drive = biquad_step(&servo->filters[i], &servo->memory[2 * i], drive);
-    return drive + value[DOFFS];
+    return filters_step(servo, drive) + value[DOFFS];
 }
 
 static double step(Servo *servo, const Cycle *cycle) {
@@ -101,18 +78,13 @@ static double hold(Servo *servo, const Cycle *cycle, double load) {
     servo->memory[CYCLES_PARKED] = 0;
     servo->memory[DIRECTION] = sign_of(cycle->velocity);
     double drive = cascade_hold(servo, cycle, load - value[DOFFS], value[LI]);
-    for (size_t i = 0; i < BIQUADS; i++)
-        drive = biquad_hold(&servo->filters[i], &servo->memory[2 * i], drive);
-    return drive + value[DOFFS];
+    return filters_hold(servo, drive) + value[DOFFS];
 }
 
 static const char *objection(const Corrector *corrector, const char **key) {
-    for (size_t i = 0; i < BIQUADS; i++) {
-        Biquad filter = biquad_of(corrector, i);
-        *key = corrector->law->keys[BIQUAD_VALUES + VALUES_PER_BIQUAD * i + A1];
-        if (!biquad_is_stable(&filter))
-            return "makes its biquad unstable, taken with the second A coefficient";
-    }
+    const char *reason = filters_objection(corrector, key);
+    if (reason)
+        return reason;
     *key = "LI";
     return corrector->values[LI] < 0 ? "must not be negative" : NULL;
 }
@@ -135,8 +107,9 @@ const Law LAW_XCD = {
     .keys = LAW_KEYS("KP", "KV", "KI", "LI", "FRP", "FRN", "ZFF", "DZMIN", "DZMAX", "BLOUT",
                      "DOFFS", "EnableBiquad1", "BQB0", "BQB1", "BQB2", "BQA1", "BQA2",
                      "EnableBiquad2", "BQ2B0", "BQ2B1", "BQ2B2", "BQ2A1", "BQ2A2"),
-    .feedback = feedback,
-    .prepare = prepare,
+    .filters = {{FILTER_BIQUAD_LOWPASS, FILTERS}, {FILTER_BIQUAD_NOTCH, FILTERS + BIQUAD_VALUES}},
+    .feedback = cascade_feedback,
+    .prepare = filters_prepare,
     .step = step,
     .hold = hold,
     .objection = objection,

@@ -235,7 +235,9 @@ bool table_read(Arena *arena, const Source *source, const TableOptions *options,
     if (!rows_read(arena, &reading.layout, &reading.rows, error))
         return false;
     layout_report_end(arena, &reading.layout, reading.rows.lines, findings);
-    *capture = (Capture){.name = source->name, .rows = reading.rows.count};
+    *capture = (Capture){.name = source->name,
+                         .rows = reading.rows.count,
+                         .names_mismatch = reading.layout.names_mismatch};
     make_columns(&reading);
     Roles roles;
     if (!roles_assign(arena, capture, usable_columns(&reading), options, &roles, findings, error))
@@ -248,6 +250,6 @@ bool table_read(Arena *arena, const Source *source, const TableOptions *options,
         unify_directions(&reading, &capture->axes.items[i]);
     }
     drop_margins(&reading);
-    table_find_period(capture, &reading.layout, &reading.rows, options->period_s, findings);
+    table_find_period(arena, capture, &reading.layout, &reading.rows, options->period_s, findings);
     return true;
 }

@@ -120,13 +120,14 @@ static bool is_units_row(const SampleLine *line, const Cells *cells) {
     return has_letters(line) && known > line->numbers && 2 * known >= line->words;
 }
 
-static void report_unmatched_names(const Sample *sample, size_t first_row, const Layout *layout,
+static void report_unmatched_names(const Sample *sample, size_t first_row, Layout *layout,
                                    Findings *findings) {
     for (size_t i = first_row; i-- > 0;) {
         const SampleLine *line = &sample->items[i];
         if (!could_be_names(line))
             continue;
         Arena *scratch = line->cells.text.arena;
+        layout->names_mismatch = true;
         findings_add(findings, SEVERITY_WARNING, "names-do-not-match",
                      "%s:%zu: \"%s\" has %zu names for %zu columns, so the columns go by number. "
                      "Say what each holds with --column ROLE=NUMBER.",

@@ -34,6 +34,7 @@ typedef struct {
     size_t width; // cells that every row must have; there may be more fields
     LIST(HeaderField) fields;
     size_t header_line;     // 0 when there is none
+    bool names_mismatch;    // a line looks like one, but has another number of cells
     double native_period_s; // from the controller's first line; NaN when there is no such line
     bool cut;               // the line after the rows is a cut row
     const char *footer;     // text below the rows, or NULL

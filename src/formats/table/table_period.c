@@ -12,6 +12,7 @@
 #define ROWS_SKIPPED 1.5   // setpoints this many periods apart contradict the first line
 
 typedef struct {
+    Arena *arena;
     Capture *capture;
     const Layout *layout;
     const Rows *rows;
@@ -51,6 +52,11 @@ static void settle(const Evidence *evidence, double period_s, const char *origin
     evidence->capture->period_origin = origin;
 }
 
+static void report_uneven(const Evidence *evidence, const char *message) {
+    evidence->capture->uneven_time = message;
+    findings_add(evidence->findings, SEVERITY_WARNING, "uneven-time", "%s", message);
+}
+
 static const char *consequence(const Evidence *evidence) {
     return evidence->given_s > 0 ? "They are taken as even all the same, because of --period."
                                  : "There is no even time base; nothing was filled in.";
@@ -64,11 +70,13 @@ static void use_time_column(const Evidence *evidence, const Axis *axis) {
                             : spacing.step_s == 0                     ? "a time is repeated"
                             : spacing.step_s > 1.5 * spacing.period_s ? "a gap in time"
                                                                       : "an uneven time step";
-        findings_add(
-            evidence->findings, SEVERITY_WARNING, "uneven-time",
-            "%s:%zu: %s: the step is %.6g s where %.6g s is usual, so the rows are uneven. %s",
-            name, rows_line(evidence->rows, evidence->layout, spacing.row), fault, spacing.step_s,
-            spacing.period_s, consequence(evidence));
+        report_uneven(
+            evidence,
+            text_format(
+                evidence->arena,
+                "%s:%zu: %s: the step is %.6g s where %.6g s is usual, so the rows are uneven. %s",
+                name, rows_line(evidence->rows, evidence->layout, spacing.row), fault,
+                spacing.step_s, spacing.period_s, consequence(evidence)));
         settle(evidence, 0, "none: the time column is uneven");
     } else if (spacing.kind == SPACING_EVEN) {
         bool stated = text_same(axis->unit[ROLE_TIME], "s");
@@ -113,13 +121,16 @@ static bool use_setpoints(const Evidence *evidence) {
     // No row comes sooner than the first line says; shorter steps are pauses between two rows.
     if (spacing.kind == SPACING_UNEVEN &&
         fmax(spacing.step_s, spacing.period_s) > (1 + 10 * PERIODS_AGREE) * stated_s) {
-        findings_add(
-            evidence->findings, SEVERITY_WARNING, "uneven-time",
-            "%s:%zu: by the setpoint and its velocity, this row comes %.3g s after the one "
-            "before, where %.3g s is usual: the rows are uneven (event-triggered, or with a gap). "
-            "%s",
-            capture->name, rows_line(evidence->rows, evidence->layout, spacing.row), spacing.step_s,
-            spacing.period_s, consequence(evidence));
+        report_uneven(
+            evidence,
+            text_format(
+                evidence->arena,
+                "%s:%zu: by the setpoint and its velocity, this row comes %.3g s after the one "
+                "before, where %.3g s is usual: the rows are uneven (event-triggered, or with a "
+                "gap). "
+                "%s",
+                capture->name, rows_line(evidence->rows, evidence->layout, spacing.row),
+                spacing.step_s, spacing.period_s, consequence(evidence)));
         settle(evidence, 0, "none: the setpoints show uneven rows");
     } else if (spacing.kind == SPACING_EVEN && spacing.period_s > ROWS_SKIPPED * stated_s) {
         if (stated_s > 0)
@@ -170,9 +181,9 @@ static void use_file(const Evidence *evidence) {
     }
 }
 
-void table_find_period(Capture *capture, const Layout *layout, const Rows *rows, double given_s,
-                       Findings *findings) {
-    Evidence evidence = {capture, layout, rows, given_s, findings};
+void table_find_period(Arena *arena, Capture *capture, const Layout *layout, const Rows *rows,
+                       double given_s, Findings *findings) {
+    Evidence evidence = {arena, capture, layout, rows, given_s, findings};
     use_file(&evidence);
     if (given_s > 0) {
         if (capture->period_s > 0 && fabs(capture->period_s / given_s - 1) > PERIODS_AGREE)

@@ -15,5 +15,5 @@ typedef struct {
 // NULL unless two columns have one controller's names.
 const Controller *table_find_controller(const Capture *capture);
 // Sets the period of the capture and of its axes. `given_s` is --period, or 0.
-void table_find_period(Capture *capture, const Layout *layout, const Rows *rows, double given_s,
-                       Findings *findings);
+void table_find_period(Arena *arena, Capture *capture, const Layout *layout, const Rows *rows,
+                       double given_s, Findings *findings);

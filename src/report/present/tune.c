@@ -27,15 +27,11 @@ static Table *comparison_table(Document *document, const Tuning *tuning, Show sh
 }
 
 // The gains come first, then the filters, then any other key.
-static size_t rank_of_key(const Recipe *recipe, const char *key) {
+static size_t rank_of_value(const Law *law, size_t place) {
     for (size_t i = 0; i < KNOB_FILTERS; i++)
-        if (text_same(recipe->keys[i], key))
+        if (text_same(structure_of(law)->keys[i], law->keys[place]))
             return RANK_GAIN;
-    for (size_t i = 0; i < MOST_FILTERS; i++)
-        for (size_t j = 0; j < COUNT_OF(recipe->filters[i].keys); j++)
-            if (text_same(recipe->filters[i].keys[j], key))
-                return RANK_FILTER;
-    return RANK_OTHER;
+    return law_is_filter_value(law, place) ? RANK_FILTER : RANK_OTHER;
 }
 
 static const char *unit_of_key(const char *key) {
@@ -72,7 +68,7 @@ static void add_values(Document *document, const TuneReport *report) {
     for (size_t rank = 0; rank < RANKS; rank++)
         for (size_t k = 0; present->law->keys[k]; k++) {
             const char *key = present->law->keys[k];
-            if (rank_of_key(recipe_for(present->law), key) != rank)
+            if (rank_of_value(present->law, k) != rank)
                 continue;
             bool tuned = rank != RANK_OTHER, changes = false;
             for (size_t i = AFTER; i <= GENTLE; i++)

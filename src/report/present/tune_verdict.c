@@ -26,16 +26,11 @@ static bool notch_form_confirmed(const TuneRequest *request) {
     return confirmed;
 }
 
-static bool uses_notches(const Corrector *corrector) {
-    return corrector_value(corrector, "NotchFrequency1") > 0 ||
-           corrector_value(corrector, "NotchFrequency2") > 0;
-}
-
 // True when the proposal should wait for a capture that confirms the notches' equation.
 static bool judge_notches(Findings *findings, const TuneReport *report) {
     const Assessment *after = &report->tuning->after.assessment;
     bool confirmed = notch_form_confirmed(report->request),
-         notched = uses_notches(&after->corrector);
+         notched = corrector_has_notch(&after->corrector);
     const char *standing =
         !notched ? "That leans on the model's phase and on the assumed form of the control law."
         : confirmed
