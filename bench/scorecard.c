@@ -151,8 +151,8 @@ static Card card_of(unsigned long seed, double effort) {
         judge_plant(&card, &found, &stage.plant);
         Tuning tuning =
             tune(&arena,
-                 &(TuneRequest){&found, 1, *corrector, true, PEAK, DRIFT, NOISE, corrector->limit,
-                                stage.plant.encoder_step / sqrt(12), .effort = 1});
+                 &(TuningProblem){&found, 1, *corrector, true, PEAK, DRIFT, NOISE, corrector->limit,
+                                  stage.plant.encoder_step / sqrt(12), .effort = 1});
         card.answered = tuning.after.exists;
         if (card.answered)
             judge_tuning(&arena, &card, &stage, &tuning, effort);

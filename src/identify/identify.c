@@ -215,6 +215,7 @@ static void note_instrument(const Reading *reading, const Identification *identi
 // more the stage sticks, and the more of that term is left in the model.
 static bool doubt_friction(const Reading *reading, Identification *identification,
                            Findings *findings, Error *error) {
+    // Beyond this weight the stage sticks for much of the time, and no linear model describes it.
     static const double OVERWHELMING = 0.38;
     const Experiment *experiment = &reading->experiment;
     KnownPlant *known = &identification->known;
@@ -225,6 +226,9 @@ static bool doubt_friction(const Reading *reading, Identification *identificatio
     double squares = 0;
     for (size_t i = 1; i < experiment->rows; i++)
         squares += square(experiment->position[i] - experiment->position[i - 1]);
+    // The share of that term that is left: a tenth during moves, which is the error of sign(v); at
+    // standstill the time spent stuck, which grows as the square of the weight, and no less than 5
+    // %.
     double viscous = (experiment->moving ? 0.1 : fmax(0.05, 2 * square(weight))) *
                      reading->chatter * experiment->row_period_s /
                      sqrt(squares / (double)experiment->rows);

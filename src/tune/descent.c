@@ -92,6 +92,8 @@ static void copy_lane(const Lanes *from, size_t i, Lanes *to, size_t j) {
 static void gather_near(Descent *descent, const Grid *grid) {
     const float *excess = descent->sweep.excess;
     size_t total = grid->frequency_hz.count, count = 0;
+    // Far above the crossover the excess is 1/peak - 1. A top more than 0.4 of the way from there
+    // to the limit can reach it in one step; so can any point within 2 % of it.
     float close = (float)(-0.6 * (1 - 1 / grid->limits.peak)), broken = -0.02f;
     for (bool crowded = true; crowded;) {
         count = 0;
@@ -104,6 +106,7 @@ static void gather_near(Descent *descent, const Grid *grid) {
             if (!crowded)
                 descent->points[count++] = i;
         }
+        // Too many for the model: both thresholds close in on 0, then pass it and keep the worst.
         close = close < -0.01f ? close / 2 : 2 * fabsf(close) + 0.001f;
         broken = broken < -0.001f ? broken / 4 : 2 * fabsf(broken) + 0.001f;
     }
@@ -130,6 +133,7 @@ static double moved(double value, size_t knob, double step) {
 static double step_to(double value, size_t knob, double target) {
     double offset = is_notch_gain(knob) ? GAIN_OFFSET : 0,
            ratio = (target + offset) / (value + offset);
+    // Beyond exp(+-LONGEST_STEP) the bound is out of reach, and needs no logarithm.
     return ratio > 2.1 ? LONGEST_STEP : ratio < 0.48 ? -LONGEST_STEP : portable_log(ratio);
 }
 
@@ -201,6 +205,8 @@ Iterate descent_run(Descent *descent, const MeritFunction *merit_function, const
             Knobs knobs = stepped(descent, merit_function->space, &here.knobs);
             there = descent_evaluate(descent, merit_function, &knobs);
             double kept = (here.merit - there.merit) / promised;
+            // The usual gain ratio rule: bolder where the model held, four times shyer where it
+            // failed.
             damping *= kept > 0.75 ? 0.35 : kept > 0.3 ? 0.8 : kept > 0 ? 1.8 : 4;
             damping = fmax(damping, 1e-3);
         }

@@ -6,8 +6,8 @@
 
 #define NOISE_WEIGHT 2.0 // on the one excess of the noise, against the many of the peaks
 
-// The limits are springs: merit = log(error) + penalty_weight / 2 * the sum of the squared
-// excesses. Soft ones let a descent slide far; stiff ones hold it to the limits.
+// A quadratic penalty: merit = log(error) + penalty_weight / 2 * the sum of the squared
+// excesses. A low weight lets a descent slide far; a high one holds it to the limits.
 typedef struct {
     const Grid *grid;
     const DesignSpace *space;

@@ -1,8 +1,9 @@
-// At an optimum each limit's spring pulls in proportion to its excess. That pull is its Lagrange
+// At an optimum each limit's penalty pulls in proportion to its excess. That pull is its Lagrange
 // multiplier: how much the error would fall if the limit gave way.
 #include "tune/obstacles.h"
 
 #include "base/numeric.h"
+#include "base/text.h"
 
 #include <stdlib.h>
 
@@ -53,7 +54,7 @@ size_t obstacles_of(Descent *descent, const MeritFunction *merit_function, const
                     const Knobs *knobs, Obstacle *obstacles) {
     const Grid *grid = merit_function->grid;
     const KnownPlant *known = &plants->items[0];
-    // A descent under stiff limits stops short of the balance of forces; one under soft limits
+    // A descent under a high penalty stops short of the optimum; one under a low penalty
     // reaches it.
     MeritFunction soft = *merit_function;
     soft.penalty_weight /= 100;
@@ -80,4 +81,20 @@ size_t obstacles_of(Descent *descent, const MeritFunction *merit_function, const
             obstacles[count++] = obstacle_of(known, cause, hz[cause], pull[cause] / total);
     qsort(obstacles, count, sizeof *obstacles, by_share);
     return count;
+}
+
+const char *obstacle_in_words(Arena *arena, const Obstacle *obstacle) {
+    switch (obstacle->kind) {
+    case OBSTACLE_MODE:
+        return text_format(arena, "the resonance at %.4g Hz", obstacle->frequency_hz);
+    case OBSTACLE_NOISE:
+        return "encoder noise in the output";
+    case OBSTACLE_BAND:
+        return text_format(arena, "the end of the trusted band at %.3g Hz", obstacle->frequency_hz);
+    case OBSTACLE_UNCERTAINTY:
+        return text_format(arena, "the measurement's uncertainty near %.3g Hz",
+                           obstacle->frequency_hz);
+    default:
+        return "the phase lost to delay, lag and filters";
+    }
 }

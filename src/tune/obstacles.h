@@ -22,3 +22,4 @@ typedef struct {
 // For knobs at an optimum of the merit function. Fills `obstacles`, the largest share first.
 size_t obstacles_of(Descent *descent, const MeritFunction *merit_function, const PlantSet *plants,
                     const Knobs *knobs, Obstacle *obstacles);
+const char *obstacle_in_words(Arena *arena, const Obstacle *obstacle);

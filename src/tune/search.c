@@ -1,8 +1,8 @@
 // The goal has many optima, mostly by where the notches sit and on which side of -1 each resonance
-// passes. So the search is a multistart. Random starts descend a little under soft limits; the best
-// get one filter drawn anew, which jumps between optima; and the leaders descend under ever stiffer
-// limits, last on the fine grid. Each entrant has its own seed, so threads do not change the
-// result.
+// passes. So the search is a multistart penalty method. Random starts descend a little under a
+// loose penalty; the best get one filter drawn anew, which jumps between optima; and the leaders
+// descend under a rising penalty, last on the fine grid. Each start has its own seed, so threads do
+// not change the result.
 #include "tune/search.h"
 
 #include "base/numeric.h"
@@ -11,10 +11,14 @@
 
 #include <stdlib.h>
 
+// At an optimum the excess is about 1 / weight: a quarter at first, so that a descent can cut
+// corners, and at last less than rounding to four digits costs.
 static const double LOOSE_PENALTY = 4, MEDIUM_PENALTY = 150, TIGHT_PENALTY = 1500,
                     FINAL_PENALTY = 15000;
 static const double LEAST_BENEFIT = 0.01;                  // of a filter
 static const double DEEP_SHARE = 0.15, DEEPEN_SHARE = 0.3; // of the starts, and of the jumps
+// By the number of filters: each multiplies the optima by about the number of places that it can
+// take.
 static const size_t STARTS[LAW_MAX_FILTERS + 1] = {8, 30, 140};
 enum { SHORT_DESCENT = 30, LONG_DESCENT = 60, JUMP_ROUNDS = 2, FINALISTS = 4, BOLD_TRIES = 150 };
 
@@ -158,8 +162,9 @@ MeritFunction search_final_merit(const SearchProblem *problem) {
     return merit_on(problem, problem->fine, FINAL_PENALTY);
 }
 
-// The population holds the leaders of the multistart with one filter more, each with either filter
-// off.
+// Successive halving: each round takes fewer and runs them longer or on a finer grid, so that all
+// cost about the same. The shares are empirical; bench/ shows what a longer search would add. The
+// population holds the leaders of the multistart with one filter more, each with either filter off.
 static Population run_multistart(Multistart *multistart, Population *reserves) {
     const SearchProblem *problem = multistart->problem;
     size_t starts = (size_t)ceil(problem->effort * (double)STARTS[multistart->filters]);

@@ -1,5 +1,5 @@
 // The function is convex and piecewise quadratic: Newton's method on the limits that are broken,
-// with a backtracking search, ends in a few rounds. Bounds on the step are stiff limits too.
+// with a backtracking search, ends in a few rounds. Bounds on the step are penalised too.
 #include "tune/step.h"
 
 #include "base/numeric.h"

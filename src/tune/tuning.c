@@ -15,42 +15,42 @@ enum { COMPARISON_DRIFTS = 2 };
 
 typedef struct {
     Arena *arena;
-    const TuneRequest *request;
+    const TuningProblem *problem;
     Tuning *tuning;
     DesignSpace space;
 } Tuner;
 
 // Iterate gains are at their limit, so they have no room to vary with the distance from the target.
-static Corrector base_corrector(const TuneRequest *request, Tuning *tuning) {
+static Corrector base_corrector(const TuningProblem *problem, Tuning *tuning) {
     static const char *const BOOSTS[] = {"GKP", "GKI", "GKD"};
-    Corrector base = request->present;
+    Corrector base = problem->present;
     corrector_set(&base, "ClosedLoopStatus", 1);
     for (size_t i = 0; i < COUNT_OF(BOOSTS); i++)
         if (corrector_value(&base, "KForm") > 0 && corrector_value(&base, BOOSTS[i]) != 0 &&
-            !key_is_kept(request->kept, BOOSTS[i]) && !key_is_kept(request->kept, "KForm")) {
+            !key_is_kept(problem->kept, BOOSTS[i]) && !key_is_kept(problem->kept, "KForm")) {
             corrector_set(&base, BOOSTS[i], 0);
             tuning->variable_gains_off = true;
         }
-    feedforward_set(&tuning->body, request->kept, &base);
+    feedforward_set(&tuning->body, problem->kept, &base);
     return base;
 }
 
 static Variant variant_of(const Tuner *tuner, const Assessment *assessment) {
     Variant variant = {.exists = true, .assessment = *assessment};
-    if (tuner->request->move)
-        variant.move = move_trial(tuner->arena, tuner->request->move, &tuner->tuning->plants,
+    if (tuner->problem->move)
+        variant.move = move_trial(tuner->arena, tuner->problem->move, &tuner->tuning->plants,
                                   &assessment->corrector);
     return variant;
 }
 
 static Variant compared(const Tuner *tuner, const Corrector *corrector) {
     Assessment assessment =
-        assess(&tuner->tuning->plants, corrector, tuner->request->drift, COMPARISON_DRIFTS);
+        assess(&tuner->tuning->plants, corrector, tuner->problem->drift, COMPARISON_DRIFTS);
     return variant_of(tuner, &assessment);
 }
 
 static bool fails_move(const Tuner *tuner, const Variant *variant) {
-    return tuner->request->move && !tuner->request->move->exceeds_drive && variant->move.tripped;
+    return tuner->problem->move && !tuner->problem->move->exceeds_drive && variant->move.tripped;
 }
 
 // The force comes late by the plant's lag, and by the notches'. A jerk term makes up for that only
@@ -59,8 +59,8 @@ static Variant with_jerk_feedforward(const Tuner *tuner, const Assessment *asses
     static const char KEY[] = "KFeedForwardJerk";
     const BodySummary *body = &tuner->tuning->body;
     Variant best = variant_of(tuner, assessment);
-    if (!tuner->request->move || !tuner->request->jerk_feedforward ||
-        key_is_kept(tuner->request->kept, KEY) || isnan(body->inertia))
+    if (!tuner->problem->move || !tuner->problem->jerk_feedforward ||
+        key_is_kept(tuner->problem->kept, KEY) || isnan(body->inertia))
         return best;
     const double lags_s[] = {body->lag_s, body->lag_s + notch_lag_s(&assessment->corrector)};
     for (size_t i = 0; i < COUNT_OF(lags_s); i++) {
@@ -69,7 +69,7 @@ static Variant with_jerk_feedforward(const Tuner *tuner, const Assessment *asses
         Variant rival = variant_of(tuner, &changed);
         if (!rival.move.tripped &&
             rival.move.summary.rms < (1 - WORTH_A_CHANGE) * best.move.summary.rms &&
-            !(tuner->request->settle &&
+            !(tuner->problem->settle &&
               !(rival.move.summary.settling_s <= best.move.summary.settling_s)))
             best = rival;
     }
@@ -80,7 +80,7 @@ static Design design_within(const Tuner *tuner, Limits limits, double widest_not
     DesignSpace *space = arena_copy(tuner->arena, &tuner->space, 1, sizeof tuner->space);
     space->widest_notch = widest_notch;
     Design design = design_best(optimizer_new(tuner->arena, &tuner->tuning->plants, space, limits,
-                                              GENTLE_EFFORT * tuner->request->effort));
+                                              GENTLE_EFFORT * tuner->problem->effort));
     design.knobs = space_settled_knobs(space, &design.knobs);
     return design;
 }
@@ -94,7 +94,7 @@ static Design gentle_design(const Tuner *tuner) {
 }
 
 static Variant manual_variant(const Tuner *tuner) {
-    const Plant *plant = &tuner->request->plants[0].known.plant;
+    const Plant *plant = &tuner->problem->plants[0].known.plant;
     Corrector corrector = corrector_without_filters(&tuner->space.base);
     Drive drive = corrector.law->drive;
     if (tuner->space.structure->cascade || law_key_index(corrector.law, "IntegrationTime") < 0 ||
@@ -114,10 +114,10 @@ static Variant manual_variant(const Tuner *tuner) {
 // 0 Hz, so it also compares tunings whose integrator leaks.
 static TuningOutcome standing_of_present(const Tuner *tuner, Optimizer *optimizer) {
     const Tuning *tuning = tuner->tuning;
-    if (!tuning->before.exists || tuner->request->settle ||
+    if (!tuning->before.exists || tuner->problem->settle ||
         !assessment_within(&tuning->before.assessment, &tuning->limits, PRESENT_TOLERANCE))
         return TUNING_PROPOSED;
-    Iterate present = optimizer_evaluate(optimizer, &tuner->request->present);
+    Iterate present = optimizer_evaluate(optimizer, &tuner->problem->present);
     if (present.error > (1 + WORTH_A_CHANGE) *
                             optimizer_evaluate(optimizer, &tuning->best.assessment.corrector).error)
         return TUNING_PROPOSED;
@@ -144,7 +144,7 @@ static Design settling_design(const Tuner *tuner, Optimizer *optimizer, const De
     for (size_t i = 0; i < COUNT_OF(starts); i++)
         if (starts[i].found)
             starts[count++] = starts[i];
-    Design design = settle_fastest(optimizer, tuner->request->move, starts, count);
+    Design design = settle_fastest(optimizer, tuner->problem->move, starts, count);
     return design.found ? design : tuner->tuning->best;
 }
 
@@ -158,8 +158,8 @@ static void propose(const Tuner *tuner, Optimizer *optimizer) {
         tuning->gentle = with_jerk_feedforward(tuner, &gentle.assessment);
     tuning->gentle.exists = gentle.found && !fails_move(tuner, &tuning->gentle);
     if (tuning->outcome == TUNING_KEPT) {
-        Corrector kept = tuner->request->present;
-        feedforward_set(&tuning->body, tuner->request->kept, &kept);
+        Corrector kept = tuner->problem->present;
+        feedforward_set(&tuning->body, tuner->problem->kept, &kept);
         tuning->after = compared(tuner, &kept);
         if (!fails_move(tuner, &tuning->after)) {
             tuning->variable_gains_off = false;
@@ -167,7 +167,7 @@ static void propose(const Tuner *tuner, Optimizer *optimizer) {
         }
     }
     Design design =
-        tuner->request->settle ? settling_design(tuner, optimizer, &gentle) : tuning->best;
+        tuner->problem->settle ? settling_design(tuner, optimizer, &gentle) : tuning->best;
     tuning->after = with_jerk_feedforward(tuner, &design.assessment);
     tuning->outcome = TUNING_PROPOSED;
     if (fails_move(tuner, &tuning->after))
@@ -181,25 +181,25 @@ static double slowest_hz(const Corrector *corrector) {
     return time_s > 0 ? 3 / (TWO_PI * time_s) : 0;
 }
 
-Tuning tune(Arena *arena, const TuneRequest *request) {
+Tuning tune(Arena *arena, const TuningProblem *problem) {
     Tuning tuning = {.outcome = TUNING_NONE,
-                     .body = body_summary(request->plants, request->plant_count)};
-    for (size_t i = 0; i < request->plant_count; i++)
-        LIST_PUSH(arena, &tuning.plants, request->plants[i].known);
-    bool noise_known = request->output_limit > 0 && request->position_noise > 0;
-    tuning.limits = (Limits){request->peak, request->drift,
-                             noise_known ? request->noise_share * request->output_limit /
-                                               request->position_noise
+                     .body = body_summary(problem->plants, problem->plant_count)};
+    for (size_t i = 0; i < problem->plant_count; i++)
+        LIST_PUSH(arena, &tuning.plants, problem->plants[i].known);
+    bool noise_known = problem->output_limit > 0 && problem->position_noise > 0;
+    tuning.limits = (Limits){problem->peak, problem->drift,
+                             noise_known ? problem->noise_share * problem->output_limit /
+                                               problem->position_noise
                                          : INFINITY,
-                             false, slowest_hz(&request->present)};
+                             false, slowest_hz(&problem->present)};
 
-    Corrector base = base_corrector(request, &tuning);
-    Tuner tuner = {arena, request, &tuning, space_new(&base, request->kept)};
-    if (request->present_known)
-        tuning.before = compared(&tuner, &request->present);
+    Corrector base = base_corrector(problem, &tuning);
+    Tuner tuner = {arena, problem, &tuning, space_new(&base, problem->kept)};
+    if (problem->present_known)
+        tuning.before = compared(&tuner, &problem->present);
     tuning.manual = manual_variant(&tuner);
     Optimizer *optimizer =
-        optimizer_new(arena, &tuning.plants, &tuner.space, tuning.limits, request->effort);
+        optimizer_new(arena, &tuning.plants, &tuner.space, tuning.limits, problem->effort);
     tuning.best = design_best(optimizer);
     if (tuning.best.found)
         propose(&tuner, optimizer);

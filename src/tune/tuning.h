@@ -20,13 +20,13 @@ typedef struct {
     bool jerk_feedforward;               // the controller has it
     bool settle;                         // minimise the move's settling time
     double effort;                       // of the search; 1 is usual
-} TuneRequest;
+} TuningProblem;
 
 // One tuning with all that is known of it.
 typedef struct {
     bool exists;
     Assessment assessment;
-    MoveOutcome move; // when the request has a move
+    MoveOutcome move; // when the problem has a move
 } Variant;
 
 typedef enum {
@@ -48,5 +48,9 @@ typedef struct {
     bool variable_gains_off;
 } Tuning;
 
-// The law has a structure, and the plants have the corrector's period and a positive gain.
-Tuning tune(Arena *arena, const TuneRequest *request);
+// The law can be tuned, and the plants have the corrector's period and a positive gain.
+Tuning tune(Arena *arena, const TuningProblem *problem);
+
+static inline bool tuning_has_proposal(const Tuning *tuning) {
+    return tuning->outcome < TUNING_TRIPS;
+}

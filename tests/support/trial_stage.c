@@ -117,19 +117,19 @@ double plant_distance(const Plant *found, const Plant *truth, double low_hz, dou
     return worst;
 }
 
-TuneRequest usual_request(const Plant *plant, const Corrector *present) {
+TuningProblem usual_request(const Plant *plant, const Corrector *present) {
     Identification *known = NEW(test_arena(), Identification, 1);
     *known = identification_of_known(&(KnownPlant){.plant = *plant});
-    return (TuneRequest){known,
-                         1,
-                         *present,
-                         true,
-                         .peak = 2,
-                         .drift = 0.03,
-                         .noise_share = 0.02,
-                         .output_limit = isfinite(present->limit) ? present->limit : 0,
-                         .position_noise = plant->encoder_step / sqrt(12),
-                         .effort = 0.2};
+    return (TuningProblem){known,
+                           1,
+                           *present,
+                           true,
+                           .peak = 2,
+                           .drift = 0.03,
+                           .noise_share = 0.02,
+                           .output_limit = isfinite(present->limit) ? present->limit : 0,
+                           .position_noise = plant->encoder_step / sqrt(12),
+                           .effort = 0.2};
 }
 
 Assessment assessed_on(const Plant *plant, const Corrector *corrector) {

@@ -44,6 +44,6 @@ Identified identified(const Axis *axis, const Corrector *corrector);
 // The largest relative distance between two plants' responses over a band.
 double plant_distance(const Plant *found, const Plant *truth, double low_hz, double high_hz);
 // A request with the usual limits and a short search.
-TuneRequest usual_request(const Plant *plant, const Corrector *present);
+TuningProblem usual_request(const Plant *plant, const Corrector *present);
 // A corrector judged on one plant, under 3 % of drift.
 Assessment assessed_on(const Plant *plant, const Corrector *corrector);

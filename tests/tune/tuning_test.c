@@ -7,7 +7,7 @@ static double value_after(const Tuning *tuning, const char *key) {
     return corrector_value(&tuning->after.assessment.corrector, key);
 }
 
-static Tuning tuned_within_limits(const TuneRequest *request) {
+static Tuning tuned_within_limits(const TuningProblem *request) {
     Tuning tuning = tune(test_arena(), request);
     CHECK(tuning.outcome < TUNING_TRIPS);
     for (size_t i = 0; i < request->plant_count; i++) {
@@ -24,7 +24,7 @@ static Tuning tuned_within_limits(const TuneRequest *request) {
 Test(tuning, the_gentle_step_keeps_its_own_limits) {
     Plant plant = trial_plant();
     Corrector present = trial_corrector();
-    TuneRequest request = usual_request(&plant, &present);
+    TuningProblem request = usual_request(&plant, &present);
     Tuning tuning = tuned_within_limits(&request);
     Assessment gentle = assessed_on(&plant, &tuning.gentle.assessment.corrector);
     CHECK(tuning.gentle.exists && gentle.stable && gentle.peak <= 1.401 &&
@@ -39,7 +39,7 @@ Test(tuning, the_gentle_step_keeps_its_own_limits) {
 Test(tuning, no_scan_of_two_gains_beats_the_search) {
     Plant plant = {1e-4, BODY_STIFF, 1, .lag_hz = 50, .delay_s = 1e-3};
     Corrector present = corrector_from_words("CorrectorType=PIPosition KP=0 KI=10");
-    TuneRequest request = usual_request(&plant, &present);
+    TuningProblem request = usual_request(&plant, &present);
     request.kept = LAW_KEYS("NotchFrequency1", "NotchFrequency2");
     Tuning tuning = tuned_within_limits(&request);
     double best = INFINITY;
@@ -65,7 +65,7 @@ Test(tuning, a_filter_that_buys_under_one_per_cent_is_left_off) {
 Test(tuning, a_tuning_near_the_best_is_kept) {
     Plant plant = trial_plant();
     Corrector present = trial_corrector();
-    TuneRequest request = usual_request(&plant, &present);
+    TuningProblem request = usual_request(&plant, &present);
     request.present = tune(test_arena(), &request).after.assessment.corrector;
     corrector_set(&request.present, "KI", 0.99 * corrector_value(&request.present, "KI"));
     Tuning again = tune(test_arena(), &request);
@@ -77,7 +77,7 @@ Test(tuning, the_limits_hold_for_every_plant_of_a_set) {
     Plant light = trial_plant(), heavy = plant_drifted(&light, 0.85);
     heavy.gain *= 0.7;
     Corrector present = trial_corrector();
-    TuneRequest request = usual_request(&light, &present);
+    TuningProblem request = usual_request(&light, &present);
     Identification both[] = {request.plants[0],
                              identification_of_known(&(KnownPlant){.plant = heavy})};
     Tuning alone = tune(test_arena(), &request);
@@ -91,7 +91,7 @@ Test(tuning, a_coarse_encoder_makes_noise_the_limit) {
     Plant plant = trial_plant();
     plant.encoder_step = 1e-3;
     Corrector present = trial_corrector();
-    TuneRequest request = usual_request(&plant, &present);
+    TuningProblem request = usual_request(&plant, &present);
     Tuning tuning = tuned_within_limits(&request);
     bool named = false;
     for (size_t i = 0; i < tuning.best.obstacle_count; i++)
@@ -118,7 +118,7 @@ Test(tuning, resonances_beyond_a_narrow_band_stay_stable_unseen) {
     Plant truth = trial_plant(), model = truth;
     model.mode_count = 0;
     Corrector present = trial_corrector();
-    TuneRequest request = usual_request(&model, &present);
+    TuningProblem request = usual_request(&model, &present);
     Identification narrow = measured_up_to(&model, &truth, 60);
     request.plants = &narrow;
     request.present_known = false;
@@ -135,7 +135,7 @@ Test(tuning, a_mode_that_is_inferred_above_the_band_is_not_relied_on) {
     truth.modes[1] = (Mode){500, 0.005, 0, 0};
     model.modes[1] = (Mode){470, 0.05, 0, 0};
     Corrector present = trial_corrector();
-    TuneRequest request = usual_request(&model, &present);
+    TuningProblem request = usual_request(&model, &present);
     Identification narrow = measured_up_to(&model, &truth, 300);
     request.plants = &narrow;
     request.present_known = false;
@@ -150,7 +150,7 @@ Test(tuning, the_limits_hold_on_a_measurement_that_the_model_misses) {
     model.mode_count = 1;
     model.gain *= 1.2;
     Corrector present = trial_corrector();
-    TuneRequest request = usual_request(&model, &present);
+    TuningProblem request = usual_request(&model, &present);
     Identification poor = measured_up_to(&model, &truth, 4000);
     request.plants = &poor;
     request.present_known = false;
@@ -172,7 +172,7 @@ Test(tuning, every_law_with_a_loop_is_tuned) {
         Plant plant = trial_plant();
         plant.period_s = present.period_s;
         plant.drag_per_s = 200;
-        TuneRequest request = usual_request(&plant, &present);
+        TuningProblem request = usual_request(&plant, &present);
         request.present_known = false;
         request.effort = 0.1;
         CHECK(tuned_within_limits(&request).after.assessment.margins.crossover_hz > 30);
@@ -184,7 +184,7 @@ Test(tuning, variable_gains_go_off_unless_they_are_kept) {
     Corrector present = trial_corrector();
     corrector_set(&present, "KForm", 0.1);
     corrector_set(&present, "GKP", 0.3);
-    TuneRequest request = usual_request(&plant, &present);
+    TuningProblem request = usual_request(&plant, &present);
     Tuning off = tuned_within_limits(&request);
     CHECK(off.variable_gains_off && value_after(&off, "GKP") == 0);
     request.kept = LAW_KEYS("KForm");

@@ -1,21 +1,13 @@
 // stagelab identify: the plant from a capture.
-#include "cli/plants.h"
-#include "formats/frf_file.h"
+#include "workflow/identify.h"
+#include "cli/call.h"
+#include "report/present/plant.h"
 
 static bool run(Call *call) {
-    LoadedPlants loaded;
-    call->document->title = "Plant identification";
-    if (!load_plants(call, false, &loaded))
-        return false;
-    present_identify(call->document, loaded.plants.items, loaded.plants.count, loaded.units);
-    save_plants(call, &loaded);
-    for (size_t i = 0; i < loaded.plants.count; i++) {
-        Text table = {.arena = call->job->arena};
-        frf_table_write(&table, &loaded.plants.items[i].known);
-        job_add_file(call->job, i ? text_format(call->job->arena, "frf-%zu.csv", i + 1) : "frf.csv",
-                     &table);
-    }
-    return true;
+    LoadedPlants result;
+    bool answered = workflow_identify(call->job, &result);
+    present_identify(call->document, &result, answered);
+    return answered;
 }
 
 const Command COMMAND_IDENTIFY = {

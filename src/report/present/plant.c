@@ -126,37 +126,12 @@ void present_plant_tables(Document *document, Show show, const char *path,
     }
 }
 
-static const char *modes_in_words(Arena *arena, const Plant *plant) {
-    Text text = {.arena = arena};
-    text_printf(&text, "%s",
-                plant->mode_count == 0   ? "no resonance"
-                : plant->mode_count == 1 ? "a resonance at "
-                                         : "resonances at ");
-    for (size_t i = 0; i < plant->mode_count; i++)
-        text_printf(&text, "%.4g%s", plant->modes[i].frequency_hz,
-                    i + 1 == plant->mode_count   ? " Hz"
-                    : i + 2 == plant->mode_count ? " and "
-                                                 : ", ");
-    return text.bytes;
-}
-
-void present_identify(Document *document, const Identification *plants, size_t count, Units units) {
-    const KnownPlant *known = &plants[0].known;
-    bool warned = findings_count(document->job->findings, SEVERITY_WARNING) > 0;
-
-    present_plant_tables(document, SHOW_SUMMARY, "", plants, count, units);
-    if (isnan(plants[0].departure.typical)) {
-        job_verdict(document->job, VERDICT_CAUTION,
-                    "Only the rigid body is known, from the motion in time. The capture shows "
-                    "nothing of lag, delay or resonances.");
-        return;
-    }
-    job_verdict(
-        document->job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
-        "%s measured from %.3g to %.4g Hz, and shows %s. The model follows it to %.2g %%.%s",
-        count > 1 ? text_format(document->arena, "Of a set of %zu plants, the first is", count)
-                  : "The plant is",
-        known->band_hz[0], known->band_hz[1], modes_in_words(document->arena, &known->plant),
-        100 * plants[0].departure.typical,
-        warned ? " Read the warnings before you rely on it." : "");
+void present_identify(Document *document, const LoadedPlants *loaded, bool answered) {
+    document->title = "Plant identification";
+    document->subject = loaded->subject;
+    if (answered)
+        present_plant_tables(document, SHOW_SUMMARY, "", loaded->plants.items, loaded->plants.count,
+                             loaded->units);
+    else
+        present_failed_measurement(document, &loaded->refused, loaded->units);
 }

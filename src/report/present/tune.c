@@ -3,6 +3,7 @@
 
 #include "base/numeric.h"
 #include "engine/parameters/parameters.h"
+#include "report/present/tune_figures.h"
 
 #include <string.h>
 
@@ -44,14 +45,14 @@ static bool is_feedforward_key(const char *key) {
            text_same(key, "Friction") || text_same(key, "FRP") || text_same(key, "FRN");
 }
 
-static void add_value_row(Table *table, const TuneReport *report, size_t index) {
+static void add_value_row(Table *table, const TuneResult *result, size_t index) {
     static const char *const PREFIXES[VARIANTS] = {"before.", "", "gentle.", "manual_rule."};
-    const Corrector *present = &report->request->present;
+    const Corrector *present = &result->problem->present;
     const char *key = present->law->keys[index];
     table_cell(table, cell_text(key));
     for (size_t i = 0; i < VARIANTS; i++) {
-        const Variant *variant = variant_at(report->tuning, i);
-        bool shown = variant->exists && (i != AFTER || tuning_has_proposal(report->tuning));
+        const Variant *variant = variant_at(result->tuning, i);
+        bool shown = variant->exists && (i != AFTER || tuning_has_proposal(result->tuning));
         Cell cell = cell_precise(shown ? variant->assessment.corrector.values[index] : NAN, 7);
         cell.emphasis = i == AFTER && cell.number != present->values[index];
         table_cell_at(table, cell, "%sparameters.%s", PREFIXES[i], key);
@@ -60,11 +61,11 @@ static void add_value_row(Table *table, const TuneReport *report, size_t index) 
 }
 
 // People see the rows in which something changes; result.json has every key that tuning sets.
-static void add_values(Document *document, const TuneReport *report) {
-    const Corrector *present = &report->request->present;
-    const Tuning *tuning = report->tuning;
-    Table *shown = comparison_table(document, report->tuning, SHOW_SUMMARY, "Values", "Key");
-    Table *hidden = comparison_table(document, report->tuning, SHOW_JSON_ONLY, NULL, "Key");
+static void add_values(Document *document, const TuneResult *result) {
+    const Corrector *present = &result->problem->present;
+    const Tuning *tuning = result->tuning;
+    Table *shown = comparison_table(document, result->tuning, SHOW_SUMMARY, "Values", "Key");
+    Table *hidden = comparison_table(document, result->tuning, SHOW_JSON_ONLY, NULL, "Key");
     for (size_t rank = 0; rank < RANKS; rank++)
         for (size_t k = 0; present->law->keys[k]; k++) {
             const char *key = present->law->keys[k];
@@ -76,9 +77,9 @@ static void add_values(Document *document, const TuneReport *report) {
                     variant_at(tuning, i)->exists &&
                     variant_at(tuning, i)->assessment.corrector.values[k] != present->values[k];
             if (changes || (tuned && present->values[k] != 0))
-                add_value_row(shown, report, k);
-            else if (tuned || (is_feedforward_key(key) && stage_has(report->stage, key)))
-                add_value_row(hidden, report, k);
+                add_value_row(shown, result, k);
+            else if (tuned || (is_feedforward_key(key) && stage_has(result->loaded.stage, key)))
+                add_value_row(hidden, result, k);
         }
 }
 
@@ -114,9 +115,10 @@ static void add_flag(Table *table, const Tuning *tuning, Field field, size_t off
     table_cell(table, cell_text(""));
 }
 
-static void add_margins(Document *document, const TuneReport *report) {
+static void add_margins(Document *document, const TuneResult *result) {
     const char *error_unit =
-        text_format(document->arena, "%s·√s per %s", report->units.position, report->units.output);
+        text_format(document->arena, "%s·√s per %s", result->loaded.units.position,
+                    result->loaded.units.output);
     const Measure measures[] = {
         {{"crossover_hz", "Crossover", "Hz"}, OF(assessment.margins.crossover_hz), 3},
         {{"phase_margin_deg", "Phase margin", "°"}, OF(assessment.margins.phase_margin_deg), 3},
@@ -130,17 +132,17 @@ static void add_margins(Document *document, const TuneReport *report) {
         {{"mt", "Peak of |T|", NULL}, OF(assessment.margins.mt), 3},
         {{"disturbance_error", "Disturbance error", error_unit}, OF(assessment.error), 3},
     };
-    Table *table = comparison_table(document, report->tuning, SHOW_SUMMARY, "Margins", "Measure");
-    add_flag(table, report->tuning, (Field){"stable", "Stable", NULL},
+    Table *table = comparison_table(document, result->tuning, SHOW_SUMMARY, "Margins", "Measure");
+    add_flag(table, result->tuning, (Field){"stable", "Stable", NULL},
              OF(assessment.margins.stable));
     for (size_t i = 0; i < COUNT_OF(measures); i++)
-        add_measure(table, report->tuning, &measures[i], 1);
+        add_measure(table, result->tuning, &measures[i], 1);
 }
 
-static void add_robustness(Document *document, const TuneReport *report) {
-    const TuneRequest *request = report->request;
+static void add_robustness(Document *document, const TuneResult *result) {
+    const TuningProblem *problem = result->problem;
     const char *under_drift =
-        text_format(document->arena, "Highest peak with the modes %g %% off", 100 * request->drift);
+        text_format(document->arena, "Highest peak with the modes %g %% off", 100 * problem->drift);
     const Measure measures[] = {
         {{"drift_peak", under_drift, NULL}, OF(assessment.peak), 3},
         {{"measured_peak", "Highest peak on the measured points, noise included", NULL},
@@ -151,26 +153,26 @@ static void add_robustness(Document *document, const TuneReport *report) {
          6},
         {{"held_mode_hz", "Lowest resonance above 0 dB", "Hz"}, OF(assessment.held_mode_hz), 4},
     };
-    Table *table = comparison_table(document, report->tuning, SHOW_REPORT, "Robustness", "Measure");
-    add_flag(table, report->tuning,
+    Table *table = comparison_table(document, result->tuning, SHOW_REPORT, "Robustness", "Measure");
+    add_flag(table, result->tuning,
              (Field){"stable_under_drift", "Stable on every plant, under drift", NULL},
              OF(assessment.stable));
     for (size_t i = 0; i < COUNT_OF(measures); i++)
-        add_measure(table, report->tuning, &measures[i], 1);
-    add_flag(table, report->tuning,
+        add_measure(table, result->tuning, &measures[i], 1);
+    add_flag(table, result->tuning,
              (Field){"needs_notch_form", "Unstable if the notches have their rival form", NULL},
              OF(assessment.needs_notch_form));
-    bool known = isfinite(report->tuning->limits.noise_gain);
-    add_measure(table, report->tuning,
+    bool known = isfinite(result->tuning->limits.noise_gain);
+    add_measure(table, result->tuning,
                 &(Measure){{"noise_percent", "RMS output from encoder noise", "% of the limit"},
                            OF(assessment.noise_gain),
                            2},
-                known ? 100 * request->position_noise / request->output_limit : NAN);
+                known ? 100 * problem->position_noise / problem->output_limit : NAN);
 }
 
-static void add_move(Document *document, const TuneReport *report) {
-    const TestMove *move = report->request->move;
-    const char *unit = report->units.position;
+static void add_move(Document *document, const TuneResult *result) {
+    const TestMove *move = result->problem->move;
+    const char *unit = result->loaded.units.position;
     if (!move)
         return;
     const char *settling = text_format(document->arena, "Settling into ±%g %s", move->window, unit);
@@ -178,16 +180,16 @@ static void add_move(Document *document, const TuneReport *report) {
         {{"move.peak_error", "Peak following error", unit}, OF(move.summary.peak), 3},
         {{"move.rms_error", "RMS following error", unit}, OF(move.summary.rms), 3},
         {{"move.settling_s", settling, "s"}, OF(move.summary.settling_s), 3},
-        {{"move.peak_output", "Peak output", report->units.output}, OF(move.output_peak), 3},
+        {{"move.peak_output", "Peak output", result->loaded.units.output}, OF(move.output_peak), 3},
     };
     const char *title =
         text_format(document->arena, "A simulated move of %g %s", move->distance, unit);
     Table *table =
-        comparison_table(document, report->tuning,
-                         report->request->settle ? SHOW_SUMMARY : SHOW_REPORT, title, "Measure");
+        comparison_table(document, result->tuning,
+                         result->problem->settle ? SHOW_SUMMARY : SHOW_REPORT, title, "Measure");
     for (size_t i = 0; i < COUNT_OF(measures); i++)
-        add_measure(table, report->tuning, &measures[i], 1);
-    add_flag(table, report->tuning, (Field){"move.trips_limit", "Trips a limit", NULL},
+        add_measure(table, result->tuning, &measures[i], 1);
+    add_flag(table, result->tuning, (Field){"move.trips_limit", "Trips a limit", NULL},
              OF(move.tripped));
 }
 
@@ -244,81 +246,74 @@ static void add_obstacles(Document *document, const Design *best) {
                                      cell_integer(100 * it->share), cell_text(REMEDIES[it->kind])});
 }
 
-static void add_advice(Document *document, const TuneReport *report) {
-    static const char *const JERK_KEYS[] = {"MinimumJerkTime", "MaximumJerkTime"};
-    const BodySummary *body = &report->tuning->body;
-    const Law *law = report->request->present.law;
-    double scaling = scaling_correction(body, law->drive),
-           mode_hz = law->trapezoid_moves ? NAN : body->first_mode_hz;
-    const char *scaling_key =
-        law->drive == DRIVE_VELOCITY ? "ScalingVelocity" : "ScalingAcceleration";
-    Table *table =
-        document_values(document, isnan(scaling) && isnan(mode_hz) ? SHOW_JSON_ONLY : SHOW_REPORT,
-                        "Further values, not written", "advice");
+static void add_advice(Document *document, const TuneAdvice *advice) {
+    Arena *arena = document->arena;
+    bool any = !isnan(advice->scaling_factor) || !isnan(advice->mode_hz);
+    Table *table = document_values(document, any ? SHOW_REPORT : SHOW_JSON_ONLY,
+                                   "Further values, not written", "advice");
     table_value(
         table,
         (Field){"scaling_factor", "Motion per command, where the driver's scaling says 1", NULL},
-        cell_number(scaling));
-    if (isfinite(scaling) && stage_has(report->stage, scaling_key))
-        table_value(
-            table,
-            (Field){scaling_key,
-                    text_format(document->arena, "%s that makes it 1 (then capture and tune again)",
-                                scaling_key),
-                    NULL},
-            cell_number(scaling * stage_number(report->stage, scaling_key)));
-    for (size_t i = 0; i < COUNT_OF(JERK_KEYS) && isfinite(mode_hz); i++) {
-        double least_s =
-            stage_has(report->stage, JERK_KEYS[i]) ? stage_number(report->stage, JERK_KEYS[i]) : 0;
-        table_value(
-            table,
-            (Field){JERK_KEYS[i],
-                    text_format(document->arena, "%s that does not excite the mode at %.4g Hz",
-                                JERK_KEYS[i], mode_hz),
-                    "s"},
-            cell_number(quiet_jerk_time_s(mode_hz, least_s)));
-    }
+        cell_number(advice->scaling_factor));
+    if (isfinite(advice->scaling))
+        table_value(table,
+                    (Field){advice->scaling_key,
+                            text_format(arena, "%s that makes it 1 (then capture and tune again)",
+                                        advice->scaling_key),
+                            NULL},
+                    cell_number(advice->scaling));
+    for (size_t i = 0; i < COUNT_OF(advice->jerk_keys) && isfinite(advice->mode_hz); i++)
+        table_value(table,
+                    (Field){advice->jerk_keys[i],
+                            text_format(arena, "%s that does not excite the mode at %.4g Hz",
+                                        advice->jerk_keys[i], advice->mode_hz),
+                            "s"},
+                    cell_number(advice->jerk_times_s[i]));
 }
 
-static void add_loading(Document *document, const TuneReport *report) {
+static void add_loading(Document *document, const TuneResult *result) {
     document_heading(document, "Loading it");
     document_paragraph(document, SHOW_REPORT,
                        "%s All figures here are computed from a model: nothing was tried on the "
                        "controller. Keep the stage at rest, with the emergency stop in reach.",
-                       report->loading);
-    if (report->gentle_calls) {
+                       result->loading.steps);
+    if (result->loading.gentle_calls) {
         document_paragraph(document, SHOW_REPORT,
                            "First the gentle step, which is in the folder gentle:");
-        document_code(document, SHOW_REPORT, report->gentle_calls);
+        document_code(document, SHOW_REPORT, result->loading.gentle_calls);
     }
-    if (report->calls) {
+    if (result->loading.calls) {
         document_paragraph(document, SHOW_REPORT,
-                           report->gentle_calls ? "Then the proposal:" : "The proposal:");
-        document_code(document, SHOW_REPORT, report->calls);
+                           result->loading.gentle_calls ? "Then the proposal:" : "The proposal:");
+        document_code(document, SHOW_REPORT, result->loading.calls);
     }
 }
 
-void present_tune(Document *document, const TuneReport *report) {
+void present_tune(Document *document, const TuneResult *result) {
     static const char *const OUTCOMES[] = {"proposed", "keep",        "softened",
                                            "rejected", "unsupported", "none"};
-
-    document_key(document, cell_text(OUTCOMES[report->tuning->outcome]), "outcome");
-    present_tune_verdict(document, report);
-    add_values(document, report);
-    add_margins(document, report);
-    if (report->tuning->best.found && report->tuning->best.obstacle_count > 0)
+    document->title = "Servo tuning";
+    document->subject = result->loaded.subject;
+    if (!result->tuning) {
+        present_failed_measurement(document, &result->loaded.refused, result->loaded.units);
+        return;
+    }
+    document_key(document, cell_text(OUTCOMES[result->tuning->outcome]), "outcome");
+    add_values(document, result);
+    add_margins(document, result);
+    if (result->tuning->best.found && result->tuning->best.obstacle_count > 0)
         document_paragraph(document, SHOW_SUMMARY, "The bandwidth is limited most by %s.",
-                           obstacle_in_words(document->arena, &report->tuning->best.obstacles[0]));
+                           obstacle_in_words(document->arena, &result->tuning->best.obstacles[0]));
     document_place_findings(document);
-    present_plant_tables(document, SHOW_REPORT, "plant.", report->request->plants,
-                         report->request->plant_count, report->units);
-    present_tune_figures(document, report);
-    add_move(document, report);
+    present_plant_tables(document, SHOW_REPORT, "plant.", result->problem->plants,
+                         result->problem->plant_count, result->loaded.units);
+    present_tune_figures(document, result);
+    add_move(document, result);
     document_heading(document, "Limits");
-    add_obstacles(document, &report->tuning->best);
-    add_robustness(document, report);
-    add_crossings(document, report->tuning);
-    add_advice(document, report);
-    if (tuning_has_proposal(report->tuning))
-        add_loading(document, report);
+    add_obstacles(document, &result->tuning->best);
+    add_robustness(document, result);
+    add_crossings(document, result->tuning);
+    add_advice(document, &result->advice);
+    if (tuning_has_proposal(result->tuning))
+        add_loading(document, result);
 }

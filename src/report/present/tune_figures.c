@@ -1,5 +1,4 @@
-// The loop before and after: Bode, Nyquist, sensitivity, a disturbance and a move.
-#include "report/present/tune.h"
+#include "report/present/tune_figures.h"
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
@@ -13,7 +12,7 @@ typedef struct {
 
 typedef struct {
     Document *document;
-    const TuneReport *report;
+    const TuneResult *result;
     const KnownPlant *known;
     Scale axis;
     size_t count;
@@ -58,7 +57,7 @@ static void add_loop_bode(const Sheet *sheet) {
     figure_mark(figure, (Mark){MARK_HORIZONTAL, .y = 0});
     for (const LoopLine *line = sheet->lines; line < sheet->lines + sheet->count; line++)
         draw(figure, line->look, line->loop.count, line->loop.hz, line->loop.db);
-    const Margins *after = &sheet->report->tuning->after.assessment.margins;
+    const Margins *after = &sheet->result->tuning->after.assessment.margins;
     if (after->crossover_count > 0)
         figure_mark(figure,
                     (Mark){MARK_POINT, text_format(figure->arena, "%.3g Hz", after->crossover_hz),
@@ -72,7 +71,7 @@ static void add_loop_bode(const Sheet *sheet) {
 
 static void add_nyquist(const Sheet *sheet) {
     enum { CIRCLE_POINTS = 73 };
-    double peak = sheet->report->request->peak;
+    double peak = sheet->result->problem->peak;
     Figure *figure =
         document_figure(sheet->document, "Nyquist plot",
                         (Scale){"Real part of the loop gain (ratio)", false, -2.5, 1.5});
@@ -97,7 +96,7 @@ static void add_nyquist(const Sheet *sheet) {
 }
 
 static void add_sensitivity(const Sheet *sheet) {
-    double limit_db = decibels(sheet->report->request->peak);
+    double limit_db = decibels(sheet->result->problem->peak);
     Figure *figure = document_figure(sheet->document, "Sensitivity", sheet->axis);
     figure->caption = "|S| is the share of a disturbance that is left, and |T| the share of a "
                       "command that is followed. A peak means ringing.";
@@ -127,7 +126,7 @@ static void add_panels(Figure *figure, const Sheet *sheet, const double *const *
         if (!errors[i])
             continue;
         figure_panel(figure, (Scale){.label = text_format(figure->arena, "Error (%s)",
-                                                          sheet->report->units.position)});
+                                                          sheet->result->loaded.units.position)});
         Series series = sheet->lines[i].look;
         series = (Series){series.label, SERIES_LINE, series.colour, min_size(counts[i], shown),
                           times,        errors[i],   NULL};
@@ -148,7 +147,7 @@ static void add_disturbance(const Sheet *sheet) {
     Arena *arena = sheet->document->arena;
     const Plant *real = &sheet->known->plant;
     Plant plant = plant_linear_part(real);
-    double limit = sheet->report->request->output_limit;
+    double limit = sheet->result->problem->output_limit;
     Excitation step = {EXCITE_STEP, 0, limit > 0 ? round_to_digits(SHARE_OF_LIMIT * limit, 2) : 1,
                        LONGEST_S};
     const double *errors[3] = {0};
@@ -172,13 +171,13 @@ static void add_disturbance(const Sheet *sheet) {
     figure->caption = text_format(arena,
                                   "The following error after a sudden push of %g %s, which is what "
                                   "the tuning minimises. Mind the scales.",
-                                  step.amplitude, sheet->report->units.output);
-    figure->half_width = sheet->report->request->move != NULL;
+                                  step.amplitude, sheet->result->loaded.units.output);
+    figure->half_width = sheet->result->problem->move != NULL;
     add_panels(figure, sheet, errors, counts, shown);
 }
 
 static void add_move(const Sheet *sheet) {
-    const TestMove *move = sheet->report->request->move;
+    const TestMove *move = sheet->result->problem->move;
     const double *errors[3] = {0};
     size_t counts[3] = {0};
     if (!move)
@@ -196,9 +195,9 @@ static void add_move(const Sheet *sheet) {
                move->setpoints.cycles + (size_t)(move->settle_s / 2 / move->setpoints.period_s));
 }
 
-void present_tune_figures(Document *document, const TuneReport *report) {
-    const Tuning *tuning = report->tuning;
-    Sheet sheet = {document, report, &tuning->plants.items[0], bode_axis(&tuning->plants.items[0]),
+void present_tune_figures(Document *document, const TuneResult *result) {
+    const Tuning *tuning = result->tuning;
+    Sheet sheet = {document, result, &tuning->plants.items[0], bode_axis(&tuning->plants.items[0]),
                    .count = 0};
     if (tuning->before.exists && tuning->before.assessment.margins.crossover_count > 0)
         sheet.axis.low =

@@ -1,35 +1,24 @@
-// What a tuning means, in words: the verdict, and the findings that qualify it.
-#include "report/present/tune.h"
+#include "workflow/tune_verdict.h"
 
 #include "base/numeric.h"
 
-const char *obstacle_in_words(Arena *arena, const Obstacle *obstacle) {
-    switch (obstacle->kind) {
-    case OBSTACLE_MODE:
-        return text_format(arena, "the resonance at %.4g Hz", obstacle->frequency_hz);
-    case OBSTACLE_NOISE:
-        return "encoder noise in the output";
-    case OBSTACLE_BAND:
-        return text_format(arena, "the end of the trusted band at %.3g Hz", obstacle->frequency_hz);
-    case OBSTACLE_UNCERTAINTY:
-        return text_format(arena, "the measurement's uncertainty near %.3g Hz",
-                           obstacle->frequency_hz);
-    default:
-        return "the phase lost to delay, lag and filters";
-    }
-}
+typedef struct {
+    const TuningProblem *problem;
+    const Tuning *tuning;
+    Units units;
+} Judged;
 
-static bool notch_form_confirmed(const TuneRequest *request) {
+static bool notch_form_confirmed(const TuningProblem *problem) {
     bool confirmed = false;
-    for (size_t i = 0; i < request->plant_count; i++)
-        confirmed |= request->plants[i].notches_confirmed;
+    for (size_t i = 0; i < problem->plant_count; i++)
+        confirmed |= problem->plants[i].notches_confirmed;
     return confirmed;
 }
 
 // True when the proposal should wait for a capture that confirms the notches' equation.
-static bool judge_notches(Findings *findings, const TuneReport *report) {
-    const Assessment *after = &report->tuning->after.assessment;
-    bool confirmed = notch_form_confirmed(report->request),
+static bool judge_notches(Findings *findings, const Judged *judged) {
+    const Assessment *after = &judged->tuning->after.assessment;
+    bool confirmed = notch_form_confirmed(judged->problem),
          notched = corrector_has_notch(&after->corrector);
     const char *standing =
         !notched ? "That leans on the model's phase and on the assumed form of the control law."
@@ -50,24 +39,24 @@ static bool judge_notches(Findings *findings, const TuneReport *report) {
     return true;
 }
 
-static void judge_gentle(Findings *findings, const TuneReport *report) {
-    const Variant *gentle = &report->tuning->gentle;
+static void judge_gentle(Findings *findings, const Judged *judged) {
+    const Variant *gentle = &judged->tuning->gentle;
     if (!gentle->exists)
         findings_add(findings, SEVERITY_NOTE, "no-gentle-step",
                      "There is no gentle step: no tuning with peaks under %g and every resonance "
                      "below 0 dB crosses over inside the trusted band and passes the test move.",
                      GENTLE_PEAK);
-    else if (gentle->assessment.needs_notch_form && !notch_form_confirmed(report->request))
+    else if (gentle->assessment.needs_notch_form && !notch_form_confirmed(judged->problem))
         findings_add(findings, SEVERITY_WARNING, "gentle-needs-notch-form",
                      "Even the gentle step is stable only if the notches have the assumed form. "
                      "Confirm that first: add a mild notch to the present tuning, capture a move "
                      "and run \"stagelab replay\".");
 }
 
-static void judge_move(Findings *findings, const TuneReport *report) {
+static void judge_move(Findings *findings, const Judged *judged) {
     static const double WORSE = 1.2;
-    const Tuning *tuning = report->tuning;
-    const TestMove *move = report->request->move;
+    const Tuning *tuning = judged->tuning;
+    const TestMove *move = judged->problem->move;
     if (!move)
         return;
     if (move->exceeds_drive)
@@ -84,22 +73,22 @@ static void judge_move(Findings *findings, const TuneReport *report) {
                      "notches filter the feedforward too. If moves matter more than disturbances, "
                      "use --goal settle or the gentle step.",
                      tuning->before.move.summary.peak, tuning->after.move.summary.peak,
-                     report->units.position);
-    if (report->request->settle && isnan(tuning->after.move.summary.settling_s))
+                     judged->units.position);
+    if (judged->problem->settle && isnan(tuning->after.move.summary.settling_s))
         findings_add(findings, SEVERITY_WARNING, "does-not-settle",
                      "No tuning within the limits settles into ±%g %s within %g s: widen --window.",
-                     move->window, report->units.position, move->settle_s);
+                     move->window, judged->units.position, move->settle_s);
 }
 
-static void judge_present(Findings *findings, const TuneReport *report) {
-    const Tuning *tuning = report->tuning;
+static void judge_present(Findings *findings, const Judged *judged) {
+    const Tuning *tuning = judged->tuning;
     if (tuning->before.exists && !tuning->before.assessment.margins.stable &&
-        corrector_value(&report->request->present, "ClosedLoopStatus") != 0)
+        corrector_value(&judged->problem->present, "ClosedLoopStatus") != 0)
         findings_add(findings, SEVERITY_WARNING, "present-unstable",
                      "The configured tuning is unstable on this plant. If the stage runs quietly "
                      "with it, then other values are in force or the plant is wrong: find out "
                      "which before you load anything.");
-    double leak_s = corrector_value(&report->request->present, "IntegrationTime");
+    double leak_s = corrector_value(&judged->problem->present, "IntegrationTime");
     if (tuning_has_proposal(tuning) && isinf(tuning->after.assessment.error) && leak_s < 1e9)
         findings_add(findings, SEVERITY_NOTE, "integrator-leaks",
                      "With IntegrationTime = %g s a steady force leaves an error for ever, so the "
@@ -113,10 +102,10 @@ static void judge_present(Findings *findings, const TuneReport *report) {
             "With --keep KForm they stay, and the limits hold near and far from the target.");
 }
 
-static const char *benefit_in_words(Arena *arena, const TuneReport *report) {
-    const Variant *before = &report->tuning->before, *after = &report->tuning->after;
+static const char *benefit_in_words(Arena *arena, const Judged *judged) {
+    const Variant *before = &judged->tuning->before, *after = &judged->tuning->after;
     double ratio = before->assessment.error / after->assessment.error;
-    if (report->request->settle && isfinite(after->move.summary.settling_s))
+    if (judged->problem->settle && isfinite(after->move.summary.settling_s))
         return text_format(
             arena, "settles the move in %.3g ms%s", 1e3 * after->move.summary.settling_s,
             before->exists && isfinite(before->move.summary.settling_s)
@@ -135,14 +124,14 @@ static const char *benefit_in_words(Arena *arena, const TuneReport *report) {
                                    round_to_digits(ratio, 2));
 }
 
-static void give_verdict(Document *document, const TuneReport *report, bool wait) {
-    const Tuning *tuning = report->tuning;
+static void give_verdict(Job *job, const Judged *judged, bool wait) {
+    const Tuning *tuning = judged->tuning;
     const Assessment *after = &tuning->after.assessment;
-    bool warned = findings_count(document->job->findings, SEVERITY_WARNING) > 0;
+    bool warned = findings_count(job->findings, SEVERITY_WARNING) > 0;
     if (tuning->outcome == TUNING_KEPT) {
-        findings_add(document->job->findings, SEVERITY_NOTE, "keep-it",
+        findings_add(job->findings, SEVERITY_NOTE, "keep-it",
                      "The present tuning is within 5 %% of the best, so keep it.");
-        job_verdict(document->job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+        job_verdict(job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
                     "Keep it: the present feedback meets the limits and is within 5 %% of the "
                     "best that was found.");
         return;
@@ -153,28 +142,28 @@ static void give_verdict(Document *document, const TuneReport *report, bool wait
                          : wait   ? " Confirm the notches with replay before you load it."
                          : warned ? " Read the warnings before you load it."
                                   : "";
-    job_verdict(document->job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+    job_verdict(job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
                 "The proposal %s. On the model it is stable, with peaks of at most %.2f%s.%s",
-                benefit_in_words(document->arena, report), after->peak,
-                report->request->drift > 0 && tuning->plants.items[0].plant.mode_count > 0
-                    ? text_format(document->arena, " even with the resonances %g %% off",
-                                  100 * report->request->drift)
+                benefit_in_words(job->arena, judged), after->peak,
+                judged->problem->drift > 0 && tuning->plants.items[0].plant.mode_count > 0
+                    ? text_format(job->arena, " even with the resonances %g %% off",
+                                  100 * judged->problem->drift)
                     : "",
                 advice);
 }
 
-void present_tune_verdict(Document *document, const TuneReport *report) {
-    const Tuning *tuning = report->tuning;
-    Findings *findings = document->job->findings;
-    judge_present(findings, report);
+void judge_tuning(Job *job, const TuningProblem *problem, const Tuning *tuning, Units units) {
+    const Judged *judged = &(Judged){problem, tuning, units};
+    Findings *findings = job->findings;
+    judge_present(findings, judged);
     if (!tuning_has_proposal(tuning))
         return;
-    bool wait = tuning->outcome != TUNING_KEPT && judge_notches(findings, report);
+    bool wait = tuning->outcome != TUNING_KEPT && judge_notches(findings, judged);
     if (tuning->outcome == TUNING_SOFTENED)
         findings_add(findings, SEVERITY_WARNING, "best-trips-limit",
                      "The best tuning was rejected: on the test move it saturates the output or "
                      "passes the fatal following error. A softer one is proposed.");
-    judge_move(findings, report);
-    judge_gentle(findings, report);
-    give_verdict(document, report, wait);
+    judge_move(findings, judged);
+    judge_gentle(findings, judged);
+    give_verdict(job, judged, wait);
 }

@@ -1,4 +1,4 @@
-#include "cli/tune_files.h"
+#include "workflow/tune_files.h"
 
 #include "formats/config/xcd_commands.h"
 #include "formats/config/xps_calls.h"
@@ -8,7 +8,7 @@
 #include <string.h>
 
 typedef struct {
-    Call *call;
+    Job *job;
     const LoadedPlants *loaded;
     const Tuning *tuning;
     const char *folder; // "" or "gentle/"
@@ -16,8 +16,8 @@ typedef struct {
 } Delivery;
 
 static void add_file(const Delivery *delivery, const char *name, const Text *text) {
-    job_add_file(delivery->call->job,
-                 text_format(delivery->call->job->arena, "%s%s", delivery->folder, name), text);
+    job_add_file(delivery->job, text_format(delivery->job->arena, "%s%s", delivery->folder, name),
+                 text);
 }
 
 // A value from --set is written too, since the proposal was proved with it.
@@ -36,29 +36,29 @@ static const char *text_of_value(Arena *arena, const char *key, double value) {
 
 static bool write_ini(const Delivery *delivery) {
     static const char HEAD[] = "; Copy these into the stage's section of stages.ini.\n";
-    Call *call = delivery->call;
+    Job *job = delivery->job;
     const Stage *stage = delivery->loaded->stage;
     const Law *law = delivery->corrector->law;
     const char *section = stage->name ? stage->name : "STAGE";
-    const Ini *old = job_config(call->job)->stages;
+    const Ini *old = job_config(job)->stages;
     LIST(IniChange) changes = {0};
     Ini empty;
     if (!old) {
-        if (!ini_read(call->job->arena,
-                      source_from_memory(call->job->arena, "stages.ini", HEAD, sizeof HEAD - 1),
-                      &empty, &call->job->error))
+        if (!ini_read(job->arena,
+                      source_from_memory(job->arena, "stages.ini", HEAD, sizeof HEAD - 1), &empty,
+                      &job->error))
             return false;
         old = &empty;
-        LIST_PUSH(call->job->arena, &changes, (IniChange){section, "CorrectorType", law->name});
+        LIST_PUSH(job->arena, &changes, (IniChange){section, "CorrectorType", law->name});
     }
     for (size_t i = 0; law->keys[i]; i++)
         if (must_be_written(delivery, i))
-            LIST_PUSH(call->job->arena, &changes,
-                      (IniChange){section, law->keys[i],
-                                  text_of_value(call->job->arena, law->keys[i],
-                                                delivery->corrector->values[i])});
-    Text text = {.arena = call->job->arena};
-    if (!ini_write(&text, old, changes.items, changes.count, &call->job->error))
+            LIST_PUSH(job->arena, &changes,
+                      (IniChange){
+                          section, law->keys[i],
+                          text_of_value(job->arena, law->keys[i], delivery->corrector->values[i])});
+    Text text = {.arena = job->arena};
+    if (!ini_write(&text, old, changes.items, changes.count, &job->error))
         return false;
     add_file(delivery, "stages.ini", &text);
     return true;
@@ -93,16 +93,16 @@ static XpsSetting setting_of(const Delivery *delivery, const Corrector *goal,
 
 static Changeover write_xps_script(const Delivery *delivery, const char *name,
                                    const Corrector *goal, const char *purpose) {
-    Call *call = delivery->call;
+    Job *job = delivery->job;
     Changeover changeover = changeover_to(delivery, goal);
     XpsSetting setting = setting_of(delivery, goal, &changeover, false);
-    Text script = {.arena = call->job->arena};
+    Text script = {.arena = job->arena};
     xps_write_script(&script, &setting, purpose);
     add_file(delivery, name, &script);
     if (isfinite(changeover.doubling_s) && !changeover.has_bridge &&
-        !findings_find(call->job->findings, "unstable-between-calls"))
+        !findings_find(job->findings, "unstable-between-calls"))
         findings_add(
-            call->job->findings, SEVERITY_WARNING, "unstable-between-calls",
+            job->findings, SEVERITY_WARNING, "unstable-between-calls",
             "Between the two calls of %s%s the loop is unstable, and an error doubles every "
             "%.2g ms. Support the load and call GroupMotionDisable first, and "
             "GroupMotionEnable after.",
@@ -118,13 +118,13 @@ static const char *write_xps_scripts(const Delivery *delivery) {
         write_xps_script(delivery, "revert.tcl", &delivery->loaded->corrector,
                          "Sets the tuning that was in force before.");
     XpsSetting by_hand = setting_of(delivery, delivery->corrector, &forth, true);
-    Text calls = {.arena = delivery->call->job->arena};
+    Text calls = {.arena = delivery->job->arena};
     xps_write_calls(&calls, &by_hand);
     return calls.bytes;
 }
 
 static const char *write_xcd_files(const Delivery *delivery) {
-    Arena *arena = delivery->call->job->arena;
+    Arena *arena = delivery->job->arena;
     const Corrector *present = &delivery->loaded->corrector;
     XcdValue forth[CORRECTOR_MAX_VALUES], back[CORRECTOR_MAX_VALUES];
     size_t count = 0;
@@ -136,7 +136,7 @@ static const char *write_xcd_files(const Delivery *delivery) {
     for (size_t i = 0; i < count; i++)
         if (strstr(forth[i].name, "Enable") && forth[i].value > back[i].value &&
             !delivery->folder[0])
-            findings_add(delivery->call->job->findings, SEVERITY_WARNING, "enable-biquad",
+            findings_add(delivery->job->findings, SEVERITY_WARNING, "enable-biquad",
                          "The proposal needs %s, a bit of the configuration word that neither the "
                          "script nor the frames set. Set it by hand before you enable the motor.",
                          forth[i].name);
@@ -163,17 +163,17 @@ static bool deliver(const Delivery *delivery, const char **calls) {
     return write_ini(delivery);
 }
 
-static const char *loading_in_words(Call *call, const LoadedPlants *loaded) {
+static const char *loading_in_words(Job *job, const LoadedPlants *loaded) {
     const Law *law = loaded->corrector.law;
     if (!loaded->gains_known)
-        findings_add(call->job->findings, SEVERITY_WARNING, "present-unknown",
+        findings_add(job->findings, SEVERITY_WARNING, "present-unknown",
                      "The present gains are not known, so there is no comparison and no script to "
                      "go back: note them down, and disable the group while you load anything.");
     if (text_same(law->name, "XCD"))
         return "Run apply.xms with the motor disabled, or send the frames in frames.txt; "
                "revert.xms goes back.";
     if (!xps_can_set(law)) {
-        findings_add(call->job->findings, SEVERITY_WARNING, "gain-scale-unpublished",
+        findings_add(job->findings, SEVERITY_WARNING, "gain-scale-unpublished",
                      "The values are in physical units. The firmware's integer scale is not "
                      "published, so they cannot be typed in as they are: scale them by the ratio "
                      "between your present settings and the gains that \"stagelab replay\" fits to "
@@ -182,7 +182,7 @@ static const char *loading_in_words(Call *call, const LoadedPlants *loaded) {
     }
     if (!loaded->stage->positioner)
         findings_add(
-            call->job->findings, SEVERITY_NOTE, "positioner-unknown",
+            job->findings, SEVERITY_NOTE, "positioner-unknown",
             "The scripts say POSITIONER in place of its name: give --positioner GROUP.NAME.");
     return "Run apply.tcl on the controller, or paste the calls below into its terminal page in "
            "the order given. Where there are three, the first sets soft gains that keep the loop "
@@ -190,11 +190,11 @@ static const char *loading_in_words(Call *call, const LoadedPlants *loaded) {
            "reboot, upload stages.ini.";
 }
 
-bool write_tuning_files(Call *call, const LoadedPlants *loaded, TuneReport *report) {
-    const Tuning *tuning = report->tuning;
-    Delivery proposal = {call, loaded, tuning, "", &tuning->after.assessment.corrector};
-    Delivery gentle = {call, loaded, tuning, "gentle/", &tuning->gentle.assessment.corrector};
-    report->loading = loading_in_words(call, loaded);
-    return deliver(&proposal, &report->calls) &&
-           (!tuning->gentle.exists || deliver(&gentle, &report->gentle_calls));
+bool write_tuning_files(Job *job, const LoadedPlants *loaded, const Tuning *tuning,
+                        Loading *loading) {
+    Delivery proposal = {job, loaded, tuning, "", &tuning->after.assessment.corrector};
+    Delivery gentle = {job, loaded, tuning, "gentle/", &tuning->gentle.assessment.corrector};
+    loading->steps = loading_in_words(job, loaded);
+    return deliver(&proposal, &loading->calls) &&
+           (!tuning->gentle.exists || deliver(&gentle, &loading->gentle_calls));
 }

@@ -1,0 +1,51 @@
+#include "workflow/identify.h"
+
+#include "formats/frf_file.h"
+
+#include <math.h>
+
+static const char *modes_in_words(Arena *arena, const Plant *plant) {
+    Text text = {.arena = arena};
+    text_printf(&text, "%s",
+                plant->mode_count == 0   ? "no resonance"
+                : plant->mode_count == 1 ? "a resonance at "
+                                         : "resonances at ");
+    for (size_t i = 0; i < plant->mode_count; i++)
+        text_printf(&text, "%.4g%s", plant->modes[i].frequency_hz,
+                    i + 1 == plant->mode_count   ? " Hz"
+                    : i + 2 == plant->mode_count ? " and "
+                                                 : ", ");
+    return text.bytes;
+}
+
+static void give_verdict(Job *job, const Identification *plants, size_t count) {
+    const KnownPlant *known = &plants[0].known;
+    bool warned = findings_count(job->findings, SEVERITY_WARNING) > 0;
+    if (isnan(plants[0].departure.typical)) {
+        job_verdict(job, VERDICT_CAUTION,
+                    "Only the rigid body is known, from the motion in time. The capture shows "
+                    "nothing of lag, delay or resonances.");
+        return;
+    }
+    job_verdict(
+        job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
+        "%s measured from %.3g to %.4g Hz, and shows %s. The model follows it to %.2g %%.%s",
+        count > 1 ? text_format(job->arena, "Of a set of %zu plants, the first is", count)
+                  : "The plant is",
+        known->band_hz[0], known->band_hz[1], modes_in_words(job->arena, &known->plant),
+        100 * plants[0].departure.typical,
+        warned ? " Read the warnings before you rely on it." : "");
+}
+
+bool workflow_identify(Job *job, LoadedPlants *result) {
+    if (!load_plants(job, false, result))
+        return false;
+    give_verdict(job, result->plants.items, result->plants.count);
+    save_plants(job, result);
+    for (size_t i = 0; i < result->plants.count; i++) {
+        Text table = {.arena = job->arena};
+        frf_table_write(&table, &result->plants.items[i].known);
+        job_add_file(job, i ? text_format(job->arena, "frf-%zu.csv", i + 1) : "frf.csv", &table);
+    }
+    return true;
+}

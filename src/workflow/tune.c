@@ -1,0 +1,188 @@
+#include "workflow/tune.h"
+
+#include "base/numeric.h"
+#include "engine/parameters/parameters.h"
+#include "workflow/tune_verdict.h"
+
+#include <string.h>
+
+#define CAPTURE_AGAIN                                                                              \
+    "Gather SetpointPosition, CurrentPosition and CorrectorOutput at every servo cycle during "    \
+    "strong, wide excitation: PositionerExcitationSignalSet in mode 2, at 2000 Hz, for 6 s"
+
+static bool read_kept(Job *job, Words lists, const LoadedPlants *loaded, TuningProblem *problem) {
+    LIST(const char *) kept = {0};
+    Text listed = {.arena = job->arena};
+    for (size_t i = 0; i < lists.count; i++)
+        for (const char *at = lists.items[i]; *at; at += strcspn(at, ","), at += *at == ',') {
+            const char *key = parameter_key(text_slice(job->arena, at, strcspn(at, ",")));
+            if (law_key_index(loaded->corrector.law, key) < 0 && !stage_has(loaded->stage, key))
+                return FAIL(&job->error, "--keep: %s has no key %s%s%s",
+                            loaded->corrector.law->name, key,
+                            parameter_nearest(key) ? "; the nearest is " : "",
+                            parameter_nearest(key) ? parameter_nearest(key) : "");
+            if (!stage_find(loaded->stage, key))
+                return FAIL(&job->error, "--keep %s: it has no value to keep; give --set %s=VALUE",
+                            key, key);
+            LIST_PUSH(job->arena, &kept, key);
+            text_printf(&listed, "%s%s", listed.size ? "," : "", key);
+        }
+    LIST_PUSH(job->arena, &kept, NULL);
+    problem->kept = kept.items;
+    job_setting(
+        job, (Setting){"keep", cell_text(listed.bytes), NULL, listed.size ? "option" : "default"});
+    return true;
+}
+
+// Without a configured limit, the most that the captures show the driver to take stands in.
+static void set_noise_limit(Job *job, const LoadedPlants *loaded, TuningProblem *problem) {
+    const Corrector *corrector = &loaded->corrector;
+    double seen = 0;
+    for (const Identification *it = problem->plants; it < problem->plants + problem->plant_count;
+         it++) {
+        const Plant *plant = &it->known.plant;
+        seen = fmax(seen, it->output_peak);
+        problem->position_noise =
+            fmax(problem->position_noise,
+                 sqrt(square(plant->encoder_step) / 12 + square(plant->sensor_noise_rms)));
+    }
+    if (!corrector->law->limit_key)
+        return;
+    problem->output_limit =
+        isfinite(corrector->limit) ? corrector->limit : round_to_digits(seen, 3);
+    if (problem->output_limit == 0 || problem->position_noise == 0)
+        findings_add(
+            job->findings, SEVERITY_WARNING, "noise-unlimited",
+            "The noise in the output is not limited, because %s is not known: give it with --set.",
+            problem->output_limit == 0 ? corrector->law->limit_key : "EncoderResolution");
+    else if (!isfinite(corrector->limit))
+        findings_add(job->findings, SEVERITY_NOTE, "limit-assumed",
+                     "%s is not known. For the limit on noise, the largest output in the capture, "
+                     "%g, stands in for it.",
+                     corrector->law->limit_key, problem->output_limit);
+    job_setting(job, (Setting){"noise_output_limit", cell_number(problem->output_limit),
+                               loaded->units.output,
+                               isfinite(corrector->limit) ? corrector->law->limit_key : "assumed"});
+    job_setting(job, (Setting){"position_noise_rms",
+                               cell_precise(round_to_digits(problem->position_noise, 4), 4),
+                               loaded->units.position, "encoder step and capture"});
+}
+
+// A move that was asked for must be possible; the typical one is left out where it is not.
+static bool plan_move(Job *job, const TuneRequest *request, const LoadedPlants *loaded,
+                      TuningProblem *problem) {
+    TestMove *move = NEW(job->arena, TestMove, 1);
+    double window = job_number(job, &request->window), distance = job_number(job, &request->move);
+    Error error;
+    if (test_move_plan(job->arena, loaded->stage, &loaded->corrector,
+                       &problem->plants[0].known.plant, distance, window, move, &error)) {
+        problem->move = move;
+        job_setting(job, (Setting){"move", cell_precise(move->distance, 10), loaded->units.position,
+                                   request->move.given ? "option" : "assumed"});
+        job_setting(job, (Setting){"window", cell_precise(move->window, 10), loaded->units.position,
+                                   request->window.given ? "option" : "assumed"});
+        return true;
+    }
+    if (problem->settle || request->move.given)
+        return FAIL(&job->error, "%s", error.message);
+    findings_add(job->findings, SEVERITY_NOTE, "no-test-move",
+                 "The proposal was not tried on a simulated move: %s.", error.message);
+    return true;
+}
+
+static bool check_plants(Job *job, const TuningProblem *problem) {
+    for (const Identification *it = problem->plants; it < problem->plants + problem->plant_count;
+         it++)
+        if (it->known.band_hz[1] > 0 && isnan(it->departure.typical))
+            return REFUSE(&job->error, "rigid-body-only",
+                          "%s gives only the rigid body, and tuning needs the delay and the "
+                          "resonances too. " CAPTURE_AGAIN,
+                          it->known.name);
+        else if (it->known.plant.gain < 0)
+            return REFUSE(&job->error, "reversed-sign",
+                          "the plant in %s moves against its output, and no positive gains hold "
+                          "that: record the position with the sign that the controller sees",
+                          it->known.name);
+    return true;
+}
+
+// Kept values or a given plant make a negative verdict; a measurement may just be too poor.
+static bool report_failure(Job *job, const TuningProblem *problem, const Tuning *tuning) {
+    const Design *nearest = &tuning->best;
+    if (tuning->outcome == TUNING_UNSUPPORTED)
+        return REFUSE(&job->error, "no-better-tuning",
+                      "The measurement is too narrow or too uncertain to vouch for anything better "
+                      "than the present tuning. " CAPTURE_AGAIN);
+    const char *cause = nearest->obstacle_count
+                            ? obstacle_in_words(job->arena, &nearest->obstacles[0])
+                            : "stability itself";
+    const char *message =
+        tuning->outcome == TUNING_TRIPS
+            ? "Every tuning that meets the limits saturates the output or passes the fatal "
+              "following error on the test move. Slow the profile, or try another --move"
+            : text_format(job->arena, "No tuning meets the limits; in the way is %s", cause);
+    if (tuning->outcome == TUNING_NONE && !problem->kept[0] &&
+        tuning->plants.items[0].band_hz[1] > 0)
+        return REFUSE(&job->error, "no-tuning",
+                      "%s. Loosen --ms, --drift or --noise, or capture again. " CAPTURE_AGAIN,
+                      message);
+    findings_add(job->findings, SEVERITY_ERROR, "no-tuning", "%s.", message);
+    job_verdict(job, VERDICT_BAD, "Nothing is proposed. %s.", message);
+    job->negative = true;
+    return true;
+}
+
+static bool state_problem(Job *job, const TuneRequest *request, const LoadedPlants *loaded,
+                          TuningProblem *problem) {
+    *problem = (TuningProblem){.plants = loaded->plants.items,
+                               .plant_count = loaded->plants.count,
+                               .present = loaded->corrector,
+                               .present_known = loaded->gains_known,
+                               .jerk_feedforward =
+                                   stage_has(loaded->stage, "KFeedForwardJerk") &&
+                                   law_key_index(loaded->corrector.law, "KFeedForwardJerk") >= 0};
+    problem->peak = job_number(job, &request->peak);
+    problem->drift = job_number(job, &request->drift);
+    problem->noise_share = job_number(job, &request->noise_share);
+    problem->settle = text_same(job_text(job, &request->goal), "settle");
+    problem->effort = job_number(job, &request->effort);
+    if (!read_kept(job, request->kept, loaded, problem) || !check_plants(job, problem) ||
+        !plan_move(job, request, loaded, problem))
+        return false;
+    set_noise_limit(job, loaded, problem);
+    return true;
+}
+
+static TuneAdvice advice_of(const BodySummary *body, const Law *law, Stage *stage) {
+    TuneAdvice advice = {.scaling_factor = scaling_correction(body, law->drive),
+                         .scaling_key = law->drive == DRIVE_VELOCITY ? "ScalingVelocity"
+                                                                     : "ScalingAcceleration",
+                         .scaling = NAN,
+                         .mode_hz = law->trapezoid_moves ? NAN : body->first_mode_hz,
+                         .jerk_keys = {"MinimumJerkTime", "MaximumJerkTime"}};
+    if (isfinite(advice.scaling_factor) && stage_has(stage, advice.scaling_key))
+        advice.scaling = advice.scaling_factor * stage_number(stage, advice.scaling_key);
+    for (size_t i = 0; i < COUNT_OF(advice.jerk_keys) && isfinite(advice.mode_hz); i++) {
+        const char *key = advice.jerk_keys[i];
+        advice.jerk_times_s[i] =
+            quiet_jerk_time_s(advice.mode_hz, stage_has(stage, key) ? stage_number(stage, key) : 0);
+    }
+    return advice;
+}
+
+bool workflow_tune(Job *job, const TuneRequest *request, TuneResult *result) {
+    *result = (TuneResult){0};
+    LoadedPlants *loaded = &result->loaded;
+    TuningProblem *problem = NEW(job->arena, TuningProblem, 1);
+    if (!load_plants(job, true, loaded) || !state_problem(job, request, loaded, problem))
+        return false;
+    Tuning tuning = tune(job->arena, problem);
+    result->problem = problem;
+    result->tuning = arena_copy(job->arena, &tuning, 1, sizeof tuning);
+    if (tuning_has_proposal(&tuning) && !write_tuning_files(job, loaded, &tuning, &result->loading))
+        return false;
+    save_plants(job, loaded);
+    result->advice = advice_of(&tuning.body, loaded->corrector.law, loaded->stage);
+    judge_tuning(job, problem, &tuning, loaded->units);
+    return tuning_has_proposal(&tuning) || report_failure(job, problem, &tuning);
+}
