@@ -47,18 +47,22 @@ static const char *differences(Arena *arena, const Performance *run, const Perfo
     return text_string(&text);
 }
 
-static void warn_if_different(const Performance *run, const Performance *other, const char *whom,
+static bool warn_if_different(const Performance *run, const Performance *other, const char *whom,
                               Findings *findings) {
     const char *how = differences(findings->arena, run, other);
     if (how[0])
         findings_add(findings, SEVERITY_WARNING, "not-comparable",
                      "The motion of %s is not comparable with that of %s: %s.", run->name, whom,
                      how);
+    return how[0] != '\0';
 }
 
-void check_comparable(const Runs *runs, Findings *findings) {
+bool check_comparable(const Runs *runs, Findings *findings) {
+    bool differ = false;
     for (size_t i = 1; i < runs->count; i++)
-        warn_if_different(&runs->items[i], &runs->items[0], runs->items[0].name, findings);
+        differ |=
+            warn_if_different(&runs->items[i], &runs->items[0], runs->items[0].name, findings);
+    return !differ;
 }
 
 // The run of the same name; else the same positioner's, in a file of the same name or the best;
@@ -137,7 +141,7 @@ BaselineCheck check_baseline(Arena *arena, const Runs *runs, const Runs *baselin
             continue;
         }
         check.matched++;
-        warn_if_different(run, old, "its baseline", findings);
+        check.motions_differ |= warn_if_different(run, old, "its baseline", findings);
         check_run(arena, run, old, tolerances, &check, findings);
     }
     return check;

@@ -8,8 +8,8 @@ typedef LIST(Performance) Runs;
 // Best first; a run without the figure comes last, and equal runs keep their order.
 void rank_runs(Runs *runs, Score by);
 
-// Adds a warning for each run whose motion differs from the first one's.
-void check_comparable(const Runs *runs, Findings *findings);
+// Adds a warning for each run whose motion differs from the first one's. True when none does.
+bool check_comparable(const Runs *runs, Findings *findings);
 
 typedef struct {
     const Performance *run, *baseline;
@@ -18,7 +18,8 @@ typedef struct {
 } Setback;
 
 typedef struct {
-    size_t matched; // runs that have a counterpart in the baseline
+    size_t matched;      // runs that have a counterpart in the baseline
+    bool motions_differ; // between some run and its counterpart
     LIST(Setback) setbacks;
 } BaselineCheck;
 

@@ -1,6 +1,7 @@
 #include "analyze/performance.h"
 
 #include "base/regression.h"
+#include "base/text.h"
 
 enum { PREDICTOR_TERMS = 20, ROWS_A_TERM = 10, MOST_PREDICTED_ROWS = 1 << 15 };
 
@@ -123,4 +124,8 @@ void performance_set_window(Performance *run, double window) {
         run->score[SCORE_SETTLING] = fmax(run->score[SCORE_SETTLING], time_s);
         run->settled_moves += isfinite(time_s);
     }
+}
+
+const char *figure_unit(Arena *arena, const FigureName *name, const char *position_unit) {
+    return text_format(arena, name->unit, position_unit);
 }

@@ -57,3 +57,6 @@ void performance_set_window(Performance *run, double window);
 // Harris's index: the variance that no feedback with this delay could remove, over the variance
 // that there is. The first is what is left when x is predicted `delay_rows` ahead from its past.
 double minimum_variance_index(const double *x, const Spans *spans, size_t delay_rows);
+
+// The unit of a figure, for a run with that unit of position.
+const char *figure_unit(Arena *arena, const FigureName *name, const char *position_unit);

@@ -1,9 +1,8 @@
-// The options that describe a motion, and the one call that turns them into a trajectory. Both
-// `trajectory` and `simulate` use them.
+// The options that describe a motion, for `trajectory` and `simulate`.
 #pragma once
 
 #include "cli/call.h"
-#include "formats/motion/trajectory_file.h"
+#include "workflow/motion/plan.h"
 
 // Rows for a command's table of options.
 // clang-format off
@@ -48,27 +47,4 @@
      .help = "For an XMS script: a variable or input, NegativeStop, PositiveStop or Index"}
 // clang-format on
 
-// True when an option describes a motion that needs no file.
-bool call_has_motion(const Call *call);
-// Plans the file at `path`, or with NULL the moves or the jog of the options. Each axis has its
-// stage and that stage's limits. NULL with call->job->error set.
-Trajectory *call_trajectory(Call *call, const char *path);
-// What the options ask of a reader or an exporter.
-TrajectoryOptions call_trajectory_options(Call *call);
-// The period at which its controller runs it; a finding says so where that is assumed.
-bool call_servo_period(Call *call, Trajectory *trajectory, double *period_s);
-// The axis that --axis or --positioner names, else the first that moves.
-bool call_chosen_axis(Call *call, const Trajectory *trajectory, size_t *axis);
-
-// Reads from `least` to `most` numbers between commas, for the option of that name.
-bool call_numbers(Call *call, const char *name, const char *text, size_t least, size_t most,
-                  double *numbers, size_t *count);
-
-// The rest serves call_trajectory.
-
-// The moves or the jog of the options, or with a path the tracking of that file's voltage.
-Trajectory *call_described_motion(Call *call, const char *path, const TrajectoryOptions *options);
-// Moves a relative trajectory to where --start says.
-bool call_place_at_start(Call *call, Trajectory *trajectory, const TrajectoryOptions *options);
-// A StageFinder whose context is the call.
-bool call_find_stages(void *context, Trajectory *trajectory, const char *kind, Error *error);
+MotionRequest call_motion_request(const Call *call);

@@ -1,10 +1,10 @@
-// Analysing a capture under the command line's options: for analyze, benchmark and simulate.
+// The options of an analysis, for the commands that make one.
 #pragma once
 
-#include "analyze/analysis.h"
 #include "cli/call.h"
+#include "workflow/study/study.h"
 
-// Rows for the option table of a command that calls these functions.
+// Rows for a command's table of options.
 #define WINDOW_OPTION                                                                              \
     {                                                                                              \
         "window", OPTION_NUMBER, "DISTANCE",                                                       \
@@ -20,10 +20,4 @@
     }
 #define ANALYSIS_OPTIONS WINDOW_OPTION, EXPOSURE_OPTION
 
-// Analyses the capture and fills the document. `stages` holds one for each axis.
-bool call_analyze(Call *call, const Capture *capture, Stage *const *stages);
-
-// Reads a capture, keeps the axes that --positioner asks for, and loads the stage of each.
-// NULL with call->job->error set.
-const Capture *call_axes(Call *call, const char *path, Stage ***stages);
-AnalysisOptions call_analysis_options(Call *call);
+StudyRequest call_study_request(const Call *call);

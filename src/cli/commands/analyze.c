@@ -1,14 +1,13 @@
 // stagelab analyze: what an ordinary gathering tells about its positioners.
+#include "report/present/analyze.h"
 #include "cli/study.h"
 
 static bool run(Call *call) {
-    Stage **stages = NULL;
-    const Capture *capture = call_axes(call, call->job->inputs.items[0], &stages);
-    if (!capture)
-        return false;
-    call->document->title = "Analysis";
-    call->document->subject = capture->name;
-    return call_analyze(call, capture, stages);
+    AnalyzeRequest request = call_study_request(call);
+    AnalyzeResult result;
+    bool answered = workflow_analyze(call->job, &request, &result);
+    present_analyze(call->document, &result, !call_given(call, "no-report"));
+    return answered;
 }
 
 const Command COMMAND_ANALYZE = {

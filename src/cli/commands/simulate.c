@@ -1,62 +1,25 @@
 // stagelab simulate: closes the configured loop around a plant, and gathers what a controller
 // would.
-#include "base/numeric.h"
+#include "report/present/simulate.h"
 #include "cli/motion.h"
-#include "cli/simulation_setup.h"
 #include "cli/study.h"
-#include "formats/table/table.h"
-#include "report/present/trajectory.h"
-
-// When one axis is stopped, the controller stops its whole group.
-static bool run_axes(Call *call, const SimulationSetup *setup) {
-    size_t cycles = SIMULATION_MAX_CYCLES;
-    for (size_t i = 0; i < setup->count; i++) {
-        if (!simulate(call->job->arena, &setup->axes[i].scenario, &setup->axes[i].run,
-                      &call->job->error))
-            return false;
-        cycles = min_size(cycles, setup->axes[i].run.cycles);
-    }
-    for (size_t i = 0; i < setup->count; i++)
-        simulation_cut(&setup->axes[i].run, cycles);
-    return cycles > 0 ||
-           FAIL(&call->job->error, "the gains or the setpoints are too large to compute with");
-}
-
-// A run that stopped at once or ran away is a result, though it leaves nothing to analyse.
-static void analyse(Call *call, const SimulationSetup *setup, const Capture *capture) {
-    Stage *stages[TRAJECTORY_MAX_AXES];
-    for (size_t i = 0; i < setup->count; i++)
-        stages[i] = setup->axes[i].stage;
-    if (call_analyze(call, capture, stages))
-        return;
-    findings_add(call->job->findings, SEVERITY_WARNING, "not-analysed", "%s",
-                 call->job->error.message);
-    job_verdict(call->job, VERDICT_CAUTION, "The run gives too little to analyse.");
-    document_key(call->document, cell_integer((double)capture->rows), "samples");
-    document_key(call->document, cell_number(capture->period_s), "period_s");
-}
 
 static bool run(Call *call) {
-    Document *document = call->document;
-    SimulationSetup setup;
-    Capture *capture = NEW(call->job->arena, Capture, 1);
-    if (!call_simulation_setup(call, &setup) || !run_axes(call, &setup) ||
-        !call_gather(call, &setup, capture))
+    SimulateRequest request = {
+        .plants = call_words(call, "plant"),
+        .trajectory = call_argument(call, "trajectory"),
+        .motion = call_motion_request(call),
+        .excite = call_argument(call, "excite"),
+        .settle_s = call_argument(call, "settle"),
+        .seed = call_argument(call, "seed"),
+        .gather = call_argument(call, "gather"),
+        .divisor = call_argument(call, "divisor"),
+        .study = call_study_request(call),
+    };
+    SimulateResult result;
+    if (!workflow_simulate(call->job, &request, &result))
         return false;
-    analyse(call, &setup, capture);
-    const char *failure = present_simulation(document, setup.axes, setup.count);
-    if (setup.trajectory)
-        present_trajectory_remarks(document, setup.trajectory);
-    if (!failure && setup.trajectory && findings_count(&setup.trajectory->findings, SEVERITY_ERROR))
-        failure = "The controller would reject this motion. It was simulated all the same.";
-    if (failure)
-        job_verdict(document->job, VERDICT_BAD, "%s", failure);
-    call->job->negative |= failure != NULL;
-    document->title = "Simulation";
-
-    Text gathering = {.arena = call->job->arena};
-    gathering_write(&gathering, capture);
-    job_add_file(call->job, "Gathering.dat", &gathering);
+    present_simulate(call->document, &result, !call_given(call, "no-report"));
     return true;
 }
 

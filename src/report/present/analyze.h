@@ -1,14 +1,16 @@
 // Shows an analysis: for `analyze`, and for `simulate`, which reports its result in the same way.
 #pragma once
 
-#include "analyze/analysis.h"
 #include "report/document.h"
+#include "workflow/analyze.h"
 
-// Adds the verdict, the findings, the tables and, where `drawn`, the figures.
-void present_analysis(Document *document, const Analysis *analysis, bool drawn);
+// Also takes the result of a refusal.
+void present_analyze(Document *document, const AnalyzeResult *result, bool drawn);
+// Adds the tables and, where `drawn`, the figures.
+void present_study(Document *document, const Study *study, bool drawn);
 
 // The parts. `index` is the axis's place in `positioners` of result.json.
-void present_axis_tables(Document *document, const AxisAnalysis *axis, size_t index, Show show);
+void present_axis_tables(Document *document, const Study *study, size_t index);
 void draw_axis_overview(Document *document, const AxisAnalysis *axis);
 void draw_axis_details(Document *document, const AxisAnalysis *axis);
 void draw_axis_spectra(Document *document, const AxisAnalysis *axis);

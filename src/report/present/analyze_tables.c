@@ -1,8 +1,8 @@
 // The tables of one positioner: diagnoses, causes, peaks, moves, rest and scan.
 #include "report/present/analyze.h"
 
-// A page of thousands of moves helps nobody; result.json takes more, but not without end.
-enum { MOST_SHOWN_MOVES = 100, MOST_LISTED_MOVES = 2000 };
+// A page of thousands of moves helps nobody; result.json takes up to MOST_LISTED_MOVES.
+enum { MOST_SHOWN_MOVES = 100 };
 
 typedef struct {
     Document *document;
@@ -156,10 +156,6 @@ static void add_moves(const Tables *tables) {
     if (count > MOST_SHOWN_MOVES)
         document_paragraph(tables->document, tables->show,
                            "The moves are too many to show here; result.json lists them.");
-    if (count > MOST_LISTED_MOVES)
-        findings_add(tables->document->job->findings, SEVERITY_NOTE, "many-moves",
-                     "%s makes %zu moves. The first %d are listed; the worst figures are of all.",
-                     axis->name, count, MOST_LISTED_MOVES);
 }
 
 static void add_rest_and_scan(const Tables *tables) {
@@ -186,11 +182,8 @@ static void add_rest_and_scan(const Tables *tables) {
 }
 
 // Rows of a triggered gathering should lie evenly along the path.
-static void add_spacing(const Tables *tables) {
+static void add_spacing(const Tables *tables, SpacingMeasures spacing) {
     const AxisAnalysis *axis = tables->axis;
-    if (axis->trace.period_s > 0 || !axis->trace.guide)
-        return;
-    SpacingMeasures spacing = measure_spacing(&axis->trace);
     Table *table = document_values(tables->document, tables->show, "Travel from row to row",
                                    path_of(tables, ".spacing"));
     table_value(table, (Field){"mean", "Mean", axis->unit}, cell_precise(spacing.mean, 6));
@@ -200,12 +193,15 @@ static void add_spacing(const Tables *tables) {
     table_value(table, (Field){"most", "Most", axis->unit}, cell_precise(spacing.most, 6));
 }
 
-void present_axis_tables(Document *document, const AxisAnalysis *axis, size_t index, Show show) {
-    Tables tables = {document, axis, index, show};
+void present_axis_tables(Document *document, const Study *study, size_t index) {
+    const StudiedAxis *studied = &study->axes[index];
+    Tables tables = {document, &study->analysis.axes[index], index,
+                     studied->notable ? SHOW_REPORT : SHOW_JSON_ONLY};
     add_diagnoses(&tables);
     add_terms(&tables);
     add_peaks(&tables);
     add_moves(&tables);
     add_rest_and_scan(&tables);
-    add_spacing(&tables);
+    if (studied->triggered)
+        add_spacing(&tables, studied->spacing);
 }

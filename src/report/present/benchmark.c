@@ -13,10 +13,6 @@ static const char *common_unit(const Runs *runs) {
     return runs->items[0].unit;
 }
 
-static const char *unit_of(Arena *arena, const FigureName *name, const char *position_unit) {
-    return text_format(arena, name->unit, position_unit);
-}
-
 static void add_identities(Document *document, const Runs *runs) {
     static const Field FIELDS[] = {
         {.key = "rank"}, {.key = "name"},         {.key = "file"},   {.key = "positioner"},
@@ -45,8 +41,8 @@ static void add_figures(Document *document, const Runs *runs, Columns columns) {
     const FigureName *names = columns.task ? TASK_NAMES : SCORE_NAMES;
     Field fields[1 + SCORE_COUNT + TASK_COUNT] = {{.label = "Run"}};
     for (size_t k = columns.first; k < columns.end; k++)
-        fields[1 + k - columns.first] =
-            (Field){NULL, names[k].label, unit_of(document->arena, &names[k], common_unit(runs))};
+        fields[1 + k - columns.first] = (Field){
+            NULL, names[k].label, figure_unit(document->arena, &names[k], common_unit(runs))};
     Table *table = document_grid(document, columns.show, columns.title, fields,
                                  1 + columns.end - columns.first);
     for (size_t i = 0; i < runs->count; i++) {
@@ -77,46 +73,8 @@ static void add_setbacks(Document *document, const BaselineCheck *check) {
                      (Cell[]){cell_text(setback->run->name), cell_text(name->word),
                               cell_number(setback->baseline->score[setback->score]),
                               cell_number(setback->allowed), now,
-                              cell_text(unit_of(document->arena, name, setback->run->unit))});
-        if (setback->score == SCORE_SETTLING && !(now.number > setback->allowed))
-            findings_add(document->job->findings, SEVERITY_ERROR, "regression",
-                         "%s: %.0f of %.0f moves settle; in the baseline %.0f of %.0f did.",
-                         setback->run->name, setback->run->settled_moves,
-                         setback->run->task[TASK_MOVES], setback->baseline->settled_moves,
-                         setback->baseline->task[TASK_MOVES]);
-        else if (i == 0 || setback[-1].run != setback->run)
-            findings_add(document->job->findings, SEVERITY_ERROR, "regression",
-                         "%s is worse than its baseline: \"%s\" went from %.4g to %.4g.",
-                         setback->run->name, name->word, setback->baseline->score[setback->score],
-                         now.number);
+                              cell_text(figure_unit(document->arena, name, setback->run->unit))});
     }
-}
-
-static void add_verdict(Document *document, const Runs *runs, Score by,
-                        const BaselineCheck *check) {
-    const Performance *best = &runs->items[0];
-    Text text = {.arena = document->arena};
-    size_t setbacks = check ? check->setbacks.count : 0;
-    if (setbacks)
-        text_printf(&text, "%zu regression%s against the baseline. ", setbacks,
-                    setbacks > 1 ? "s" : "");
-    else if (check)
-        text_printf(&text, "No regression against the baseline. ");
-    const FigureName *name = &SCORE_NAMES[by];
-    text_printf(&text, "%s of %s: %.3g %s", name->label, best->name, best->score[by],
-                unit_of(document->arena, name, best->unit));
-    if (runs->count > 1)
-        text_printf(&text, ", the best of %zu runs", runs->count);
-    if (runs->count > 1 && isfinite(best[1].score[by]))
-        text_printf(&text, "; the next has %.3g", best[1].score[by]);
-    bool doubtful = findings_find(document->job->findings, "not-comparable");
-    text_printf(&text, ".%s",
-                doubtful ? " The motions differ, so this is not a fair comparison." : "");
-    job_verdict(document->job,
-                setbacks                                                    ? VERDICT_BAD
-                : findings_count(document->job->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
-                                                                            : VERDICT_GOOD,
-                "%s", text.bytes);
 }
 
 // Each run's clock starts with its first move.
@@ -179,11 +137,14 @@ static void draw_runs(Document *document, const Runs *runs) {
     draw_spectra(document, runs, count);
 }
 
-void present_benchmark(Document *document, const Runs *runs, Score by, const BaselineCheck *check,
-                       bool drawn) {
+void present_benchmark(Document *document, const BenchmarkResult *result, bool drawn) {
+    const Runs *runs = &result->runs;
+    document->title = "Benchmark";
+    if (runs->count == 0)
+        return;
     add_identities(document, runs);
-    if (check)
-        add_setbacks(document, check);
+    if (result->check.matched)
+        add_setbacks(document, &result->check);
     add_figures(document, runs,
                 (Columns){"Runs, best first", SHOW_SUMMARY, false, SCORE_RMS, SCORE_RIPPLE});
     add_figures(document, runs,
@@ -206,5 +167,4 @@ void present_benchmark(Document *document, const Runs *runs, Score by, const Bas
                 (Columns){"What each run was asked to do", SHOW_REPORT, true, 0, TASK_COUNT});
     if (drawn)
         draw_runs(document, runs);
-    add_verdict(document, runs, by, check);
 }

@@ -1,9 +1,8 @@
 // Shows a ranking of runs, and how they stand against a baseline.
 #pragma once
 
-#include "analyze/comparison.h"
 #include "report/document.h"
+#include "workflow/benchmark.h"
 
-// `runs` are ranked `by` that score. `check` is NULL without a baseline.
-void present_benchmark(Document *document, const Runs *runs, Score by, const BaselineCheck *check,
-                       bool drawn);
+// Also takes the result of a refusal.
+void present_benchmark(Document *document, const BenchmarkResult *result, bool drawn);

@@ -1,18 +1,7 @@
-// What a simulation knows beyond what an analysis of its capture finds.
+// Shows a simulation: the analysis of its capture, and how each loop fared.
 #pragma once
 
-#include "engine/simulation.h"
 #include "report/document.h"
+#include "workflow/simulate.h"
 
-typedef struct {
-    const char *name; // "Group.Positioner"
-    Stage *stage;
-    Corrector corrector;
-    Plant plant;
-    Compensation compensation;
-    Scenario scenario; // points to the three above
-    Simulation run;
-} SimulatedAxis;
-
-// Adds its findings and its table. Returns the verdict for a run that failed, else NULL.
-const char *present_simulation(Document *document, const SimulatedAxis *axes, size_t count);
+void present_simulate(Document *document, const SimulateResult *result, bool drawn);

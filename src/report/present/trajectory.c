@@ -2,101 +2,12 @@
 
 #include "base/numeric.h"
 
-#include <string.h>
-
-enum { DIGITS = 7, MOST_VIOLATIONS = 1000, SHOWN_PULSES = 10, SUMMARY_ROWS = 6, LIMIT_KINDS = 3 };
+enum { DIGITS = TRAJECTORY_DIGITS, MOST_VIOLATIONS = 1000, SHOWN_PULSES = 10, SUMMARY_ROWS = 6 };
 // Of the travel: a position this near 0 is the rounding of a path that closes.
 static const double RESIDUE_SHARE = 1e-12;
 
-const char *trajectory_unit(const Trajectory *trajectory, const char *unit) {
-    static const char GENERIC[] = "units";
-    if (!unit || !trajectory->unit || strncmp(unit, GENERIC, strlen(GENERIC)) != 0)
-        return unit;
-    return text_format(trajectory->arena, "%s%s", trajectory->unit, unit + strlen(GENERIC));
-}
-
 static Field field_of(const Trajectory *trajectory, const TrajectoryFact *fact) {
     return (Field){fact->key, fact->label, trajectory_unit(trajectory, fact->unit)};
-}
-
-static Cell cell_of(const TrajectoryFact *fact) {
-    if (fact->text)
-        return cell_text(fact->text);
-    bool counted = !fact->unit && fact->number == floor(fact->number);
-    return counted ? cell_integer(fact->number) : cell_precise(fact->number, DIGITS);
-}
-
-void present_trajectory_remarks(Document *document, const Trajectory *trajectory) {
-    for (size_t i = 0; i < trajectory->findings.count; i++) {
-        const Finding *finding = &trajectory->findings.items[i];
-        findings_add(document->job->findings, finding->severity, finding->id, "%s",
-                     finding->message);
-    }
-    for (size_t i = 0; i < trajectory->facts.count; i++) {
-        const TrajectoryFact *fact = &trajectory->facts.items[i];
-        if (fact->origin)
-            job_setting(document->job,
-                        (Setting){fact->key, cell_of(fact), trajectory_unit(trajectory, fact->unit),
-                                  fact->origin});
-    }
-    if (!trajectory->absolute)
-        job_setting(document->job, (Setting){"start", cell_number(0),
-                                             trajectory_unit(trajectory, "units"), "assumed"});
-}
-
-// The kinds of limit that some axis lacks, in words; NULL when none does.
-static const char *unchecked_limits(const Trajectory *trajectory, size_t *count) {
-    static const char *const names[LIMIT_KINDS] = {"travel", "velocity", "acceleration"};
-    bool missing[COUNT_OF(names)] = {0};
-    for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
-        const AxisLimits *limits = &trajectory->axes[axis].limits;
-        missing[0] = missing[0] || (isinf(limits->low) && isinf(limits->high));
-        missing[1] = missing[1] || isinf(limits->velocity);
-        missing[2] = missing[2] || isinf(limits->acceleration);
-    }
-    Text words = {.arena = trajectory->arena};
-    *count = 0;
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (missing[i])
-            text_printf(&words, "%s%s", (*count)++ ? " or " : "", names[i]);
-    return words.bytes;
-}
-
-static const char *how_to_slow(Arena *arena, double factor) {
-    if (!(factor > 0 && factor < 1 - LIMIT_SLACK))
-        return "";
-    double step = pow(10, floor(log10(factor)) - 2), share = floor(factor / step) * step;
-    return text_format(arena,
-                       " Slowed to %.3g %% of its velocities, and so %.3g %% of its "
-                       "accelerations, it would keep the limits of both.",
-                       100 * share, 100 * square(share));
-}
-
-static void give_verdict(Document *document, const Trajectory *trajectory,
-                         const Verification *verification) {
-    size_t missing = 0;
-    const char *unchecked = unchecked_limits(trajectory, &missing);
-    const char *lasts =
-        text_format(document->arena, "The motion lasts %.6g s", trajectory->duration_s);
-    if (findings_count(document->job->findings, SEVERITY_ERROR) > 0) {
-        job_verdict(document->job, VERDICT_BAD, "Do not run this as it is: it breaks %s.%s",
-                    verification->violations.count ? "a limit" : "a rule of the controller",
-                    how_to_slow(document->arena, verification->speed_factor));
-    } else if (missing == LIMIT_KINDS) {
-        job_verdict(document->job, VERDICT_CAUTION,
-                    "%s. No limits were given, so it was not held to any: give --config or --set.",
-                    lasts);
-    } else if (missing > 0) {
-        job_verdict(document->job, VERDICT_CAUTION,
-                    "%s and keeps the limits that were given. There was none for %s.", lasts,
-                    unchecked);
-    } else {
-        bool warned = findings_count(document->job->findings, SEVERITY_WARNING) > 0;
-        job_verdict(document->job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
-                    "%s and keeps all limits%s%s.", lasts,
-                    trajectory->absolute ? "" : " when it starts at 0",
-                    warned ? ", but see the warnings" : "");
-    }
 }
 
 static void present_overview(Document *document, const Trajectory *trajectory,
@@ -117,10 +28,10 @@ static void present_overview(Document *document, const Trajectory *trajectory,
         const TrajectoryFact *fact = &trajectory->facts.items[i];
         if (fact->origin)
             continue;
-        if (fact->label && cell_of(fact).kind != CELL_NULL)
-            table_value(table, field_of(trajectory, fact), cell_of(fact));
+        if (fact->label && trajectory_fact_cell(fact).kind != CELL_NULL)
+            table_value(table, field_of(trajectory, fact), trajectory_fact_cell(fact));
         else
-            document_key(document, cell_of(fact), "%s", fact->key);
+            document_key(document, trajectory_fact_cell(fact), "%s", fact->key);
     }
 }
 
@@ -203,9 +114,9 @@ static void present_table(Document *document, const Trajectory *trajectory,
         document_records(document, show, facts->title, facts->path, fields, facts->width);
     for (size_t row = 0; row < rows; row++) {
         for (size_t i = 0; i < facts->width; i++)
-            cells[i] =
-                cell_of(&(TrajectoryFact){.unit = facts->columns[i].unit,
-                                          .number = facts->numbers.items[row * facts->width + i]});
+            cells[i] = trajectory_fact_cell(
+                &(TrajectoryFact){.unit = facts->columns[i].unit,
+                                  .number = facts->numbers.items[row * facts->width + i]});
         table_record(table, cells);
     }
 }
@@ -247,12 +158,12 @@ static void present_pulses(Document *document, const Trajectory *trajectory, con
         present_first_pulses(document, trajectory, pulses);
 }
 
-void present_trajectory(Document *document, const Trajectory *trajectory,
-                        const Verification *verification, const Pulses *pulses) {
+void present_trajectory(Document *document, const TrajectoryResult *result, bool drawn) {
+    const Trajectory *trajectory = result->trajectory;
+    const Verification *verification = &result->verification;
+    const Pulses *pulses = result->pulses.kind ? &result->pulses : NULL;
     document->title = "Trajectory";
     document->subject = trajectory->name;
-    present_trajectory_remarks(document, trajectory);
-    give_verdict(document, trajectory, verification);
     present_overview(document, trajectory, verification);
     present_axes(document, trajectory, verification);
     for (size_t i = 0; i < trajectory->tables.count; i++)
@@ -260,4 +171,7 @@ void present_trajectory(Document *document, const Trajectory *trajectory,
     present_violations(document, trajectory, verification);
     if (pulses)
         present_pulses(document, trajectory, pulses);
+    document_key(document, cell_number(result->period_s), "period_s");
+    if (drawn)
+        plot_trajectory(document, trajectory, verification, pulses);
 }

@@ -1,5 +1,4 @@
-// Gathers a simulation as the controller would: the chosen types, at every so many servo cycles.
-#include "cli/simulation_setup.h"
+#include "workflow/simulation/gather.h"
 
 #include "engine/replay/gathered.h"
 
@@ -29,34 +28,34 @@ typedef struct {
     size_t count, types[TYPE_COUNT];
 } Choice;
 
-static bool choose_type(Call *call, const char *name, Choice *choice) {
-    Text names = {.arena = call->job->arena};
+static bool choose_type(Job *job, const SimulateRequest *request, const char *name,
+                        Choice *choice) {
+    Text names = {.arena = job->arena};
     for (size_t type = 0; type < TYPE_COUNT; type++) {
         text_printf(&names, "%s%s", type ? ", " : "", TYPES[type].name);
         if (!text_same(name, TYPES[type].name) && !text_same(name, role_name(TYPES[type].role)))
             continue;
         for (size_t i = 0; i < choice->count; i++)
             if (choice->types[i] == type)
-                return FAIL(&call->job->error, "--gather names %s twice", TYPES[type].name);
-        if (TYPES[type].role == ROLE_EXCITATION && !call_given(call, "excite"))
-            return FAIL(&call->job->error, "--gather %s needs --excite", TYPES[type].name);
+                return FAIL(&job->error, "--gather names %s twice", TYPES[type].name);
+        if (TYPES[type].role == ROLE_EXCITATION && !request->excite.given)
+            return FAIL(&job->error, "--gather %s needs --excite", TYPES[type].name);
         choice->types[choice->count++] = type;
         return true;
     }
-    return FAIL(&call->job->error, "--gather has no type \"%s\"; the types are %s", name,
-                names.bytes);
+    return FAIL(&job->error, "--gather has no type \"%s\"; the types are %s", name, names.bytes);
 }
 
-static bool choose_types(Call *call, Choice *choice) {
+static bool choose_types(Job *job, const SimulateRequest *request, Choice *choice) {
     *choice = (Choice){0};
-    if (!call_given(call, "gather")) {
+    if (!request->gather.given) {
         for (; choice->count < TYPE_COUNT; choice->count++)
             choice->types[choice->count] = choice->count;
         return true;
     }
-    for (const char *at = call_text(call, "gather");; at++) {
+    for (const char *at = job_text(job, &request->gather);; at++) {
         size_t length = strcspn(at, ",");
-        if (!choose_type(call, text_slice(call->job->arena, at, length), choice))
+        if (!choose_type(job, request, text_slice(job->arena, at, length), choice))
             return false;
         at += length;
         if (!*at)
@@ -111,19 +110,20 @@ static void add_gpio_columns(Arena *arena, const Trajectory *trajectory, Capture
     }
 }
 
-bool call_gather(Call *call, const SimulationSetup *setup, Capture *capture) {
-    Arena *arena = call->job->arena;
+bool simulation_gather(Job *job, const SimulateRequest *request, const SimulationSetup *setup,
+                       Capture *capture) {
+    Arena *arena = job->arena;
     const Simulation *run = &setup->axes[0].run;
-    size_t divisor = (size_t)call_number(call, "divisor");
+    size_t divisor = (size_t)job_number(job, &request->divisor);
     Choice choice;
     *capture = (Capture){.name = "Gathering.dat",
                          .rows = (run->cycles - 1) / divisor + 1,
                          .period_s = run->period_s * (double)divisor,
                          .period_origin = "the simulation"};
-    if (!choose_types(call, &choice))
+    if (!choose_types(job, request, &choice))
         return false;
     if (capture->rows * choice.count * setup->count > MOST_VALUES)
-        return FAIL(&call->job->error,
+        return FAIL(&job->error,
                     "the gathering would hold over %d values: give a larger --divisor, or fewer "
                     "types with --gather",
                     MOST_VALUES);
@@ -140,7 +140,7 @@ bool call_gather(Call *call, const SimulationSetup *setup, Capture *capture) {
                     (Column){.name = text_format(arena, "%s.%s", axis.name, TYPES[*type].name),
                              .values = axis.signal[TYPES[*type].role]});
     }
-    if (setup->trajectory && !call_given(call, "gather"))
+    if (setup->trajectory && !request->gather.given)
         add_gpio_columns(arena, setup->trajectory, capture);
     return true;
 }
