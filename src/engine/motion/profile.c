@@ -3,7 +3,6 @@
 #include "base/numeric.h"
 #include "engine/laws/law.h"
 
-static const double ASSUMED_PERIOD_S = 100e-6;
 static const double ASSUMED_TICK_CYCLES = 4;
 // What nearly all of Newport's stages are delivered with.
 static const double ASSUMED_SHORTEST_JERK_S = 0.005, ASSUMED_LONGEST_JERK_S = 0.05;
@@ -35,8 +34,8 @@ ProfileKind usual_profile(const Stage *stage) {
 
 bool servo_period(Stage *stage, double *period_s, Error *error) {
     double fixed_s = fixed_servo_period(stage);
-    return positive(stage, "CorrectorISRPeriod", fixed_s > 0 ? fixed_s : ASSUMED_PERIOD_S, period_s,
-                    error);
+    return positive(stage, "CorrectorISRPeriod", fixed_s > 0 ? fixed_s : DEFAULT_SERVO_PERIOD_S,
+                    period_s, error);
 }
 
 bool profiler_tick(Stage *stage, double *tick_s, Error *error) {

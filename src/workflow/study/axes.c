@@ -32,8 +32,7 @@ static bool load_stages(Job *job, const Capture *capture, Stage **stages) {
 }
 
 static void ask_for_columns(Job *job, const Capture *capture, const Axis *axis) {
-    const Finding *cause = findings_find(job->findings, "names-do-not-match");
-    if (cause)
+    if (capture->names_mismatch)
         (void)FAIL(&job->error,
                    "%s: the names do not match the %zu columns; say which is which with --column "
                    "position=N and --column setpoint=N (numbers from 1)%s",
