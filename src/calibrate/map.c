@@ -16,15 +16,15 @@ static const double LITTLE_GAIN = 0.9;
 
 typedef struct {
     Arena *arena;
-    const MapRequest *request;
-    MapResult *result;
+    const MapFitOptions *options;
+    MapCalibration *result;
     Findings *findings;
     const bool *sound;
-} Job;
+} MapFit;
 
-static const char *amount(const Job *job, double size) {
-    const Unit *unit = job->result->survey->unit, *shown = unit_for_errors(unit, fabs(size));
-    return text_format(job->arena, "%.3g %s", size * unit_factor(unit, shown), shown->name);
+static const char *amount(const MapFit *fit, double size) {
+    const Unit *unit = fit->result->survey->unit, *shown = unit_for_errors(unit, fabs(size));
+    return text_format(fit->arena, "%.3g %s", size * unit_factor(unit, shown), shown->name);
 }
 
 static const char *axis_prefix(const Survey *survey, size_t axis) {
@@ -55,12 +55,12 @@ static bool check_geometry(const Survey *survey, Geometry *geometry, Error *erro
     return true;
 }
 
-static bool check_coverage(const Job *job, Error *error) {
-    const Survey *survey = job->result->survey;
-    const TableLimits *limits = &job->request->limits;
+static bool check_coverage(const MapFit *fit, Error *error) {
+    const Survey *survey = fit->result->survey;
+    const TableLimits *limits = &fit->options->limits;
     for (size_t axis = 0; axis < survey->axes; axis++) {
         double low = survey->low[axis], high = survey->high[axis], span = high - low;
-        double home = correction_home(&job->request->in_force, axis);
+        double home = correction_home(&fit->options->in_force, axis);
         if (low < limits->low[axis] - span / 2 || high > limits->high[axis] + span / 2)
             return FAIL(error,
                         "the %stargets run from %.6g to %.6g, far outside the stage's travel of "
@@ -75,18 +75,18 @@ static bool check_coverage(const Job *job, Error *error) {
                         axis_prefix(survey, axis), MOST_SPANS);
         double slack = UNMEASURED_SHARE * span;
         if (limits->low[axis] < low - slack || limits->high[axis] > high + slack)
-            findings_add(job->findings, SEVERITY_WARNING, "travel-not-measured",
+            findings_add(fit->findings, SEVERITY_WARNING, "travel-not-measured",
                          "The %stargets cover %.6g to %.6g of a travel from %.6g to %.6g. Beyond "
                          "them only the linear part of the error is extrapolated.",
                          axis_prefix(survey, axis), low, high, limits->low[axis],
                          limits->high[axis]);
         else if (isnan(limits->low[axis] + limits->high[axis]) && axis == 0)
-            findings_add(job->findings, SEVERITY_WARNING, "travel-unknown",
+            findings_add(fit->findings, SEVERITY_WARNING, "travel-unknown",
                          "The travel is not known, and the controller rejects a table that does "
                          "not cover it. Give --config, or --set MinimumTargetPosition, "
                          "MaximumTargetPosition and HomePreset.");
         if (home < low - slack || home > high + slack)
-            findings_add(job->findings, SEVERITY_NOTE, "home-not-measured",
+            findings_add(fit->findings, SEVERITY_NOTE, "home-not-measured",
                          "The %shome position, %.6g, lies outside the targets. Distances between "
                          "targets are corrected; an offset from home may remain.",
                          axis_prefix(survey, axis), home);
@@ -94,27 +94,27 @@ static bool check_coverage(const Job *job, Error *error) {
     return true;
 }
 
-static double choose_noise(const Job *job, double from_repeats) {
-    const Survey *survey = job->result->survey;
-    double noise = isnan(job->request->noise) ? from_repeats : job->request->noise;
+static double choose_noise(const MapFit *fit, double from_repeats) {
+    const Survey *survey = fit->result->survey;
+    double noise = isnan(fit->options->noise) ? from_repeats : fit->options->noise;
     if (!isnan(noise) || survey->stations.count >= LEAST_TO_FIND_NOISE * survey->axes)
         return noise;
-    findings_add(job->findings, SEVERITY_WARNING, "noise-unknown",
+    findings_add(fit->findings, SEVERITY_WARNING, "noise-unknown",
                  "So few targets, hardly repeated, cannot tell noise from error: the table follows "
                  "every reading. Repeat the runs, or give --noise.");
     return 0;
 }
 
 // Backlash leaves the error that the table would remove; the table leaves half the backlash.
-static bool backlash_wins(const Job *job) {
-    MapResult *result = job->result;
+static bool backlash_wins(const MapFit *fit) {
+    MapCalibration *result = fit->result;
     const Survey *survey = result->survey;
     const Compensation *mapped = &result->mapped.stage;
-    double std, play = survey_play(survey, 0, job->sound, &std);
+    double std, play = survey_play(survey, 0, fit->sound, &std);
     result->backlash = isnan(std) ? NAN : result->in_force.stage.backlash + play;
-    if (job->request->preference != PREFER_BETTER || survey->moving)
-        return job->request->preference == PREFER_BACKLASH;
-    double *entries = NEW(job->arena, double, survey->stations.count);
+    if (fit->options->preference != PREFER_BETTER || survey->moving)
+        return fit->options->preference == PREFER_BACKLASH;
+    double *entries = NEW(fit->arena, double, survey->stations.count);
     for (size_t i = 0; i < survey->stations.count; i++)
         entries[i] = mapping_at(&mapped->mapping,
                                 &(double){survey->stations.items[i].target[0] - mapped->home});
@@ -123,142 +123,142 @@ static bool backlash_wins(const Job *job) {
                BACKLASH_ADVANTAGE * array_deviation(entries, survey->stations.count) + 1e-12;
 }
 
-static void explain_backlash(const Job *job, bool chosen) {
-    double std, backlash = job->result->backlash;
-    survey_play(job->result->survey, 0, job->sound, &std);
+static void explain_backlash(const MapFit *fit, bool chosen) {
+    double std, backlash = fit->result->backlash;
+    survey_play(fit->result->survey, 0, fit->sound, &std);
     if (chosen)
-        findings_add(job->findings, SEVERITY_NOTE, "backlash-chosen",
+        findings_add(fit->findings, SEVERITY_NOTE, "backlash-chosen",
                      "Backlash is set and no table: the controller does not take both. It acts "
                      "only after PositionerBacklashEnable, and rules out trajectories and jogging. "
                      "--prefer table writes the table.");
     else if (backlash > BACKLASH_ERRORS * std + 1e-12)
-        findings_add(job->findings, SEVERITY_NOTE, "backlash-left",
+        findings_add(fit->findings, SEVERITY_NOTE, "backlash-left",
                      "A backlash of %s is left, as the controller takes none together with a "
                      "table; the table lies midway between the directions. See --prefer.",
-                     amount(job, backlash));
+                     amount(fit, backlash));
     else if (backlash < -BACKLASH_ERRORS * std - 1e-12)
-        findings_add(job->findings, SEVERITY_NOTE, "backlash-negative",
+        findings_add(fit->findings, SEVERITY_NOTE, "backlash-negative",
                      "On reversal the stage goes %s too far, which Backlash cannot correct. Play "
                      "makes it fall short: check the directions and the deviations' sign.",
-                     amount(job, -backlash));
+                     amount(fit, -backlash));
 }
 
 // Over all runs that were left out in turn, the tables' own errors cancel, and the means look too
 // good. So E and M are those of one such run at a time, averaged.
-static void keep_means_honest(const Job *job, Iso230 *predicted) {
-    const Survey *survey = job->result->survey;
+static void keep_means_honest(const MapFit *fit, Iso230 *predicted) {
+    const Survey *survey = fit->result->survey;
     double *figures[] = {&predicted->both.systematic, &predicted->mean_range,
                          &predicted->way[WAY_UP].systematic, &predicted->way[WAY_DOWN].systematic};
     LIST(double) found[COUNT_OF(figures)] = {0};
-    double *deviation = NEW(job->arena, double, survey->readings.count);
+    double *deviation = NEW(fit->arena, double, survey->readings.count);
     for (size_t cycle = 0; cycle < min_size(survey->cycles, MOST_RUNS_AVERAGED); cycle++) {
         for (size_t i = 0; i < survey->readings.count; i++)
             deviation[i] = survey->passes.items[survey->readings.items[i].pass].cycle == cycle
-                               ? job->result->after.deviation[0][i]
+                               ? fit->result->after.deviation[0][i]
                                : NAN;
-        Iso230 run = iso230_of(job->arena, survey, deviation);
+        Iso230 run = iso230_of(fit->arena, survey, deviation);
         if (isnan(run.reversal) != isnan(predicted->reversal))
             continue; // one of its passes is bad or missing
         const double values[] = {run.both.systematic, run.mean_range, run.way[WAY_UP].systematic,
                                  run.way[WAY_DOWN].systematic};
         for (size_t k = 0; k < COUNT_OF(figures); k++)
             if (!isnan(values[k]))
-                LIST_PUSH(job->arena, &found[k], values[k]);
+                LIST_PUSH(fit->arena, &found[k], values[k]);
     }
     for (size_t k = 0; k < COUNT_OF(figures); k++)
         *figures[k] = array_mean(found[k].items, found[k].count);
 }
 
-static void predict(const Job *job, CorrectionRecipe recipe) {
-    MapResult *result = job->result;
+static void predict(const MapFit *fit, CorrectionRecipe recipe) {
+    MapCalibration *result = fit->result;
     const Survey *survey = result->survey;
     recipe.field.like = &result->field;
-    result->before = deviations_measured(job->arena, survey, job->sound);
-    Deviations between = deviations_predicted(job->arena, &recipe, LEAVE_TARGETS_OUT);
+    result->before = deviations_measured(fit->arena, survey, fit->sound);
+    Deviations between = deviations_predicted(fit->arena, &recipe, LEAVE_TARGETS_OUT);
     result->between_rms = between.rms;
     // Runs that share no targets, such as two halves of the travel, cannot predict each other.
     size_t ways = isnan(result->backlash) ? 1 : WAYS;
     bool repeated =
         survey->cycles > 1 && 2 * result->before.count >= 3 * ways * survey->stations.count;
     result->hold_out = repeated ? LEAVE_RUNS_OUT : LEAVE_TARGETS_OUT;
-    result->after = repeated ? deviations_predicted(job->arena, &recipe, LEAVE_RUNS_OUT) : between;
+    result->after = repeated ? deviations_predicted(fit->arena, &recipe, LEAVE_RUNS_OUT) : between;
     if (survey->axes > 1)
         return;
     result->measured =
-        iso230_of(job->arena, survey, deviations_measured(job->arena, survey, NULL).deviation[0]);
-    result->sound = iso230_of(job->arena, survey, result->before.deviation[0]);
-    result->predicted = iso230_of(job->arena, survey, result->after.deviation[0]);
+        iso230_of(fit->arena, survey, deviations_measured(fit->arena, survey, NULL).deviation[0]);
+    result->sound = iso230_of(fit->arena, survey, result->before.deviation[0]);
+    result->predicted = iso230_of(fit->arena, survey, result->after.deviation[0]);
     if (repeated)
-        keep_means_honest(job, &result->predicted);
+        keep_means_honest(fit, &result->predicted);
 }
 
-static void judge_prediction(const Job *job) {
-    const MapResult *result = job->result;
+static void judge_prediction(const MapFit *fit) {
+    const MapCalibration *result = fit->result;
     double noise = result->hold_out == LEAVE_RUNS_OUT ? result->after.rms : INFINITY;
     if (result->between_rms > fmax(SPARSE_RATIO * noise, SPARSE_SHARE * result->before.rms))
-        findings_add(job->findings, SEVERITY_WARNING, "targets-too-sparse",
+        findings_add(fit->findings, SEVERITY_WARNING, "targets-too-sparse",
                      "The error changes faster than the targets follow: one that is left out is "
                      "missed by %s RMS. The prediction holds at the targets only; measure more "
                      "of them.",
-                     amount(job, result->between_rms));
+                     amount(fit, result->between_rms));
     if (result->after.rms > LITTLE_GAIN * result->before.rms && result->before.rms > 0)
-        findings_add(job->findings, SEVERITY_WARNING, "little-gain",
+        findings_add(fit->findings, SEVERITY_WARNING, "little-gain",
                      "Readings left out of the fit gain little or nothing: %s RMS before, %s "
                      "after. What remains does not repeat, or needs closer targets.",
-                     amount(job, result->before.rms), amount(job, result->after.rms));
+                     amount(fit, result->before.rms), amount(fit, result->after.rms));
 }
 
-static void handle_rotation(const Job *job, Survey *survey) {
-    const Geometry *geometry = &job->result->geometry;
+static void handle_rotation(const MapFit *fit, Survey *survey) {
+    const Geometry *geometry = &fit->result->geometry;
     double largest = array_peak(geometry->rotation_rad, geometry->pairs);
-    if (job->request->remove_rotation)
+    if (fit->options->remove_rotation)
         geometry_remove_rotation(geometry, survey);
     else if (largest > NOTABLE_ROTATION_RAD)
-        findings_add(job->findings, SEVERITY_NOTE, "rotation-mapped",
+        findings_add(fit->findings, SEVERITY_NOTE, "rotation-mapped",
                      "The tables include a rotation of %.3g°. If that is only how the plate or the "
                      "instrument lay, give --remove-rotation.",
                      largest * 180 / PI);
 }
 
 // A table also needs nodes at home and at the ends of the travel.
-static size_t nodes_to_reserve(const Survey *survey, const MapRequest *request) {
+static size_t nodes_to_reserve(const Survey *survey, const MapFitOptions *options) {
     size_t most = 0;
     for (size_t axis = 0; axis < survey->axes; axis++) {
-        double home = correction_home(&request->in_force, axis);
+        double home = correction_home(&options->in_force, axis);
         size_t needed = (size_t)(home != survey->low[axis] && home != survey->high[axis]) +
-                        (request->limits.low[axis] < survey->low[axis]) +
-                        (request->limits.high[axis] > survey->high[axis]);
+                        (options->limits.low[axis] < survey->low[axis]) +
+                        (options->limits.high[axis] > survey->high[axis]);
         most = max_size(most, needed);
     }
     return most;
 }
 
-bool map_calibrate(Arena *arena, Survey *survey, const MapRequest *request, MapResult *result,
-                   Findings *findings, Error *error) {
-    *result = (MapResult){.survey = survey, .in_force = request->in_force, .backlash = NAN};
-    Job job = {arena, request, result, findings, NULL};
-    if (!check_geometry(survey, &result->geometry, error) || !check_coverage(&job, error))
+bool map_calibrate(Arena *arena, Survey *survey, const MapFitOptions *options,
+                   MapCalibration *result, Findings *findings, Error *error) {
+    *result = (MapCalibration){.survey = survey, .in_force = options->in_force, .backlash = NAN};
+    MapFit fit = {arena, options, result, findings, NULL};
+    if (!check_geometry(survey, &result->geometry, error) || !check_coverage(&fit, error))
         return false;
-    double noise = choose_noise(&job, survey_screen(survey, request->keep_all, findings));
+    double noise = choose_noise(&fit, survey_screen(survey, options->keep_all, findings));
     if (!check_geometry(survey, &result->geometry, error))
         return false;
-    job.sound = survey_sound_readings(arena, survey);
-    handle_rotation(&job, survey);
-    result->sign = sign_check(survey, &request->in_force, request->flipped, findings);
-    size_t most_nodes = request->limits.most_lines - nodes_to_reserve(survey, request);
+    fit.sound = survey_sound_readings(arena, survey);
+    handle_rotation(&fit, survey);
+    result->sign = sign_check(survey, &options->in_force, options->flipped, findings);
+    size_t most_nodes = options->limits.most_lines - nodes_to_reserve(survey, options);
     CorrectionRecipe recipe = {
-        survey, &request->in_force, request->limits, {noise, most_nodes, NULL}, false};
-    if (!recipe_follow(arena, &recipe, job.sound, &result->field, &result->mapped))
+        survey, &options->in_force, options->limits, {noise, most_nodes, NULL}, false};
+    if (!recipe_follow(arena, &recipe, fit.sound, &result->field, &result->mapped))
         return refuse_layout(error);
-    recipe.backlash = survey->axes == 1 && backlash_wins(&job);
+    recipe.backlash = survey->axes == 1 && backlash_wins(&fit);
     if (recipe.backlash && isnan(result->backlash))
         return REFUSE(error, "one-direction",
                       "backlash shows only between the two directions; approach the same targets "
                       "from both sides");
-    result->proposal = recipe.backlash ? recipe_with_backlash(&recipe, job.sound, &result->mapped)
+    result->proposal = recipe.backlash ? recipe_with_backlash(&recipe, fit.sound, &result->mapped)
                                        : result->mapped;
-    explain_backlash(&job, recipe.backlash);
-    predict(&job, recipe);
-    judge_prediction(&job);
+    explain_backlash(&fit, recipe.backlash);
+    predict(&fit, recipe);
+    judge_prediction(&fit);
     return true;
 }

@@ -16,7 +16,7 @@ typedef struct {
     double noise; // of one reading; NaN to find it
     bool keep_all, remove_rotation;
     bool flipped; // the user had the deviations' sign reversed
-} MapRequest;
+} MapFitOptions;
 
 typedef struct {
     const Survey *survey;
@@ -33,8 +33,8 @@ typedef struct {
     double between_rms; // as after.rms, at targets left out
     // For one axis: from all readings, from the sound ones, and from `after`.
     Iso230 measured, sound, predicted;
-} MapResult;
+} MapCalibration;
 
 // Marks the survey's bad runs and outliers on the way.
-bool map_calibrate(Arena *arena, Survey *survey, const MapRequest *request, MapResult *result,
-                   Findings *findings, Error *error);
+bool map_calibrate(Arena *arena, Survey *survey, const MapFitOptions *options,
+                   MapCalibration *result, Findings *findings, Error *error);

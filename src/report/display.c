@@ -16,52 +16,9 @@ enum {
     MOST_PLAIN_EXPONENT = 8,
 };
 
-// The length of the well-formed UTF-8 sequence at `at`, or 0.
-static size_t decode_character(const unsigned char *at, unsigned *code) {
-    static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000};
-    size_t length = *at < 0x80 ? 1 : *at < 0xC0 ? 0 : *at < 0xE0 ? 2 : *at < 0xF0 ? 3 : 4;
-    if (length == 0 || *at > 0xF4)
-        return 0;
-    *code = length == 1 ? *at : *at & (0xFFU >> (length + 1));
-    for (size_t i = 1; i < length; i++) {
-        if ((at[i] & 0xC0) != 0x80)
-            return 0;
-        *code = *code << 6 | (at[i] & 0x3F);
-    }
-    bool surrogate = *code >= 0xD800 && *code <= 0xDFFF;
-    return *code < least[length] || *code > 0x10FFFF || surrogate ? 0 : length;
-}
-
-// Control codes, the marks that reverse the direction of writing, and what XML forbids.
-static bool is_unprintable(unsigned code) {
-    return (code < 0x20 && code != '\n') || (code >= 0x7F && code < 0xA0) ||
-           (code >= 0x202A && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069) ||
-           code == 0xFFFE || code == 0xFFFF;
-}
-
-const char *display_clean(Arena *arena, const char *text) {
-    Text clean = {.arena = arena};
-    const char *kept = text ? text : "";
-    for (const char *at = kept; *at;) {
-        unsigned code = 0;
-        size_t length = decode_character((const unsigned char *)at, &code);
-        if (length && !is_unprintable(code)) {
-            at += length;
-            continue;
-        }
-        text_append(&clean, kept, (size_t)(at - kept));
-        text_printf(&clean, "%s", !length ? "\uFFFD" : code == '\t' ? " " : "");
-        kept = at += length ? length : 1;
-    }
-    if (!clean.bytes)
-        return kept;
-    text_append(&clean, kept, strlen(kept));
-    return clean.bytes;
-}
-
 void display_markup(Text *out, const char *text) {
     Arena scratch = {0};
-    for (const char *at = display_clean(&scratch, text); *at;) {
+    for (const char *at = printable_text(&scratch, text); *at;) {
         size_t plain = strcspn(at, "&<>\"");
         text_append(out, at, plain);
         at += plain;
@@ -134,7 +91,7 @@ const char *display_cell(Arena *arena, const Cell *cell) {
     case CELL_FLAG:
         return cell->number != 0 ? "yes" : "no";
     case CELL_TEXT:
-        return display_clean(arena, cell->text);
+        return printable_text(arena, cell->text);
     default:
         return "-";
     }
@@ -142,7 +99,7 @@ const char *display_cell(Arena *arena, const Cell *cell) {
 
 const char *display_powers(Arena *arena, const char *text) {
     Text raised = {.arena = arena};
-    for (const char *at = display_clean(arena, text); *at; at++)
+    for (const char *at = printable_text(arena, text); *at; at++)
         if (at[0] == '^' && (at[1] == '2' || at[1] == '3') && !isdigit((unsigned char)at[2]) &&
             at[2] != '.')
             text_printf(&raised, "%s", *++at == '2' ? "\u00B2" : "\u00B3");
@@ -152,10 +109,10 @@ const char *display_powers(Arena *arena, const char *text) {
 }
 
 const char *display_field(Arena *arena, const Field *field) {
-    const char *label = display_clean(arena, field->label);
+    const char *label = printable_text(arena, field->label);
     if (!field->unit || !field->unit[0])
         return label;
-    return text_format(arena, "%s (%s)", label, display_clean(arena, field->unit));
+    return text_format(arena, "%s (%s)", label, printable_text(arena, field->unit));
 }
 
 bool cell_is_numeric(const Cell *cell) {
@@ -286,8 +243,8 @@ const Table *display_inputs(Arena *arena, const Document *document) {
 
 const char *display_title(Arena *arena, const Document *document) {
     if (!document->subject || !document->subject[0])
-        return display_clean(arena, document->title);
-    return display_clean(arena, text_format(arena, "%s: %s", document->title, document->subject));
+        return printable_text(arena, document->title);
+    return printable_text(arena, text_format(arena, "%s: %s", document->title, document->subject));
 }
 
 const char *verdict_name(Verdict verdict) {

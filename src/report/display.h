@@ -1,10 +1,9 @@
 // What the renderers share: safe text, numbers as people read them, and the order of the page.
 #pragma once
 
+#include "base/printable.h"
 #include "report/document.h"
 
-// Valid UTF-8 with no control character but the line feed. NULL gives "".
-const char *display_clean(Arena *arena, const char *text);
 // Cleans `text` and appends it as the content of an element or of a quoted attribute.
 void display_markup(Text *out, const char *text);
 // The characters in clean text.

@@ -11,7 +11,7 @@ enum { SIGNIFICANT_DIGITS = 15 };
 static const double LARGEST_INTEGER = 9007199254740992.0; // 2^53
 
 static json_t *string_of(Arena *arena, const char *text) {
-    return text ? json_string(display_clean(arena, text)) : json_null();
+    return text ? json_string(printable_text(arena, text)) : json_null();
 }
 
 static json_t *value_of(Arena *arena, const Cell *cell) {
@@ -86,11 +86,11 @@ static void add_cells(Arena *arena, json_t *root, const Document *document) {
         if (!table)
             continue;
         if (table->kind == TABLE_RECORDS && table->path)
-            set_at(root, display_clean(arena, table->path), json_array(), &step);
+            set_at(root, printable_text(arena, table->path), json_array(), &step);
         for (size_t k = 0; k < table->cells.count; k++) {
             const Cell *cell = &table->cells.items[k];
             if (cell->path)
-                set_at(root, display_clean(arena, cell->path), value_of(arena, cell), &step);
+                set_at(root, printable_text(arena, cell->path), value_of(arena, cell), &step);
         }
     }
 }
@@ -108,7 +108,7 @@ static void add_settings(Arena *arena, json_t *root, const Document *document) {
     json_t *settings = json_object(), *assumed = json_array();
     for (size_t i = 0; i < document->job->settings.count; i++) {
         const Setting *setting = &document->job->settings.items[i];
-        json_object_set_new(settings, display_clean(arena, setting->key),
+        json_object_set_new(settings, printable_text(arena, setting->key),
                             value_of(arena, &setting->value));
         if (text_same(setting->origin, "assumed"))
             json_array_append_new(assumed, string_of(arena, setting->key));

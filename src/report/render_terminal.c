@@ -44,7 +44,7 @@ static const char *shortened(Arena *arena, const char *text, size_t width) {
 }
 
 static void put_prose(Text *out, const char *lead, const char *text) {
-    const char *clean = display_clean(out->arena, text);
+    const char *clean = printable_text(out->arena, text);
     wrap_text(out, lead, min_size(display_width(lead), DEEPEST_INDENT),
               shortened(out->arena, clean, LONGEST_PROSE), TERMINAL_COLUMNS);
 }
@@ -67,7 +67,7 @@ static Grid grid_of(Arena *arena, const Table *table, size_t rows, size_t header
         if (header_lines == 1)
             text[0] = display_field(arena, field);
         if (header_lines == 2) {
-            text[0] = display_clean(arena, field->label);
+            text[0] = printable_text(arena, field->label);
             text[width] = display_field(arena, &(Field){.unit = field->unit});
             text[width] += text[width][0] == ' ';
         }
@@ -146,7 +146,7 @@ static void put_table(Text *out, const Table *table, size_t cap) {
 // A finding about a line of a file reads as a compiler's does, so that editors can jump to it.
 static void put_finding(Text *out, const Finding *finding, size_t longest) {
     const char *message =
-        shortened(out->arena, display_clean(out->arena, finding->message), longest);
+        shortened(out->arena, printable_text(out->arena, finding->message), longest);
     size_t name = strcspn(message, ": \n");
     size_t digits = message[name] == ':' ? strspn(message + name + 1, "0123456789") : 0;
     size_t place = name + 1 + digits;
@@ -182,7 +182,7 @@ static void put_code(Text *out, const char *code, size_t cap) {
     Text lines = {.arena = out->arena};
     size_t count = 0;
     bool fits = true;
-    for (const char *at = display_clean(out->arena, code); *at; count++) {
+    for (const char *at = printable_text(out->arena, code); *at; count++) {
         const char *line = text_slice(out->arena, at, strcspn(at, "\n"));
         fits &= INDENT + display_width(line) <= TERMINAL_COLUMNS;
         text_printf(&lines, "%*s%s\n", INDENT, "", line);

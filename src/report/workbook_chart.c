@@ -40,7 +40,7 @@ typedef struct {
 } Drawing;
 
 const char *workbook_text(Arena *arena, const char *text) {
-    const char *clean = display_clean(arena, text);
+    const char *clean = printable_text(arena, text);
     return text_slice(arena, clean, display_prefix(clean, LONGEST_TEXT));
 }
 
@@ -50,7 +50,7 @@ const char *workbook_decimals(Arena *arena, int decimals) {
 
 // The library takes a name that starts with "=" for a formula.
 static const char *chart_name(Arena *arena, const char *text) {
-    text = display_clean(arena, text);
+    text = printable_text(arena, text);
     return text_format(arena, "%s%.*s", text[0] == '=' || !text[0] ? " " : "",
                        (int)display_prefix(text, LONGEST_NAME), text);
 }

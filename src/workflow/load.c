@@ -38,8 +38,9 @@ static bool name_column(Job *job, const char *pair, TableOptions *options) {
     return FAIL(&job->error, "--column has no role \"%s\"; the roles are %s", role, roles.bytes);
 }
 
-const Capture *job_capture(Job *job, const char *path) {
+static const Capture *read_capture(Job *job, const char *path, bool picks_columns) {
     TableOptions options = {
+        .picks_columns = picks_columns,
         .period_s = job->options.period_s.given ? job_number(job, &job->options.period_s) : 0};
     for (size_t i = 0; i < job->options.columns.count; i++)
         if (!name_column(job, job->options.columns.items[i], &options))
@@ -49,6 +50,14 @@ const Capture *job_capture(Job *job, const char *path) {
     if (!source || !table_read(job->arena, source, &options, capture, job->findings, &job->error))
         return NULL;
     return capture;
+}
+
+const Capture *job_capture(Job *job, const char *path) {
+    return read_capture(job, path, false);
+}
+
+const Capture *job_table(Job *job, const char *path) {
+    return read_capture(job, path, true);
 }
 
 const Axis *job_axis(Job *job, const Capture *capture, Role wanted) {

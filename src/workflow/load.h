@@ -8,6 +8,8 @@
 
 // Reads a table under --column and --period.
 const Capture *job_capture(Job *job, const char *path);
+// The same for a caller that picks the columns itself, where several may fit one role.
+const Capture *job_table(Job *job, const char *path);
 // The axis that --positioner names, else the only one. With several, the only one that has a
 // varying `wanted` signal; else the error lists them.
 const Axis *job_axis(Job *job, const Capture *capture, Role wanted);

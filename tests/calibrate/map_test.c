@@ -15,8 +15,8 @@ typedef struct {
     double bump; // the height of a narrow one
     double noise;
     Survey survey;
-    MapRequest request;
-    MapResult result;
+    MapFitOptions request;
+    MapCalibration result;
     Findings findings;
     Error error;
     Random *random;
@@ -26,13 +26,13 @@ static Rig *rig_new(size_t axes, unsigned long seed) {
     Rig *rig = NEW(test_arena(), Rig, 1);
     *rig = (Rig){.axes = axes, .waves = 1, .ppm = 30, .noise = NOISE};
     rig->random = random_new(test_arena(), seed);
-    rig->request = (MapRequest){{axes, {.home = HOME}, {axes, {HOME, HOME, HOME}, {{{0}}}}},
-                                {{LOW, LOW, LOW},
-                                 {HIGH, HIGH, HIGH},
-                                 axes == 3   ? 37
-                                 : axes == 2 ? 101
-                                             : 199},
-                                .noise = NAN};
+    rig->request = (MapFitOptions){{axes, {.home = HOME}, {axes, {HOME, HOME, HOME}, {{{0}}}}},
+                                   {{LOW, LOW, LOW},
+                                    {HIGH, HIGH, HIGH},
+                                    axes == 3   ? 37
+                                    : axes == 2 ? 101
+                                                : 199},
+                                   .noise = NAN};
     return rig;
 }
 

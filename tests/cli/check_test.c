@@ -38,7 +38,7 @@ static const CheckedConfig *check_real(const char *name) {
 
 Test(check, working_controllers_have_no_error_and_no_unknown_key) {
     for (size_t i = 0; i < COUNT_OF(REAL_FILES); i++) {
-        const CheckResult *result = &check_real(REAL_FILES[i])->result;
+        const CheckReport *result = &check_real(REAL_FILES[i])->result;
         CHECK(result->errors == 0);
         for (size_t j = 0; j < result->problems.count; j++)
             CHECK(!strstr(result->problems.items[j].id, "-key"));
@@ -49,7 +49,7 @@ Test(check, working_controllers_have_no_error_and_no_unknown_key) {
 // the XPS-DRV01's ScalingCurrent of 3 A. The board gives 5 A at full command, so their limit of
 // 0.213 A lets 0.355 A through. The other 60 stages under voltage control on that board have 5.
 Test(check, the_catalogue_has_two_errors_of_one_kind) {
-    const CheckResult *result = &check_real("xrmcollect/StageDataBase.txt")->result;
+    const CheckReport *result = &check_real("xrmcollect/StageDataBase.txt")->result;
     CHECK(result->stages.count == 654 && result->errors == 2);
     for (size_t i = 0; i < result->problems.count; i++) {
         const Problem *problem = &result->problems.items[i];

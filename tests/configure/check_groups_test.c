@@ -48,12 +48,12 @@ static const Slip SLIPS[] = {
      "system.ref:2"},
 };
 
-static const CheckResult *check_system(const char *system) {
+static const CheckReport *check_system(const char *system) {
     return &check_texts(STAGES, system, "[GENERAL]\nCorrectorISRPeriod = 125e-6\n")->result;
 }
 
 Test(check_groups, a_sound_system_has_no_finding_and_tells_who_uses_a_stage) {
-    const CheckResult *result = check_system(SYSTEM);
+    const CheckReport *result = check_system(SYSTEM);
     for (size_t i = 0; i < result->problems.count; i++)
         CHECK(text_same(result->problems.items[i].file, "stages.ini"));
     CHECK(text_same(result->stages.items[0].positioners, "A.P, T.X, T.Y"));
@@ -62,7 +62,7 @@ Test(check_groups, a_sound_system_has_no_finding_and_tells_who_uses_a_stage) {
 Test(check_groups, every_rule_is_broken_once) {
     for (const Slip *slip = SLIPS; slip < SLIPS + COUNT_OF(SLIPS); slip++) {
         const char *at = strstr(SYSTEM, slip->from);
-        const CheckResult *result =
+        const CheckReport *result =
             check_system(text_format(test_arena(), "%.*s%s%s", (int)(at - SYSTEM), SYSTEM, slip->to,
                                      at + strlen(slip->from)));
         const Problem *problem = find_problem(result, slip->id, slip->key);
@@ -74,7 +74,7 @@ Test(check_groups, every_rule_is_broken_once) {
 }
 
 Test(check_groups, a_period_in_microseconds_is_doubted) {
-    const CheckResult *result =
+    const CheckReport *result =
         &check_texts(NULL, NULL, "[GENERAL]\nCorrectorISRPeriod = 125\n")->result;
     CHECK_CONTAINS(find_problem(result, "timing", "CorrectorISRPeriod")->text, "in seconds");
 }

@@ -212,7 +212,7 @@ static const Problem *plant(const Mistake *mistake) {
     if (!isnan(advice_of(problem))) {
         const char *mended =
             edited(broken, text_format(arena, "%s=%.15g", key, advice_of(problem)));
-        const CheckResult *after = &check_texts(mended, NULL, files.reference.bytes)->result;
+        const CheckReport *after = &check_texts(mended, NULL, files.reference.bytes)->result;
         if (find_problem(after, mistake->id, key))
             check_failed(text_format(arena, "bad advice: %s", problem->text), __FILE__, __LINE__);
     }
@@ -263,7 +263,7 @@ Test(check_rules, every_range_of_the_table_is_held_at_both_ends) {
 
 Test(check_rules, a_bound_that_only_the_assumed_period_breaks_is_milder) {
     const char *text = edited(sound_files(LINEAR).stages.bytes, "NotchFrequency1=4500");
-    const CheckResult *result = &check_texts(text, NULL, NULL)->result;
+    const CheckReport *result = &check_texts(text, NULL, NULL)->result;
     CHECK(result->timing.assumed && result->errors == 0);
     CHECK_CONTAINS(find_problem(result, "servo-rate", "NotchFrequency1")->text, "assumed");
     result = &check_texts(text, NULL, "[GENERAL]\nCorrectorISRPeriod = 1e-4\n")->result;
@@ -271,7 +271,7 @@ Test(check_rules, a_bound_that_only_the_assumed_period_breaks_is_milder) {
 }
 
 Test(check_rules, lines_and_sections_that_are_repeated_stray_or_incomplete) {
-    const CheckResult *result =
+    const CheckReport *result =
         &check_texts("[A]\nKP = 1\nKP = 2\nKI 5\nKform = 0\nKS = 0,5\n[a]\n", NULL, NULL)->result;
     CHECK(find_problem(result, "repeated-key", "KP")->line == 3);
     CHECK(find_problem(result, "stray-line", NULL)->line == 4);
@@ -287,13 +287,13 @@ Test(check_rules, lines_and_sections_that_are_repeated_stray_or_incomplete) {
 Test(check_rules, gains_by_the_manuals_rule_tell_the_motor) {
     SizedFiles files = sound_files(VOLTS);
     const char *text = edited(files.stages.bytes, "KFeedForwardAcceleration=2e-5");
-    const CheckResult *result = &check_texts(text, NULL, NULL)->result;
+    const CheckReport *result = &check_texts(text, NULL, NULL)->result;
     CHECK(result->problems.count == 0);
     CHECK_RELATIVE(1 / result->stages.items[0].loop->plant.drag_per_s, 0.02179, 1e-3);
 }
 
 Test(check_rules, another_makers_stage_is_spared_the_rules_of_the_xps) {
-    const CheckResult *result =
+    const CheckReport *result =
         &check_texts("[axis]\nCorrectorType = XCD\nKP = many\n", NULL, NULL)->result;
     CHECK(result->problems.count == 1 && find_problem(result, "cannot-run", NULL));
 }

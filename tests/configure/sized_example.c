@@ -44,7 +44,7 @@ CheckedConfig *check_texts(const char *stages, const char *system, const char *r
     return checked;
 }
 
-const Problem *find_problem(const CheckResult *result, const char *id, const char *key) {
+const Problem *find_problem(const CheckReport *result, const char *id, const char *key) {
     for (size_t i = 0; i < result->problems.count; i++) {
         const Problem *problem = &result->problems.items[i];
         if (text_same(problem->id, id) && (!key || text_same(problem->key, key)))

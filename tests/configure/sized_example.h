@@ -11,4 +11,4 @@ bool size_example(const char *name, const char *changes, SizedStage *sized, Find
 // Judges texts as the three files of a folder. Any may be NULL.
 CheckedConfig *check_texts(const char *stages, const char *system, const char *reference);
 // The first problem with this id and key, or NULL. NULL for `key` takes any.
-const Problem *find_problem(const CheckResult *result, const char *id, const char *key);
+const Problem *find_problem(const CheckReport *result, const char *id, const char *key);

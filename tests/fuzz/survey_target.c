@@ -23,10 +23,10 @@ bool fuzz_survey(Arena *arena, const Source *source, Error *error) {
         return false;
     if (survey.stations.count > MOST_MAPPED)
         return true;
-    MapRequest request = {.in_force = {.axes = survey.axes, .group.axes = survey.axes},
-                          .limits = {{NAN, NAN, NAN}, {NAN, NAN, NAN}, LINES},
-                          .noise = NAN};
-    MapResult result;
+    MapFitOptions request = {.in_force = {.axes = survey.axes, .group.axes = survey.axes},
+                             .limits = {{NAN, NAN, NAN}, {NAN, NAN, NAN}, LINES},
+                             .noise = NAN};
+    MapCalibration result;
     if (!map_calibrate(arena, &survey, &request, &result, NULL, error))
         return false;
     const Mapping *table = correction_table(&result.mapped, 0);

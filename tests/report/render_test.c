@@ -106,7 +106,7 @@ Test(render, numbers_read_as_people_write_them) {
 }
 
 Test(render, text_loses_control_codes_and_bad_bytes) {
-    CHECK(text_same(display_clean(test_arena(), "\u00B5m\t\x1b\xc2\x9b\xed\xa0\x80."),
+    CHECK(text_same(printable_text(test_arena(), "\u00B5m\t\x1b\xc2\x9b\xed\xa0\x80."),
                     "\u00B5m \uFFFD\uFFFD\uFFFD."));
 }
 

@@ -1,126 +1,29 @@
 // stagelab map: accuracy figures and mapping tables from interferometer or comparator runs.
 #include "report/present/map.h"
-#include "base/numeric.h"
-#include "cli/map_subject.h"
+#include "cli/call.h"
 #include "engine/compensation/mapping_rules.h"
-#include "formats/calibration/correction_export.h"
-
-#include <string.h>
-
-static bool flag(Call *call, const char *name) {
-    bool given = call_given(call, name);
-    job_setting(call->job, (Setting){name, cell_flag(given), NULL, given ? "option" : "default"});
-    return given;
-}
-
-static bool read_request(Call *call, MapSubject *subject, MapRequest *request) {
-    const char *prefer = call_text(call, "prefer");
-    *request = (MapRequest){.in_force = subject->in_force,
-                            .limits = subject->limits,
-                            .preference = text_same(prefer, "table")      ? PREFER_TABLE
-                                          : text_same(prefer, "backlash") ? PREFER_BACKLASH
-                                                                          : PREFER_BETTER,
-                            .noise = call_number(call, "noise"),
-                            .keep_all = flag(call, "keep-all"),
-                            .remove_rotation = flag(call, "remove-rotation"),
-                            .flipped = flag(call, "flip-sign")};
-    flag(call, "uncompensated");
-    const StageValue *homing = stage_find(subject->place.stage[0], "HomeSearchSequenceType");
-    bool no_home = homing && text_same(homing->text, "CurrentPositionAsHome");
-    if (request->preference == PREFER_BACKLASH && (no_home || subject->survey.axes > 1))
-        return FAIL(&call->job->error, "the controller takes no Backlash %s",
-                    no_home ? "for a stage that homes by CurrentPositionAsHome" : "for a group");
-    if (no_home) {
-        request->preference = PREFER_TABLE;
-        findings_add(call->job->findings, SEVERITY_WARNING, "home-not-fixed",
-                     "The stage homes by CurrentPositionAsHome. A table counts from home, so it "
-                     "fits only if the stage is always homed at the same place.");
-    }
-    return true;
-}
-
-static bool read_table_name(Call *call, const char **stem) {
-    static const char ALLOWED[] =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-";
-    *stem = call_text(call, "name");
-    return !*stem || (**stem && !(*stem)[strspn(*stem, ALLOWED)]) ||
-           FAIL(&call->job->error, "--name takes letters, digits, _ and -, without an extension");
-}
-
-// The controller keeps all tables in one folder.
-static void warn_of_name_clash(Call *call, const CorrectionPlace *place,
-                               const CorrectionFiles *files) {
-    for (size_t i = 0; place->ini && files->tables && i < place->ini->sections.count; i++) {
-        const IniSection *section = &place->ini->sections.items[i];
-        const IniEntry *entry = ini_entry(section, files->tables == 1 ? "PositionerMappingFileName"
-                                                                      : "XMappingFileName");
-        if (entry && text_same(entry->value, files->name[0]) &&
-            !text_same(section->name, place->section))
-            findings_add(call->job->findings, SEVERITY_WARNING, "name-in-use",
-                         "[%s] already uses a table called %s: give this one another --name.",
-                         section->name, files->name[0]);
-    }
-}
-
-static bool export_as(Call *call, const char *type, const MapResult *result, Stage *stage) {
-    Text text = {.arena = call->job->arena};
-    if (text_same(type, "linuxcnc")) {
-        if (result->mapped.axes > 1)
-            return FAIL(&call->job->error, "a LinuxCNC compensation file is for one axis");
-        linuxcnc_comp_write(&text, &result->mapped.stage,
-                            isnan(result->backlash) ? 0 : result->backlash);
-        job_add_file(call->job, "linuxcnc.comp", &text);
-        return true;
-    }
-    double resolution;
-    if (!stage_require(stage, "EncoderResolution", &resolution, &call->job->error) ||
-        !agito_map_write(&text, &result->mapped, 1 / fabs(resolution), &call->job->error))
-        return false;
-    job_add_file(call->job, "agito_map.txt", &text);
-    return true;
-}
-
-static bool write_files(Call *call, const MapSubject *subject, const MapResult *result,
-                        const CorrectionFiles *files) {
-    for (size_t i = 0; i < files->tables; i++)
-        job_add_file(call->job, files->name[i], &files->contents[i]);
-    if (subject->place.ini)
-        job_add_file(call->job, subject->survey.axes == 1 ? "stages.ini" : "system.ini",
-                     &files->patched);
-    warn_of_name_clash(call, &subject->place, files);
-    const char *types[] = {"linuxcnc", "agito"};
-    for (size_t i = 0; i < COUNT_OF(types); i++) {
-        size_t asked = 0;
-        while (call_nth(call, "export", asked) &&
-               !text_same(call_nth(call, "export", asked), types[i]))
-            asked++;
-        if (call_nth(call, "export", asked) &&
-            !export_as(call, types[i], result, subject->place.stage[0]))
-            return false;
-    }
-    return true;
-}
 
 static bool run(Call *call) {
-    MapSubject *subject = NEW(call->job->arena, MapSubject, 1);
-    MapRequest request;
-    call->document->title = "Accuracy and mapping";
-    if (!call_map_subject(call, subject) || !read_request(call, subject, &request) ||
-        !read_table_name(call, &subject->place.stem))
-        return false;
-    call->document->subject = call->job->sources.items[0]->name;
-    MapResult result;
-    CorrectionFiles files;
-    if (!map_calibrate(call->job->arena, &subject->survey, &request, &result, call->job->findings,
-                       &call->job->error) ||
-        !correction_files_make(call->job->arena, &result.proposal, &subject->survey,
-                               &subject->place, &files, &call->job->error))
-        return false;
-    if (result.sign != SIGN_READINGS_REVERSED && !write_files(call, subject, &result, &files))
-        return false;
-    call->job->negative = findings_count(call->job->findings, SEVERITY_ERROR) > 0;
-    present_map(call->document, &result, &files);
-    return true;
+    MapRequest request = {.error_unit = call_argument(call, "error-unit"),
+                          .unit = call_argument(call, "unit"),
+                          .flip_sign = call_argument(call, "flip-sign"),
+                          .directions = call_argument(call, "directions"),
+                          .targets = call_argument(call, "targets"),
+                          .measured = call_argument(call, "measured"),
+                          .deviations = call_argument(call, "deviations"),
+                          .group = call_argument(call, "group"),
+                          .uncompensated = call_argument(call, "uncompensated"),
+                          .prefer = call_argument(call, "prefer"),
+                          .lines = call_argument(call, "lines"),
+                          .noise = call_argument(call, "noise"),
+                          .keep_all = call_argument(call, "keep-all"),
+                          .remove_rotation = call_argument(call, "remove-rotation"),
+                          .name = call_argument(call, "name"),
+                          .exports = call_words(call, "export")};
+    MapResult *result = NEW(call->job->arena, MapResult, 1);
+    bool answered = workflow_map(call->job, &request, result);
+    present_map(call->document, result);
+    return answered;
 }
 
 static const Option OPTIONS[] = {

@@ -27,7 +27,7 @@ static void find_mentions(Arena *arena, const CheckSections *sections, const cha
 }
 
 // The first sound value from the options, system.ref or system.ini, or NULL.
-static const StageValue *timing_value(CheckResult *result, const CheckInput *input, const char *key,
+static const StageValue *timing_value(CheckReport *result, const CheckInput *input, const char *key,
                                       double *number) {
     Mentions mentions = {0};
     if (input->options && stage_find(input->options, key))
@@ -58,7 +58,7 @@ static const char *origin_of(Arena *arena, const StageValue *value) {
                  : "assumed";
 }
 
-static void find_timing(CheckResult *result, const CheckInput *input) {
+static void find_timing(CheckReport *result, const CheckInput *input) {
     Timing *timing = &result->timing;
     *timing = (Timing){.period_s = ASSUMED_PERIOD_S, .profile_ratio = USUAL_PROFILE_RATIO};
     const StageValue *ratio =
@@ -85,7 +85,7 @@ static void check_name_is_new(Checker *checker, const CheckSections *sections) {
              first->line);
 }
 
-static void check_settings(CheckResult *result, const CheckSections *sections, ParameterHome home) {
+static void check_settings(CheckReport *result, const CheckSections *sections, ParameterHome home) {
     for (size_t i = 0; i < sections->count; i++) {
         Stage keys = section_keys(result->arena, &sections->items[i]);
         Checker checker = {result->arena, result, &sections->items[i], &keys, 0};
@@ -129,7 +129,7 @@ static const NominalLoop *apply_rules(Checker *checker, KnownLoops *loops) {
     return check_loop(checker, loops);
 }
 
-static void check_stage(CheckResult *result, const CheckInput *input, const CheckSection *section,
+static void check_stage(CheckReport *result, const CheckInput *input, const CheckSection *section,
                         KnownLoops *loops) {
     CheckedStage stage = {.section = section, .keys = section_keys(result->arena, section)};
     Checker checker = {result->arena, result, section, &stage.keys, result->stages.count + 1};
@@ -140,7 +140,7 @@ static void check_stage(CheckResult *result, const CheckInput *input, const Chec
     LIST_PUSH(result->arena, &result->stages, stage);
 }
 
-static void check_strays(CheckResult *result, const CheckInput *input) {
+static void check_strays(CheckReport *result, const CheckInput *input) {
     Checker checker = {result->arena, result, &(CheckSection){0}, NULL, 0};
     for (size_t i = 0; i < input->strays.count; i++)
         flag_entry(&checker, SEVERITY_WARNING, "stray-line", &input->strays.items[i],
@@ -171,8 +171,8 @@ static bool input_is_checkable(const CheckInput *input, Error *error) {
     return any_known || FAIL(error, "%s: has no key of an XPS configuration", name);
 }
 
-bool check_configuration(Arena *arena, const CheckInput *input, CheckResult *result, Error *error) {
-    *result = (CheckResult){.arena = arena};
+bool check_configuration(Arena *arena, const CheckInput *input, CheckReport *result, Error *error) {
+    *result = (CheckReport){.arena = arena};
     if (!input_is_checkable(input, error))
         return false;
     find_timing(result, input);
@@ -204,7 +204,7 @@ static int by_place(const void *left, const void *right) {
     return order ? order : strcmp(a->text, b->text);
 }
 
-void check_tally(CheckResult *result) {
+void check_tally(CheckReport *result) {
     if (result->problems.count > 1)
         qsort(result->problems.items, result->problems.count, sizeof(Problem), by_place);
     result->errors = result->warnings = 0;

@@ -67,12 +67,12 @@ typedef struct {
     LIST(CheckedStage) stages;
     LIST(Problem) problems;
     size_t errors, warnings;
-} CheckResult;
+} CheckReport;
 
 // Fails only for an input that is too large or is no configuration at all.
-bool check_configuration(Arena *arena, const CheckInput *input, CheckResult *result, Error *error);
+bool check_configuration(Arena *arena, const CheckInput *input, CheckReport *result, Error *error);
 // Sorts the problems by file and line and counts them; again after more were added.
-void check_tally(CheckResult *result);
+void check_tally(CheckReport *result);
 
 // "stages.ini:12", or "--set".
 const char *problem_place(Arena *arena, const Problem *problem);

@@ -11,7 +11,7 @@ enum { CHECK_MOST_PROBLEMS = 20000 };
 
 typedef struct {
     Arena *arena;
-    CheckResult *result;
+    CheckReport *result;
     const CheckSection *section;
     Stage *keys;  // the section's known keys, each with the value in force
     size_t stage; // as in Problem
@@ -48,7 +48,7 @@ void check_bounds(Checker *checker);
 void check_features(Checker *checker);
 // That a mapping file named by `prefix`FileName comes with the keys that describe it.
 void check_mapping_keys(Checker *checker, const char *prefix, size_t axes);
-void check_groups(CheckResult *result, const CheckInput *input);
+void check_groups(CheckReport *result, const CheckInput *input);
 
 // Stages often share their gains, so loops are kept and looked up before one is computed.
 typedef struct {

@@ -16,7 +16,7 @@ static const GroupKind KINDS[] = {{"SingleAxisInUse", 1}, {"SpindleInUse", 1},
                                   {"HexapodInUse", 6},    {"MultipleAxesInUse", 0}};
 
 typedef struct {
-    CheckResult *result;
+    CheckReport *result;
     const CheckInput *input;
     bool *claimed; // for each section of system.ini: a group in use leads to it
     const char *plug_user[PLUG_COUNT + 1];
@@ -187,7 +187,7 @@ static void note_unused_sections(const Walk *walk) {
     }
 }
 
-void check_groups(CheckResult *result, const CheckInput *input) {
+void check_groups(CheckReport *result, const CheckInput *input) {
     if (input->system.count == 0)
         return;
     Walk walk = {result, input, NEW(result->arena, bool, input->system.count), {0}};

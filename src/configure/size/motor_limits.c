@@ -1,6 +1,6 @@
 // What the motor and its driver must be able to do for the wanted motion. `check` cannot know
 // these, since stages.ini does not hold the data sheet.
-#include "configure/size/occasions.h"
+#include "configure/size/applicability.h"
 
 // clang-format off
 const MotorLimit MOTOR_LIMITS[] = {

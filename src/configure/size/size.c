@@ -6,6 +6,8 @@
 #include "configure/size/quantities.h"
 #include "engine/parameters/parameters.h"
 
+#include <string.h>
+
 // The rounding of keys must not put a value over its own limit.
 #define ROUNDING 1e-5
 enum { PLANT_DIGITS = 9 };
@@ -43,7 +45,7 @@ static bool choose_kind(Worksheet *sheet) {
 
 // Choices that do not fit together would only ask for inputs that cannot help.
 static bool choices_fit(Worksheet *sheet, const DataSheet *data, Error *error) {
-    CheckResult result = {.arena = sheet->arena};
+    CheckReport result = {.arena = sheet->arena};
     Checker checker = {sheet->arena, &result, &(CheckSection){0}, &sheet->kind, 0};
     check_pairings(&checker);
     for (size_t i = 0; i < result.problems.count; i++) {
@@ -127,16 +129,19 @@ static const char *side_in_words(Worksheet *sheet, const char *formula, double v
 }
 
 static void judge_motor(Worksheet *sheet, Findings *findings) {
+    const char *last_broken = "";
     for (const MotorLimit *limit = MOTOR_LIMITS; limit < MOTOR_LIMITS + MOTOR_LIMIT_COUNT;
          limit++) {
-        if (!worksheet_applies(sheet, &limit->occasion) || findings_find(findings, limit->id))
+        if (!worksheet_applies(sheet, &limit->applicability) || text_same(limit->id, last_broken))
             continue;
         double need = formula_value(limit->need, worksheet_names(sheet));
         double have = formula_value(limit->have, worksheet_names(sheet));
-        if (need > have * (1 + ROUNDING))
-            findings_add(findings, limit->severity, limit->id, "%s exceeds %s: %s.",
-                         side_in_words(sheet, limit->need, need),
-                         side_in_words(sheet, limit->have, have), limit->advice);
+        if (!(need > have * (1 + ROUNDING)))
+            continue;
+        last_broken = limit->id;
+        findings_add(findings, limit->severity, limit->id, "%s exceeds %s: %s.",
+                     side_in_words(sheet, limit->need, need),
+                     side_in_words(sheet, limit->have, have), limit->advice);
     }
 }
 
@@ -232,4 +237,16 @@ NominalLoop sized_loop(const SizedStage *sized, const NominalLoop *ideal, Findin
             "another TimeConstant.",
             loop.margins.ms_hz, loop.margins.ms);
     return loop;
+}
+
+const char *sized_unit_of(const SizedStage *sized, const char *name) {
+    const SheetQuantity *quantity = quantity_of(name);
+    const Parameter *parameter = quantity ? NULL : parameter_find(name);
+    const char *unit = quantity ? quantity->unit : parameter ? parameter->unit : "";
+    const char *generic = strstr(unit, "unit");
+    if (!generic)
+        return unit;
+    const char *rest = generic + strlen("unit");
+    return text_format(sized->sheet.arena, "%.*s%s%s", (int)(generic - unit), unit, sized->unit,
+                       rest + (*rest == 's'));
 }

@@ -24,3 +24,5 @@ bool size_stage(Arena *arena, const DataSheet *data, SizedStage *sized, Findings
                 Error *error);
 // The loop of `ideal`, as `check` found it, on the nominal plant. A poor one is a finding.
 NominalLoop sized_loop(const SizedStage *sized, const NominalLoop *ideal, Findings *findings);
+// The unit of a quantity or key, with the stage's own unit for "units".
+const char *sized_unit_of(const SizedStage *sized, const char *name);

@@ -1,7 +1,7 @@
 // The sizing formulas of the Configuration Wizard manual. M and Ke stand for its 2 pi G J and
 // 60 G Kv, so that one formula serves a rotary and a linear motor. Slips are corrected where
 // marked.
-#include "configure/size/occasions.h"
+#include "configure/size/applicability.h"
 
 #define AN_ENCODER "EncoderResolution|EncoderScalePitch|CountsPerRevolution"
 #define NO_LIMIT "1 / 0"

@@ -10,22 +10,23 @@
 typedef struct {
     Condition when[2];
     const char *given; // "Rth|Icont": only if the data sheet has one of these
-} Occasion;
+} Applicability;
 
 typedef struct {
     const char *name;
     const char *formula; // or the word itself, for a key that takes a word
     const char *source;  // "Wizard 4.1.4", "units", or "ours" where the manual is silent
-    Occasion occasion;
+    Applicability applicability;
 } Step;
 
-// `need` must not exceed `have`. It is passed over where either lacks an input.
+// `need` must not exceed `have`. It is passed over where either lacks an input. Limits with one id
+// stand together, and only the first of them that is broken is reported.
 typedef struct {
     const char *id;
     Severity severity;
     const char *need, *have;
     const char *advice;
-    Occasion occasion;
+    Applicability applicability;
 } MotorLimit;
 
 extern const Step STEPS[];

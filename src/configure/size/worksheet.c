@@ -23,15 +23,15 @@ bool worksheet_has(const Worksheet *sheet, const char *names) {
     return false;
 }
 
-bool worksheet_applies(const Worksheet *sheet, const Occasion *occasion) {
-    return condition_holds(&sheet->kind, occasion->when[0]) &&
-           condition_holds(&sheet->kind, occasion->when[1]) &&
-           (!occasion->given || worksheet_has(sheet, occasion->given));
+bool worksheet_applies(const Worksheet *sheet, const Applicability *applicability) {
+    return condition_holds(&sheet->kind, applicability->when[0]) &&
+           condition_holds(&sheet->kind, applicability->when[1]) &&
+           (!applicability->given || worksheet_has(sheet, applicability->given));
 }
 
 static const Step *step_for(const Worksheet *sheet, const char *name) {
     for (const Step *step = STEPS; step < STEPS + STEP_COUNT; step++)
-        if (strcmp(step->name, name) == 0 && worksheet_applies(sheet, &step->occasion))
+        if (strcmp(step->name, name) == 0 && worksheet_applies(sheet, &step->applicability))
             return step;
     return NULL;
 }
@@ -97,4 +97,14 @@ static double value_by_name(void *sheet, const char *name) {
 
 FormulaNames worksheet_names(Worksheet *sheet) {
     return (FormulaNames){value_by_name, sheet};
+}
+
+Cell sheet_line_cell(const SheetLine *line) {
+    if (isinf(line->value))
+        return cell_text("no limit");
+    return isnan(line->value) ? cell_text(line->text) : cell_precise(line->value, 6);
+}
+
+bool sheet_line_is_worked_out(const SheetLine *line) {
+    return line->numbers && strcmp(line->numbers, line->step->formula) != 0;
 }

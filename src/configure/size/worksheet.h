@@ -2,6 +2,7 @@
 // data sheet gives always wins over a formula.
 #pragma once
 
+#include "base/cell.h"
 #include "configure/formula.h"
 #include "configure/size/steps.h"
 
@@ -27,9 +28,13 @@ typedef struct {
 void worksheet_give(Worksheet *sheet, const char *name, double value, const StageValue *given);
 // True when one of "Rth|Icont" was given.
 bool worksheet_has(const Worksheet *sheet, const char *names);
-bool worksheet_applies(const Worksheet *sheet, const Occasion *occasion);
+bool worksheet_applies(const Worksheet *sheet, const Applicability *applicability);
 
 // The quantity's line, with no text when it is missing or depends on one that is.
 SheetLine worksheet_line(Worksheet *sheet, const char *name);
 double worksheet_value(Worksheet *sheet, const char *name);
 FormulaNames worksheet_names(Worksheet *sheet);
+
+Cell sheet_line_cell(const SheetLine *line);
+// False for one that was given, or whose formula is a bare number.
+bool sheet_line_is_worked_out(const SheetLine *line);

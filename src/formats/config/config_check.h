@@ -8,7 +8,7 @@ typedef struct {
     Config config;
     bool is_folder; // not one file of it
     CheckInput input;
-    CheckResult result;
+    CheckReport result;
 } CheckedConfig;
 
 // These two fill `config` and `input`, from files already read or from a folder or file.

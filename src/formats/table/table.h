@@ -9,6 +9,7 @@
 typedef struct {
     const char *column[ROLE_COUNT]; // from --column: a name or a number from 1; NULL to guess
     double period_s;                // from --period; 0 when not given
+    bool picks_columns;             // the caller does, so two columns that fit one role get no note
 } TableOptions;
 
 // Fills the columns, the period and the axes. A table whose columns have no known role still

@@ -294,7 +294,7 @@ bool roles_assign(Arena *arena, const Capture *capture, const bool *usable,
     AxisColumns plain = given;
     for (Role role = 0; role < ROLE_COUNT; role++)
         if (!has(&given, role))
-            guess_role(capture, claims, role, &plain, findings);
+            guess_role(capture, claims, role, &plain, options->picks_columns ? NULL : findings);
     if (roles->count == 0) {
         read_in_context(&plain, &given);
         LIST_PUSH(arena, roles, plain);

@@ -123,7 +123,7 @@ void canvas_fill(Canvas *canvas, unsigned rgb, double opacity, Box box) {
 // "#" starts an escape in PLplot's labels, and invalid UTF-8 aborts the drawing.
 static const char *plplot_label(Arena *arena, const char *text) {
     Text label = {.arena = arena};
-    text = display_clean(arena, text);
+    text = printable_text(arena, text);
     for (size_t i = 0, size = display_prefix(text, LONGEST_LABEL); i < size; i++) {
         text_append(&label, text[i] == '\n' ? " " : &text[i], 1);
         if (text[i] == '#')
@@ -160,7 +160,7 @@ double canvas_text_width(const char *text, int size) {
 }
 
 const char *canvas_text_within(Arena *arena, const char *text, int size, double width) {
-    text = display_clean(arena, text);
+    text = printable_text(arena, text);
     if (canvas_text_width(text, size) <= width)
         return text;
     size_t kept = 0;

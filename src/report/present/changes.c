@@ -1,5 +1,4 @@
-// What `check --against` adds: each change, and what the changes do to the nominal loops.
-#include "report/present/check.h"
+#include "report/present/changes.h"
 
 static void list_changes(Document *document, const Changes *changes) {
     static const char *const KINDS[] = {"changed", "added", "removed"};
@@ -20,49 +19,30 @@ static void list_changes(Document *document, const Changes *changes) {
     }
 }
 
-static const NominalLoop *loop_before(const CheckResult *before, const CheckResult *after,
-                                      const CheckedStage *stage) {
-    bool alone = before->stages.count == 1 && after->stages.count == 1;
-    for (size_t i = 0; i < before->stages.count; i++)
-        if (alone || text_same(before->stages.items[i].section->name, stage->section->name))
-            return before->stages.items[i].loop;
-    return NULL;
-}
-
 static Cell margin_cell(const Margins *margins) {
     return margins->stable ? cell_precise(margins->phase_margin_deg, 3) : cell_text("unstable");
 }
 
-static void list_loops(Document *document, const CheckResult *before, const CheckResult *after) {
+static void list_loops(Document *document, const LoopChanges *changes) {
     static const Field FIELDS[] = {{NULL, "Stage", NULL},
                                    {NULL, "Old crossover", "Hz"},
                                    {NULL, "New crossover", "Hz"},
                                    {NULL, "Old phase margin", "deg"},
                                    {NULL, "New phase margin", "deg"}};
-    Table *table = NULL;
-    for (size_t i = 0; i < after->stages.count; i++) {
-        const CheckedStage *stage = &after->stages.items[i];
-        const NominalLoop *old = loop_before(before, after, stage), *now = stage->loop;
-        if (!old || old->unknown || now->unknown || old->margins.ms == now->margins.ms)
-            continue;
-        if (!table)
-            table = document_records(document, SHOW_SUMMARY, "Effect on the nominal loop", NULL,
-                                     FIELDS, COUNT_OF(FIELDS));
-        table_record(table, (Cell[]){cell_text(stage->section->name),
-                                     cell_precise(old->margins.crossover_hz, 3),
-                                     cell_precise(now->margins.crossover_hz, 3),
-                                     margin_cell(&old->margins), margin_cell(&now->margins)});
+    if (changes->count == 0)
+        return;
+    Table *table = document_records(document, SHOW_SUMMARY, "Effect on the nominal loop", NULL,
+                                    FIELDS, COUNT_OF(FIELDS));
+    for (size_t i = 0; i < changes->count; i++) {
+        const LoopChange *change = &changes->items[i];
+        table_record(table, (Cell[]){cell_text(change->stage),
+                                     cell_precise(change->before->crossover_hz, 3),
+                                     cell_precise(change->after->crossover_hz, 3),
+                                     margin_cell(change->before), margin_cell(change->after)});
     }
 }
 
-void present_changes(Document *document, const Comparison *comparison, const CheckResult *after) {
-    size_t count = comparison->changes.count;
-    if (count == 0)
-        job_verdict(document->job, document->job->verdict, "Nothing changed in meaning. %s",
-                    document->job->verdict_text);
-    else
-        job_verdict(document->job, document->job->verdict, "%zu change%s in meaning. %s", count,
-                    count == 1 ? "" : "s", document->job->verdict_text);
-    list_changes(document, &comparison->changes);
-    list_loops(document, comparison->before, after);
+void present_changes(Document *document, const CheckResult *result) {
+    list_changes(document, &result->changes);
+    list_loops(document, &result->loop_changes);
 }

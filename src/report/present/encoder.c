@@ -3,14 +3,6 @@
 #include "base/numeric.h"
 #include "report/present/encoder_figures.h"
 
-static AngleView view_of(Document *document, Pitch pitch) {
-    const Unit *shown = pitch.unit->kind == UNIT_ANGLE ? &ARCSECOND : &NANOMETRE;
-    double period = pitch.size * unit_factor(pitch.unit, shown);
-    if (isnan(period))
-        return (AngleView){document, "% of a period", shown->name, 100 / TWO_PI, false};
-    return (AngleView){document, shown->name, shown->name, period / TWO_PI, true};
-}
-
 static void list_parameters(Document *document, const EncoderCalibration *result) {
     static const Field FIELDS[] = {
         {.label = "Key"}, {.label = "Value"}, {.label = "Standard error"}, {.label = "Unit"}};
@@ -32,9 +24,10 @@ static void list_parameters(Document *document, const EncoderCalibration *result
 // An angle goes into result.json in degrees of the signal, and as a distance where it can.
 static void add_angle(const AngleView *view, Table *table, double radians, const char *path) {
     document_key(view->document, cell_number(radians * DEGREES_PER_RADIAN), "%s_deg", path);
-    document_key(view->document, cell_number(view->has_pitch ? radians * view->per_radian : NAN),
-                 "%s_%s", path, view->key_unit);
-    table_cell(table, cell_precise(radians * view->per_radian, 3));
+    document_key(view->document,
+                 cell_number(view->scale.has_pitch ? radians * view->scale.per_radian : NAN),
+                 "%s_%s", path, view->scale.key_unit);
+    table_cell(table, cell_precise(radians * view->scale.per_radian, 3));
 }
 
 static void compare_angles(const AngleView *view, Table *table, const char *label, const char *path,
@@ -43,7 +36,7 @@ static void compare_angles(const AngleView *view, Table *table, const char *labe
     table_cell(table, cell_text(label));
     add_angle(view, table, before, text_format(arena, "%s.before", path));
     add_angle(view, table, after, text_format(arena, "%s.after", path));
-    table_cell(table, cell_text(view->unit));
+    table_cell(table, cell_text(view->scale.unit));
 }
 
 static double known_or_nan(const AngleError *error, double value) {
@@ -77,10 +70,10 @@ static void list_errors(const AngleView *view, const EncoderCalibration *result,
 static void list_harmonics(const AngleView *view, const EncoderCalibration *result) {
     const ReferenceCheck *check = &result->reference;
     const Field fields[] = {{.label = "Cycles a period"},
-                            {.label = "Before", .unit = view->unit},
-                            {.label = "After", .unit = view->unit},
-                            {.label = "Before, by the reference", .unit = view->unit},
-                            {.label = "After, by the reference", .unit = view->unit}};
+                            {.label = "Before", .unit = view->scale.unit},
+                            {.label = "After", .unit = view->scale.unit},
+                            {.label = "Before, by the reference", .unit = view->scale.unit},
+                            {.label = "After, by the reference", .unit = view->scale.unit}};
     const AngleError *errors[] = {&result->before, &result->distortion, &check->before,
                                   &check->after};
     const char *keys[] = {"before", "after", "reference_before", "reference_after"};
@@ -101,7 +94,7 @@ static void add_angle_value(const AngleView *view, Table *table, const char *lab
                             const char *path, double radians) {
     table_cell(table, cell_text(label));
     add_angle(view, table, radians, path);
-    table_cell(table, cell_text(view->unit));
+    table_cell(table, cell_text(view->scale.unit));
 }
 
 static void list_capture(const AngleView *view, const EncoderCalibration *result) {
@@ -125,46 +118,9 @@ static void list_capture(const AngleView *view, const EncoderCalibration *result
                     result->noise_rad);
 }
 
-static void give_verdict(const AngleView *view, const EncoderCalibration *result) {
-    Document *document = view->document;
-    const ReferenceCheck *check = &result->reference;
-    double before = result->before.peak_to_peak * view->per_radian;
-    Verdict level =
-        findings_count(document->job->findings, SEVERITY_WARNING) ? VERDICT_CAUTION : VERDICT_GOOD;
-    if (result->worse)
-        job_verdict(document->job, VERDICT_BAD,
-                    "Do not load these values: they make the figure rounder but the angle "
-                    "worse. No configuration was written.");
-    else if (!result->loadable)
-        job_verdict(document->job, VERDICT_BAD,
-                    "The signals need more correction than the controller can give. No "
-                    "configuration was written.");
-    else if (check->known)
-        job_verdict(document->job, level,
-                    "Against the reference, these values take the error from %.3g to %.3g %s "
-                    "RMS.",
-                    check->before.rms * view->per_radian, check->after.rms * view->per_radian,
-                    view->unit);
-    else if (isnan(result->after_rad))
-        job_verdict(document->job, VERDICT_CAUTION,
-                    "These values should remove an error of %.3g %s peak to peak. What "
-                    "remains cannot be told from part of a period.",
-                    before, view->unit);
-    else
-        job_verdict(document->job, level,
-                    "These values should take the interpolation error from %.3g to about %.2g "
-                    "%s peak to peak, judged by the shape of the figure.",
-                    before, result->after_rad * view->per_radian, view->unit);
-}
-
-void present_encoder(Document *document, const EncoderCalibration *result, Pitch pitch,
-                     const char *signal_unit) {
-    AngleView view = view_of(document, pitch);
-    job_setting(document->job,
-                (Setting){"zero", cell_number(result->zero), signal_unit, result->zero_origin});
-    job_setting(document->job, (Setting){"volts-per-count", cell_number(result->volts_per_unit),
-                                         "V", result->scale_origin});
-    give_verdict(&view, result);
+static void present_calibration(Document *document, const EncoderCalibration *result,
+                                AngleScale scale, const char *signal_unit) {
+    AngleView view = {document, scale};
     list_parameters(document, result);
     list_errors(&view, result, signal_unit);
     document_place_findings(document);
@@ -180,23 +136,21 @@ static void list_no_fit(Document *document) {
     document_key(document, cell_number(NAN), "radius_std.after");
 }
 
-void present_refused_signals(Document *document, Quadrature samples, const char *signal_unit) {
+static void present_refused_signals(Document *document, Quadrature samples,
+                                    const char *signal_unit) {
     list_no_fit(document);
     plot_refused_signals(document, samples, signal_unit);
 }
 
-void present_pitch_ripple(Document *document, const PitchRipple *ripple, Pitch pitch) {
+static void present_pitch_ripple(Document *document, const EncoderResult *result) {
     static const char *const CAUSES[] = {"offsets", "gain and phase"};
-    AngleView view = view_of(document, pitch);
-    double radians = TWO_PI / pitch.size, shown = radians * view.per_radian;
-    job_verdict(document->job, VERDICT_CAUTION,
-                "The position ripples by %.3g %s peak to peak at one cycle a pitch, and by "
-                "%.3g at two. To get the corrections, capture the sine and the cosine.",
-                2 * ripple->amplitude[0] * shown, view.unit, 2 * ripple->amplitude[1] * shown);
+    const PitchRipple *ripple = &result->ripple;
+    AngleView view = {document, result->scale};
+    double radians = TWO_PI / result->pitch.size, shown = radians * view.scale.per_radian;
     list_no_fit(document);
     const Field fields[] = {{.label = "Cycles a pitch"},
-                            {.label = "Amplitude", .unit = view.unit},
-                            {.label = "Standard error", .unit = view.unit},
+                            {.label = "Amplitude", .unit = view.scale.unit},
+                            {.label = "Standard error", .unit = view.scale.unit},
                             {.label = "Usual cause"},
                             {.label = "Its size", .unit = "% of the signal"}};
     Table *table = document_grid(document, SHOW_SUMMARY, "Ripple", fields, COUNT_OF(fields));
@@ -207,7 +161,7 @@ void present_pitch_ripple(Document *document, const PitchRipple *ripple, Pitch p
         add_angle(&view, table, ripple->std[k] * radians,
                   text_format(document->arena, "harmonics[%zu].std", k));
         table_cell(table, cell_text(CAUSES[k]));
-        table_cell(table, cell_precise(100 * ripple->amplitude[k] * radians * ((double)k + 1), 2));
+        table_cell(table, cell_precise(result->ripple_cause_percent[k], 2));
     }
     table = document_values(document, SHOW_SUMMARY, "Constant velocity", "capture");
     table_value(table, (Field){"pitches", "Pitches travelled", NULL},
@@ -216,4 +170,17 @@ void present_pitch_ripple(Document *document, const PitchRipple *ripple, Pitch p
                 cell_number(ripple->frequency_hz));
     document_place_findings(document);
     plot_pitch_ripple(&view, ripple, shown);
+}
+
+void present_encoder(Document *document, const EncoderResult *result) {
+    if (!result->capture_name)
+        return;
+    document->title = "Encoder calibration";
+    document->subject = result->capture_name;
+    if (result->outcome == ENCODER_CALIBRATED)
+        present_calibration(document, &result->calibration, result->scale, result->signal_unit);
+    else if (result->outcome == ENCODER_RIPPLE_ONLY)
+        present_pitch_ripple(document, result);
+    else if (result->outcome == ENCODER_SIGNALS_REFUSED)
+        present_refused_signals(document, result->refused, result->signal_unit);
 }

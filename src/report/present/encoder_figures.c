@@ -5,7 +5,7 @@
 enum { MOST_DOTS = 3000 };
 
 static const char *error_label(const AngleView *view) {
-    return text_format(view->document->arena, "Error (%s)", view->unit);
+    return text_format(view->document->arena, "Error (%s)", view->scale.unit);
 }
 
 // At most MOST_DOTS of the values, scaled; the same ones for arrays of one length.
@@ -52,7 +52,8 @@ static void add_curve(const AngleView *view, Figure *figure, const char *label, 
         figure_series(
             figure,
             (Series){label, SERIES_LINE, colour, ANGLE_STEPS, period_degrees(figure->arena),
-                     dots_of(figure->arena, error->curve, ANGLE_STEPS, view->per_radian), NULL});
+                     dots_of(figure->arena, error->curve, ANGLE_STEPS, view->scale.per_radian),
+                     NULL});
 }
 
 static Figure *lissajous_figure(Document *document, const char *unit) {
@@ -126,9 +127,9 @@ static void plot_errors(const AngleView *view, const EncoderCalibration *result,
     figure = period_figure(document, "True error, against the reference", error_label(view),
                            "This is measured, and outranks the estimate from the shape.");
     add_dots(figure, dots("Before", COLOUR_RIVAL, check->count, check->phase, check->error_before),
-             DEGREES_PER_RADIAN, view->per_radian);
+             DEGREES_PER_RADIAN, view->scale.per_radian);
     add_dots(figure, dots("After", COLOUR_MAIN, check->count, check->phase, check->error_after),
-             DEGREES_PER_RADIAN, view->per_radian);
+             DEGREES_PER_RADIAN, view->scale.per_radian);
 }
 
 void plot_encoder(const AngleView *view, const EncoderCalibration *result,

@@ -2,18 +2,14 @@
 #pragma once
 
 #include "base/numeric.h"
-#include "calibrate/encoder.h"
-#include "calibrate/pitch_ripple.h"
 #include "report/document.h"
+#include "workflow/encoder.h"
 
 #define DEGREES_PER_RADIAN (180 / PI)
 
-// How an angle of the signal is shown: as a distance where the pitch is known.
 typedef struct {
     Document *document;
-    const char *unit, *key_unit;
-    double per_radian;
-    bool has_pitch;
+    AngleScale scale;
 } AngleView;
 
 void plot_encoder(const AngleView *view, const EncoderCalibration *result, const char *signal_unit);

@@ -1,6 +1,7 @@
 #include "report/present/map.h"
 
 #include "base/numeric.h"
+#include "report/present/map_figures.h"
 
 #include <string.h>
 
@@ -15,8 +16,8 @@ static void add_error(const MapView *view, Table *table, double error, const cha
 }
 
 static void list_parameters(const MapView *view, const CorrectionFiles *files) {
-    const MapResult *result = view->result;
-    bool withheld = result->sign == SIGN_READINGS_REVERSED;
+    const MapCalibration *result = view->result;
+    bool withheld = view->withheld;
     bool one_axis = result->survey->axes == 1;
     Show show = withheld ? SHOW_JSON_ONLY : one_axis ? SHOW_SUMMARY : SHOW_REPORT;
     Table *table = document_values(view->document, show,
@@ -58,7 +59,7 @@ static double iso_figure(const Iso230 *iso, size_t index) {
 }
 
 static void list_iso(const MapView *view, Show show, const char *title, size_t first, size_t end) {
-    const MapResult *result = view->result;
+    const MapCalibration *result = view->result;
     bool all_sound = result->before.count == result->survey->readings.count;
     const Field fields[] = {{.label = "Figure"},
                             {.label = "Measured", .unit = view->unit},
@@ -81,7 +82,7 @@ static void add_error_value(const MapView *view, Table *table, const char *label
 }
 
 static void list_errors(const MapView *view) {
-    const MapResult *result = view->result;
+    const MapCalibration *result = view->result;
     const Survey *survey = result->survey;
     Table *table = document_values(view->document, SHOW_REPORT, "Error about its mean", "");
     add_error_value(view, table, "Measured, RMS", "rms_before", result->before.rms);
@@ -167,47 +168,9 @@ static void list_targets(const MapView *view) {
     }
 }
 
-static const char *describe_proposal(const MapView *view) {
-    const Mapping *table = correction_table(&view->result->proposal, 0);
-    Text text = {.arena = view->document->arena};
-    if (table->axes == 0)
-        return "The linear correction and the backlash";
-    if (table->axes == 1)
-        return text_format(text.arena, "The linear correction and a table of %zu lines",
-                           table->count[0]);
-    for (size_t axis = 0; axis < table->axes; axis++)
-        text_printf(&text, "%s%zu", axis ? " × " : "Tables of ", table->count[axis]);
-    text_printf(&text, " points");
-    return text.bytes;
-}
-
-static void give_verdict(const MapView *view) {
-    const MapResult *result = view->result;
-    Document *document = view->document;
-    Verdict level = findings_count(document->job->findings, SEVERITY_ERROR)     ? VERDICT_BAD
-                    : findings_count(document->job->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
-                                                                                : VERDICT_GOOD;
-    const char *opening =
-        result->sign == SIGN_SOUND ? "" : "The correction in force has the wrong sign. ";
-    if (result->sign == SIGN_READINGS_REVERSED)
-        job_verdict(document->job, level, "%sSo have these readings, and nothing was written.",
-                    opening);
-    else if (isnan(result->after.rms))
-        job_verdict(document->job, VERDICT_CAUTION,
-                    "%s%s follow the readings, which are too few to predict what remains.", opening,
-                    describe_proposal(view));
-    else
-        job_verdict(document->job, level,
-                    "%s%s should take the error from %.3g to %.3g %s RMS, judged on %s left "
-                    "out of the fit.",
-                    opening, describe_proposal(view), result->before.rms * view->scale,
-                    result->after.rms * view->scale, view->unit,
-                    result->hold_out == LEAVE_RUNS_OUT ? "runs" : "targets");
-}
-
 static void explain_loading(const MapView *view, const CorrectionFiles *files) {
     bool one_axis = view->result->survey->axes == 1;
-    if (view->result->sign == SIGN_READINGS_REVERSED)
+    if (view->withheld)
         return;
     document_paragraph(
         view->document, SHOW_REPORT,
@@ -219,11 +182,16 @@ static void explain_loading(const MapView *view, const CorrectionFiles *files) {
         one_axis ? "stages.ini" : "system.ini");
 }
 
-void present_map(Document *document, const MapResult *result, const CorrectionFiles *files) {
-    const Unit *unit = result->survey->unit, *shown = unit_for_errors(unit, result->before.peak);
-    MapView view = {document, result, shown->name, unit_factor(unit, shown)};
-    bool one_axis = result->survey->axes == 1;
-    give_verdict(&view);
+void present_map(Document *document, const MapResult *result) {
+    document->title = "Accuracy and mapping";
+    document->subject = result->runs_name;
+    if (!result->fitted)
+        return;
+    const Survey *survey = result->calibration.survey;
+    const CorrectionFiles *files = &result->files;
+    MapView view = {document, &result->calibration, result->error_unit->name,
+                    unit_factor(survey->unit, result->error_unit), result->withheld};
+    bool one_axis = survey->axes == 1;
     if (one_axis) {
         list_parameters(&view, files);
         list_iso(&view, SHOW_SUMMARY, "ISO 230-2", 0, ISO_MAIN);

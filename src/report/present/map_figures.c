@@ -1,6 +1,6 @@
 // The figures of `map`: the ISO 230-2 plot, the runs and the table for one axis; error maps for
 // more.
-#include "report/present/map.h"
+#include "report/present/map_figures.h"
 
 #include "base/numeric.h"
 
@@ -56,7 +56,7 @@ static void add_iso_series(const MapView *view, Figure *figure, const Iso230 *is
 }
 
 static void plot_iso(const MapView *view) {
-    const MapResult *result = view->result;
+    const MapCalibration *result = view->result;
     Figure *figure = travel_figure(
         view, "Positioning error", "Measured",
         "Mean deviation in each direction, with a band of two standard deviations. Below, on its "
@@ -180,7 +180,7 @@ static void plot_distances(const MapView *view, const Deviations *deviations, co
 }
 
 static void plot_maps(const MapView *view) {
-    const MapResult *result = view->result;
+    const MapCalibration *result = view->result;
     plot_distances(view, &result->before, "Measured error",
                    "How far from its target the stage stood, less the mean offset.");
     plot_distances(view, &result->after, "Predicted error",
@@ -194,7 +194,7 @@ static void plot_maps(const MapView *view) {
 }
 
 void present_map_figures(const MapView *view) {
-    const MapResult *result = view->result;
+    const MapCalibration *result = view->result;
     if (result->survey->axes > 1) {
         plot_maps(view);
         return;
@@ -202,6 +202,6 @@ void present_map_figures(const MapView *view) {
     plot_iso(view);
     if (result->survey->cycles > 1)
         plot_runs(view);
-    if (result->proposal.stage.mapping.axes && result->sign != SIGN_READINGS_REVERSED)
+    if (result->proposal.stage.mapping.axes && !view->withheld)
         plot_table(view);
 }

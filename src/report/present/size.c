@@ -1,10 +1,8 @@
 #include "report/present/size.h"
 
 #include "configure/size/quantities.h"
-#include "engine/parameters/parameters.h"
 #include "report/present/check.h"
 
-#include <math.h>
 #include <string.h>
 
 // The keys that the terminal shows, where the stage has them.
@@ -13,38 +11,15 @@
     "*PerPhase|DisplacementPerFullStep|*PositionVoltage|K[PID]|KFeedForward[VA]*[yn]|"             \
     "FatalFollowingError"
 
-// With the stage's own unit for "units".
-static const char *unit_of(const SizedStage *sized, const char *name) {
-    const SheetQuantity *quantity = quantity_of(name);
-    const Parameter *parameter = quantity ? NULL : parameter_find(name);
-    const char *unit = quantity ? quantity->unit : parameter ? parameter->unit : "";
-    const char *generic = strstr(unit, "unit");
-    if (!generic)
-        return unit;
-    const char *rest = generic + strlen("unit");
-    return text_format(sized->sheet.arena, "%.*s%s%s", (int)(generic - unit), unit, sized->unit,
-                       rest + (*rest == 's'));
-}
-
-static Cell cell_of(const SheetLine *line) {
-    if (isinf(line->value))
-        return cell_text("no limit");
-    return isnan(line->value) ? cell_text(line->text) : cell_precise(line->value, 6);
-}
-
 static void present_keys(Document *document, const SizedStage *sized) {
     Table *headline = document_values(document, SHOW_SUMMARY, "Limits, scalings and gains", "");
     for (size_t i = 0; i < sized->keys.count; i++) {
         const SheetLine *line = &sized->keys.items[i].line;
-        document_key(document, cell_of(line), "parameters.%s", line->name);
+        document_key(document, sheet_line_cell(line), "parameters.%s", line->name);
         if (word_matches(HEADLINE_KEYS, line->name))
-            table_value(headline, (Field){NULL, line->name, unit_of(sized, line->name)},
-                        cell_of(line));
+            table_value(headline, (Field){NULL, line->name, sized_unit_of(sized, line->name)},
+                        sheet_line_cell(line));
     }
-}
-
-static bool is_worked_out(const SheetLine *line) {
-    return line->numbers && strcmp(line->numbers, line->step->formula) != 0;
 }
 
 static void present_worksheet(Document *document, const SizedStage *sized) {
@@ -55,11 +30,11 @@ static void present_worksheet(Document *document, const SizedStage *sized) {
         document_records(document, SHOW_REPORT, "Worksheet", "worksheet", FIELDS, COUNT_OF(FIELDS));
     for (size_t i = 0; i < sized->sheet.lines.count; i++) {
         const SheetLine *line = &sized->sheet.lines.items[i];
-        if (!is_worked_out(line))
+        if (!sheet_line_is_worked_out(line))
             continue;
         table_record(table, (Cell[]){cell_text(line->name), cell_text(line->step->formula),
-                                     cell_text(line->numbers), cell_of(line),
-                                     cell_text(unit_of(sized, line->name)),
+                                     cell_text(line->numbers), sheet_line_cell(line),
+                                     cell_text(sized_unit_of(sized, line->name)),
                                      cell_text(line->step->source)});
     }
     document_paragraph(document, SHOW_REPORT,
@@ -83,22 +58,9 @@ static void present_symbols(Document *document, const SizedStage *sized) {
         const char *meaning =
             text_slice(document->arena, quantity->meaning, strcspn(quantity->meaning, ";"));
         table_record(table,
-                     (Cell[]){cell_text(quantity_label(document->arena, quantity)), cell_of(line),
-                              cell_text(unit_of(sized, line->name)), cell_text(meaning)});
-    }
-}
-
-// What was given, and what was taken for want of it. Keys that are merely off are left out.
-static void present_settings(Document *document, const SizedStage *sized) {
-    for (size_t i = 0; i < sized->sheet.lines.count; i++) {
-        const SheetLine *line = &sized->sheet.lines.items[i];
-        if (!line->text || !line->text[0] || is_worked_out(line) || !(line->given || line->step))
-            continue;
-        const char *origin = line->given ? entry_place(document->arena, line->given)
-                             : text_same(line->step->source, "ours") ? "assumed"
-                                                                     : line->step->source;
-        job_setting(document->job,
-                    (Setting){line->name, cell_of(line), unit_of(sized, line->name), origin});
+                     (Cell[]){cell_text(quantity_label(document->arena, quantity)),
+                              sheet_line_cell(line), cell_text(sized_unit_of(sized, line->name)),
+                              cell_text(meaning)});
     }
 }
 
@@ -120,36 +82,15 @@ static void present_loop(Document *document, const SizedStage *sized, const Nomi
                   &loop, &sized->name, 1);
 }
 
-static void present_verdict(Document *document, const SizedStage *sized) {
-    const Stage *kind = &sized->sheet.kind;
-    const char *what = text_format(
-        document->arena, "%s with %s and %s", stage_find(kind, "DriverName")->text,
-        stage_find(kind, "MotorDriverInterface")->text, stage_find(kind, "CorrectorType")->text);
-    if (findings_count(document->job->findings, SEVERITY_ERROR))
-        job_verdict(document->job, VERDICT_BAD,
-                    "This stage cannot do what is asked of it on %s. Do not load stages.ini "
-                    "until the errors are mended.",
-                    what);
-    else
-        job_verdict(document->job,
-                    findings_count(document->job->findings, SEVERITY_WARNING) ? VERDICT_CAUTION
-                                                                              : VERDICT_GOOD,
-                    "Sized for %s; the section passes the check. The gains are the manual's "
-                    "starting values: tune the stage once it runs.",
-                    what);
-}
-
-void present_size(Document *document, const SizedStage *sized, const NominalLoop *loop,
-                  const char *section) {
+void present_size(Document *document, const SizeResult *result) {
+    const SizedStage *sized = &result->sized;
     document->title = "Stage sizing";
     document->subject = sized->name;
-    present_verdict(document, sized);
-    present_settings(document, sized);
     present_keys(document, sized);
-    if (!loop->unknown)
-        present_loop(document, sized, loop);
+    if (!result->loop.unknown)
+        present_loop(document, sized, &result->loop);
     present_worksheet(document, sized);
     present_symbols(document, sized);
     document_heading(document, "stages.ini");
-    document_code(document, SHOW_REPORT, section);
+    document_code(document, SHOW_REPORT, result->section);
 }

@@ -1,10 +1,7 @@
 // The document of `size`: the section, and the worksheet that shows each formula with its numbers.
 #pragma once
 
-#include "configure/check/check.h"
-#include "configure/size/size.h"
 #include "report/document.h"
+#include "workflow/size.h"
 
-// After the findings are complete. `section` is the text of stages.ini.
-void present_size(Document *document, const SizedStage *sized, const NominalLoop *loop,
-                  const char *section);
+void present_size(Document *document, const SizeResult *result);

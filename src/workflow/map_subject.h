@@ -1,9 +1,7 @@
 // What `map` works on: the runs, and the positioner or group that made them.
 #pragma once
 
-#include "calibrate/map.h"
-#include "cli/call.h"
-#include "formats/calibration/correction_files.h"
+#include "workflow/map.h"
 
 typedef struct {
     Survey survey;
@@ -12,4 +10,4 @@ typedef struct {
     TableLimits limits;
 } MapSubject;
 
-bool call_map_subject(Call *call, MapSubject *subject);
+bool map_subject_load(Job *job, const MapRequest *request, MapSubject *subject);

@@ -1,9 +1,9 @@
-#include "cli/map_subject.h"
+#include "workflow/map_subject.h"
 
 #include "base/numeric.h"
-#include "cli/calibration.h"
 #include "formats/calibration/compensation_files.h"
 #include "formats/calibration/survey_file.h"
+#include "workflow/calibration.h"
 
 #include <string.h>
 
@@ -18,16 +18,15 @@ typedef struct {
 } RunFile;
 
 // `*positioner` gets the name that a gathering gives.
-static const RunFile *open_runs(Call *call, const char **positioner) {
-    RunFile *files = NEW(call->job->arena, RunFile, call->job->inputs.count);
-    for (size_t i = 0; i < call->job->inputs.count; i++) {
-        files[i].source =
-            source_open(&call->job->sources, call->job->inputs.items[i], &call->job->error);
+static const RunFile *open_runs(Job *job, const char **positioner) {
+    RunFile *files = NEW(job->arena, RunFile, job->inputs.count);
+    for (size_t i = 0; i < job->inputs.count; i++) {
+        files[i].source = source_open(&job->sources, job->inputs.items[i], &job->error);
         if (!files[i].source)
             return NULL;
         if (renishaw_recognise(files[i].source))
             continue;
-        if (!call_measurement(call, call->job->inputs.items[i], &files[i].table))
+        if (!job_measurement(job, job_table(job, job->inputs.items[i]), &files[i].table))
             return NULL;
         if (measurement_is_gathering(&files[i].table))
             *positioner = files[i].table.axis->name;
@@ -35,60 +34,60 @@ static const RunFile *open_runs(Call *call, const char **positioner) {
     return files;
 }
 
-static bool read_runs(Call *call, const RunFile *files, const Unit *unit, Findings *findings,
-                      Survey *survey) {
-    *survey = (Survey){.arena = call->job->arena, .unit = unit};
-    const char *directions = call_text(call, "directions");
+static bool read_runs(Job *job, const MapRequest *request, const RunFile *files, const Unit *unit,
+                      Findings *findings, Survey *survey) {
+    *survey = (Survey){.arena = job->arena, .unit = unit};
+    const char *directions = job_text(job, &request->directions);
     SurveyReader reader = {.survey = survey,
-                           .flip_sign = call_given(call, "flip-sign"),
+                           .flip_sign = request->flip_sign.given,
                            .directions = !directions                        ? DIRECTIONS_UNSTATED
                                          : text_same(directions, "forward") ? DIRECTIONS_FORWARD
                                                                             : DIRECTIONS_ALTERNATE,
-                           .targets = call_text(call, "targets"),
-                           .measured = call_text(call, "measured"),
-                           .deviations = call_text(call, "deviations"),
+                           .targets = job_text(job, &request->targets),
+                           .measured = job_text(job, &request->measured),
+                           .deviations = job_text(job, &request->deviations),
                            .findings = findings,
-                           .error = &call->job->error};
-    if (!call_unit(call, "error-unit", &reader.error_unit))
+                           .error = &job->error};
+    if (!job_unit(job, &request->error_unit, &reader.error_unit))
         return false;
-    for (size_t i = 0; i < call->job->inputs.count; i++) {
+    for (size_t i = 0; i < job->inputs.count; i++) {
         if (!(files[i].table.capture ? survey_read_table(&reader, &files[i].table)
                                      : renishaw_read(&reader, files[i].source)))
             return false;
-        if (survey->summarised && call->job->inputs.count > 1)
-            return FAIL(&call->job->error,
-                        "%s: a table of means cannot be combined with other files",
+        if (survey->summarised && job->inputs.count > 1)
+            return FAIL(&job->error, "%s: a table of means cannot be combined with other files",
                         files[i].source->name);
     }
     return true;
 }
 
-static bool load_positioner(Call *call, const char *name, MapSubject *subject) {
-    Stage *stage = subject->place.stage[0] = job_stage(call->job, name);
+static bool load_positioner(Job *job, const MapRequest *request, const char *name,
+                            MapSubject *subject) {
+    Stage *stage = subject->place.stage[0] = job_stage(job, name);
     if (!stage)
         return false;
     subject->place.section = stage->name;
-    subject->place.ini = stage->name ? call->job->config->stages : NULL;
+    subject->place.ini = stage->name ? job->config->stages : NULL;
     Compensation *in_force = &subject->in_force.stage;
     if (stage_has(stage, "Hysteresis") && stage_number(stage, "Hysteresis") != 0)
-        return FAIL(&call->job->error,
+        return FAIL(&job->error,
                     "%s: the controller takes neither a table nor a backlash together with "
                     "Hysteresis; set it to 0 and measure again",
                     stage_where(stage, "Hysteresis"));
-    call_warn_of_sharing(call, stage);
-    return call_given(call, "uncompensated") ||
-           compensation_load(&call->job->sources, call->job->config, stage, in_force, NULL,
-                             &call->job->error);
+    job_warn_of_sharing(job, stage);
+    return request->uncompensated.given ||
+           compensation_load(&job->sources, job->config, stage, in_force, NULL, &job->error);
 }
 
 // The group of --group or --positioner, else the only one of its kind; NULL on failure.
-static const Positioner *first_of_group(Call *call, const Config *config, size_t axes) {
-    const char *kind = axes == 2 ? "XY" : "XYZ", *group = call_text(call, "group");
-    const char *member = call_text(call, "positioner");
+static const Positioner *first_of_group(Job *job, const MapRequest *request, const Config *config,
+                                        size_t axes) {
+    const char *kind = axes == 2 ? "XY" : "XYZ", *group = job_text(job, &request->group);
+    const char *member = job_text(job, &job->options.positioner);
     if (!group && member)
-        group = text_slice(call->job->arena, member, strcspn(member, "."));
+        group = text_slice(job->arena, member, strcspn(member, "."));
     const Positioner *all = config->positioners.items, *found = NULL;
-    Text choices = {.arena = call->job->arena};
+    Text choices = {.arena = job->arena};
     size_t matches = 0;
     for (size_t i = 0; i + axes <= config->positioners.count; i++) {
         if (!text_same(all[i].kind, kind) || !text_same(all[i + axes - 1].group, all[i].group))
@@ -102,50 +101,48 @@ static const Positioner *first_of_group(Call *call, const Config *config, size_t
     if (matches == 1)
         return found;
     if (choices.size)
-        (void)FAIL(&call->job->error, "give --group with one of the %s groups: %s", kind,
-                   choices.bytes);
+        (void)FAIL(&job->error, "give --group with one of the %s groups: %s", kind, choices.bytes);
     else
-        (void)FAIL(&call->job->error,
+        (void)FAIL(&job->error,
                    "these targets need an %s group, and --config has no system.ini "
                    "with one",
                    kind);
     return NULL;
 }
 
-static bool load_group(Call *call, MapSubject *subject) {
+static bool load_group(Job *job, const MapRequest *request, MapSubject *subject) {
     size_t axes = subject->survey.axes;
-    const Config *config = job_config(call->job);
+    const Config *config = job_config(job);
     if (!config)
         return false;
-    if (!call_given(call, "config")) {
-        Stage *stage = job_stage(call->job, NULL);
+    if (!job->options.config_path) {
+        Stage *stage = job_stage(job, NULL);
         for (size_t axis = 0; axis < axes; axis++)
             subject->place.stage[axis] = stage;
         return stage != NULL;
     }
-    const Positioner *first = first_of_group(call, config, axes);
+    const Positioner *first = first_of_group(job, request, config, axes);
     if (!first)
         return false;
     subject->place.ini = config->system;
     subject->place.section = first->group;
     for (size_t axis = 0; axis < axes; axis++) {
-        subject->place.stage[axis] = job_stage(call->job, config->stages ? first[axis].name : NULL);
+        subject->place.stage[axis] = job_stage(job, config->stages ? first[axis].name : NULL);
         if (!subject->place.stage[axis])
             return false;
     }
     GroupCompensation *in_force = &subject->in_force.group;
-    if (!call_given(call, "uncompensated") &&
-        !group_compensation_load(&call->job->sources, config, first->group, in_force, NULL,
-                                 &call->job->error))
+    if (!request->uncompensated.given &&
+        !group_compensation_load(&job->sources, config, first->group, in_force, NULL, &job->error))
         return false;
     for (size_t series = 1; series < GROUP_MAX_SERIES; series++)
         if (in_force->mapping[series][0].axes || in_force->mapping[series][1].axes)
-            return FAIL(&call->job->error,
-                        "group %s has mappings in series, which cannot be refined", first->group);
+            return FAIL(&job->error, "group %s has mappings in series, which cannot be refined",
+                        first->group);
     return true;
 }
 
-static bool read_travel(Call *call, MapSubject *subject) {
+static bool read_travel(Job *job, const MapRequest *request, MapSubject *subject) {
     size_t axes = subject->survey.axes;
     subject->in_force.axes = subject->in_force.group.axes = axes;
     for (size_t axis = 0; axis < axes; axis++) {
@@ -155,47 +152,37 @@ static bool read_travel(Call *call, MapSubject *subject) {
         subject->limits.high[axis] = stage_number(stage, "MaximumTargetPosition");
     }
     subject->in_force.stage.home = subject->in_force.group.home[0];
-    subject->limits.most_lines = call_given(call, "lines") ? (size_t)call_number(call, "lines")
-                                                           : USUAL_LINES[mapping_rank(axes)];
+    subject->limits.most_lines = request->lines.given ? (size_t)job_number(job, &request->lines)
+                                                      : USUAL_LINES[mapping_rank(axes)];
     if (axes == 3 && subject->limits.most_lines > MOST_LINES_IN_XYZ)
-        return FAIL(&call->job->error, "--lines is at most %d for XYZ tables", MOST_LINES_IN_XYZ);
+        return FAIL(&job->error, "--lines is at most %d for XYZ tables", MOST_LINES_IN_XYZ);
     return true;
 }
 
-static void note_what_was_in_force(Call *call, const Correction *in_force) {
+static void note_what_was_in_force(Job *job, const Correction *in_force) {
     bool tables = group_compensation_is_active(&in_force->group) || in_force->stage.mapping.axes;
     if (tables || in_force->stage.linear_ppm != 0 || in_force->stage.backlash != 0)
-        findings_add(call->job->findings, SEVERITY_NOTE, "refined",
+        findings_add(job->findings, SEVERITY_NOTE, "refined",
                      "The runs were taken to have the configuration's %s active, and the result "
                      "refines it. Give --uncompensated if it was not.",
                      tables ? "mapping" : "linear correction or backlash");
 }
 
-// The table reader looks for one column of errors, and a grid or a set of runs has several.
-static void drop_column_choices(Findings *findings) {
-    size_t kept = 0;
-    for (size_t i = 0; i < findings->count; i++)
-        if (strcmp(findings->items[i].id, "column-ambiguous") != 0)
-            findings->items[kept++] = findings->items[i];
-    findings->count = kept;
-}
-
 // The runs are read twice: their number of axes says what to load from the configuration, and
 // that may say which unit they belong in.
-bool call_map_subject(Call *call, MapSubject *subject) {
+bool map_subject_load(Job *job, const MapRequest *request, MapSubject *subject) {
     *subject = (MapSubject){0};
     const char *positioner = NULL;
-    const RunFile *files = open_runs(call, &positioner);
+    const RunFile *files = open_runs(job, &positioner);
     const Unit *unit = NULL;
-    if (!files || !call_stage_unit(call, NULL, &unit) ||
-        !read_runs(call, files, unit, NULL, &subject->survey))
+    if (!files || !job_stage_unit(job, &request->unit, NULL, &unit) ||
+        !read_runs(job, request, files, unit, NULL, &subject->survey))
         return false;
-    bool loaded = subject->survey.axes == 1 ? load_positioner(call, positioner, subject)
-                                            : load_group(call, subject);
-    if (!loaded || !call_stage_unit(call, subject->place.stage[0], &unit) ||
-        !read_runs(call, files, unit, call->job->findings, &subject->survey))
+    bool loaded = subject->survey.axes == 1 ? load_positioner(job, request, positioner, subject)
+                                            : load_group(job, request, subject);
+    if (!loaded || !job_stage_unit(job, &request->unit, subject->place.stage[0], &unit) ||
+        !read_runs(job, request, files, unit, job->findings, &subject->survey))
         return false;
-    drop_column_choices(call->job->findings);
-    note_what_was_in_force(call, &subject->in_force);
-    return survey_index(&subject->survey, &call->job->error) && read_travel(call, subject);
+    note_what_was_in_force(job, &subject->in_force);
+    return survey_index(&subject->survey, &job->error) && read_travel(job, request, subject);
 }

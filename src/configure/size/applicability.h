@@ -4,9 +4,9 @@
 #include "configure/size/steps.h"
 
 // clang-format off
-#define ON(...) .occasion.when = {__VA_ARGS__}
-#define GIVEN(names) .occasion.given = (names)
-#define ALWAYS .occasion = {{{NULL, NULL}}, NULL}
+#define ON(...) .applicability.when = {__VA_ARGS__}
+#define GIVEN(names) .applicability.given = (names)
+#define ALWAYS .applicability = {{{NULL, NULL}}, NULL}
 
 #define VELOCITY {IF_INTERFACE("AnalogVelocity")}
 #define VOLTAGE {IF_INTERFACE("AnalogVoltage")}
