@@ -135,7 +135,7 @@ static void note_timing(Job *job, const CheckReport *result) {
         findings_add(job->findings, SEVERITY_NOTE, "period-assumed",
                      "No CorrectorISRPeriod was found, so a servo period of %g us (%g kHz) was "
                      "assumed. Check the folder with its system.ref, or give --set "
-                     "CorrectorISRPeriod=100e-6.",
+                     "CorrectorISRPeriod=125e-6.",
                      timing->period_s * 1e6, 1e-3 / timing->period_s);
 }
 

@@ -81,7 +81,7 @@ Test(check, mistakes_read_like_a_compilers_and_exit_1) {
     CHECK_EXIT(run, 1);
     CHECK(json_number_at(run.json, "stages[0].errors") == 3);
     CHECK_CONTAINS(json_finding(run.json, "misspelt-key"), "did you mean FatalFollowingError?");
-    CHECK_CONTAINS(json_finding(run.json, "period-assumed"), "125 us");
+    CHECK_CONTAINS(json_finding(run.json, "period-assumed"), "100 us");
     CHECK_CONTAINS(file_contents(scratch_path("out/findings.txt"), NULL),
                    "mistakes.ini:7: error: [ScrewY] DriverMotorInductance = 1.1 must be");
 }

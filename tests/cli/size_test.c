@@ -82,3 +82,14 @@ Test(size_command, gaps_in_a_data_sheet_are_warned_of) {
         CHECK(json_finding(run.json, IDS[i]));
     CHECK(json_number_at(run.json, "parameters.JogJerkTime") == 0.1);
 }
+
+Test(size_command, without_a_period_the_section_suits_both_usual_ones) {
+    const char *sheet = project_path("configs/size/drv02_linear.ini");
+    Run run = RUN_STAGELAB("size '%s' --json --no-report -o out", sheet);
+    CHECK(json_number_at(run.json, "parameters.DerivativeFilterCutOffFrequency") == 4000);
+    CHECK_CONTAINS(file_contents(scratch_path("out/system.ref"), NULL), "= 0.0001 ;");
+    run = RUN_STAGELAB("size '%s' --set NotchFrequency1=4500 --json --no-report -o out", sheet);
+    CHECK_CONTAINS(json_finding(run.json, "servo-rate"), "is 125 us");
+    run = RUN_STAGELAB("size '%s' --set CorrectorISRPeriod=1e-4 --json --no-report -o out", sheet);
+    CHECK(json_number_at(run.json, "parameters.DerivativeFilterCutOffFrequency") == 5000);
+}

@@ -178,7 +178,7 @@ static const char *edited(const char *text, const char *edits) {
 static SizedFiles sound_files(const char *example) {
     SizedStage sized;
     Error error = {0};
-    CHECK_OK(size_example(example, "", &sized, NULL, &error), error);
+    CHECK_OK(size_example(example, "CorrectorISRPeriod=125e-6", &sized, NULL, &error), error);
     return sized_files_write(test_arena(), &sized);
 }
 
@@ -261,13 +261,22 @@ Test(check_rules, every_range_of_the_table_is_held_at_both_ends) {
     }
 }
 
-Test(check_rules, a_bound_that_only_the_assumed_period_breaks_is_milder) {
+Test(check_rules, a_bound_that_only_the_slower_usual_period_breaks_is_milder) {
     const char *text = edited(sound_files(LINEAR).stages.bytes, "NotchFrequency1=4500");
     const CheckReport *result = &check_texts(text, NULL, NULL)->result;
     CHECK(result->timing.assumed && result->errors == 0);
     CHECK_CONTAINS(find_problem(result, "servo-rate", "NotchFrequency1")->text, "assumed");
     result = &check_texts(text, NULL, "[GENERAL]\nCorrectorISRPeriod = 1e-4\n")->result;
     CHECK(!find_problem(result, "servo-rate", NULL));
+}
+
+// On 1/s behind a hold the sensitivity peaks at 1 / (1 - KP T / 2): 1.82 at 100 us, 2.29 at 125 us.
+Test(check_rules, a_loop_that_rings_only_at_the_slower_usual_period_is_a_warning) {
+    const char *text = edited(sound_files(SPEED).stages.bytes, "KP=9000, KI=0");
+    const CheckReport *result = &check_texts(text, NULL, NULL)->result;
+    CHECK_CONTAINS(find_problem(result, "low-margin", "KP")->text, "is 125 us");
+    result = &check_texts(text, NULL, "[GENERAL]\nCorrectorISRPeriod = 1e-4\n")->result;
+    CHECK(!find_problem(result, "low-margin", NULL));
 }
 
 Test(check_rules, lines_and_sections_that_are_repeated_stray_or_incomplete) {
@@ -303,7 +312,7 @@ Test(check_rules, another_makers_stage_is_spared_the_rules_of_the_xps) {
 Test(check_rules, the_nominal_loop_has_the_margins_of_the_closed_form) {
     const char *text = edited(sound_files(SPEED).stages.bytes, "KP=400, KI=0");
     Margins margins = check_texts(text, NULL, NULL)->result.stages.items[0].loop->margins;
-    double period_s = 125e-6, half_angle = asin(400 * period_s / 2);
+    double period_s = DEFAULT_SERVO_PERIOD_S, half_angle = asin(400 * period_s / 2);
     CHECK_RELATIVE(margins.crossover_hz, half_angle / (M_PI * period_s), 1e-3);
     CHECK_NEAR(margins.phase_margin_deg, 90 - half_angle * 180 / M_PI, 0.05);
     CHECK_NEAR(margins.gain_margin_up_db, -20 * log10(400 * period_s / 2), 0.2);

@@ -7,8 +7,6 @@
 
 #include <string.h>
 
-// The other servo period that controllers have. Every bound is looser at it.
-#define OTHER_PERIOD_S 100e-6
 // A value that equals its bound on paper must not fail by the last bit.
 #define ROUNDING 1e-9
 
@@ -76,20 +74,26 @@ static const char *advice_in_words(Arena *arena, const Bound *bound, Scope scope
                        limit);
 }
 
+// A bound that only the slower of the two usual periods breaks is one step milder.
 static void flag_bound(Checker *checker, const Bound *bound, Scope scope) {
     Arena *arena = checker->arena;
+    Scope in_force = {checker, checker->result->timing.period_s, true};
     double limit = evaluate(bound->formula, scope);
-    bool doubtful = checker->result->timing.assumed &&
-                    !is_broken(bound, (Scope){checker, OTHER_PERIOD_S, true});
+    bool doubtful = !is_broken(bound, in_force);
+    const char *remark = "";
+    if (limit != evaluate(bound->formula, in_force))
+        remark = text_format(arena, " (if the servo period is %g us; at the assumed %g us %s)",
+                             scope.period_s * 1e6, in_force.period_s * 1e6,
+                             doubtful ? "the value is fine" : "the value is wrong too");
     flag(checker, (Severity)(bound->severity - doubtful), bound->id, bound->key,
          "%s be %s; %s would do%s", bound->severity == SEVERITY_ERROR ? "must" : "should",
-         bound_in_words(arena, bound, limit), advice_in_words(arena, bound, scope, limit),
-         doubtful ? " (the servo period was assumed, and at 100 us the value is fine)" : "");
+         bound_in_words(arena, bound, limit), advice_in_words(arena, bound, scope, limit), remark);
 }
 
 void check_bounds(Checker *checker) {
     size_t first_problem = checker->result->problems.count;
-    double period_s = checker->result->timing.period_s;
+    const Timing *timing = &checker->result->timing;
+    double period_s = timing->assumed ? SLOW_SERVO_PERIOD_S : timing->period_s;
     Scope quick = {checker, period_s, false}, careful = {checker, period_s, true};
     for (const Bound *bound = BOUNDS; bound < BOUNDS + BOUND_COUNT; bound++)
         if (is_broken(bound, quick) && condition_holds(checker->keys, bound->when[0]) &&

@@ -60,13 +60,13 @@ static const char *origin_of(Arena *arena, const StageValue *value) {
 
 static void find_timing(CheckReport *result, const CheckInput *input) {
     Timing *timing = &result->timing;
-    *timing = (Timing){.period_s = ASSUMED_PERIOD_S, .profile_ratio = USUAL_PROFILE_RATIO};
+    *timing = (Timing){.period_s = DEFAULT_SERVO_PERIOD_S, .profile_ratio = USUAL_PROFILE_RATIO};
     const StageValue *ratio =
         timing_value(result, input, "ProfileGeneratorISRRatio", &timing->profile_ratio);
     const StageValue *period = timing_value(result, input, "CorrectorISRPeriod", &timing->period_s);
     timing->ratio_origin = origin_of(result->arena, ratio);
     timing->period_origin = origin_of(result->arena, period);
-    timing->assumed = !period;
+    timing->assumed = !period || input->period_is_assumed;
     if (!period)
         return;
     Checker checker = {result->arena, result, &(CheckSection){0}, NULL, 0};

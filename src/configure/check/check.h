@@ -7,7 +7,9 @@
 #include "engine/laws/law.h"
 #include "loop/margins.h"
 
-#define ASSUMED_PERIOD_S 125e-6
+// The other servo period in the field (Wizard 3.1.1). Every rule is stricter at it than at
+// DEFAULT_SERVO_PERIOD_S, so a stage whose period is only assumed is judged at both.
+#define SLOW_SERVO_PERIOD_S 125e-6
 // The peak of the sensitivity above which a loop is said to ring.
 #define HIGHEST_SOUND_MS 2.0
 
@@ -26,6 +28,7 @@ typedef struct {
     LIST(StageValue) strays; // lines that are no header, entry or comment; `key` is their text
     const Stage *options;    // values that override the files'; may be NULL
     const char *only_stage;  // NULL for all of them, and the system
+    bool period_is_assumed;  // the one in `reference` is itself a default
 } CheckInput;
 
 typedef struct {

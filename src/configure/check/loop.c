@@ -160,7 +160,7 @@ static bool values_are_sound(const Checker *checker, const Law *law) {
 }
 
 // Why the stage has no loop to judge, or NULL with the corrector filled in.
-static const char *read_corrector(const Checker *checker, Corrector *corrector) {
+static const char *read_corrector(const Checker *checker, double period_s, Corrector *corrector) {
     const char *type = checker_text(checker, "CorrectorType");
     if (word_matches("NoEncoderPosition|NO_*", type))
         return "no loop";
@@ -168,7 +168,7 @@ static const char *read_corrector(const Checker *checker, Corrector *corrector) 
         return word_matches("SR1*", type) ? "observer not published" : "corrector not known";
     Arena scratch = {0};
     Stage *keys = stage_copy(&scratch, checker->keys);
-    stage_set_number(keys, "CorrectorISRPeriod", checker->result->timing.period_s);
+    stage_set_number(keys, "CorrectorISRPeriod", period_s);
     Error ignored;
     bool read = corrector_from_stage(keys, corrector, &ignored);
     arena_free(&scratch);
@@ -181,7 +181,7 @@ static bool is_same_corrector(const Corrector *a, const Corrector *b) {
     for (size_t i = 0; i < CORRECTOR_MAX_VALUES; i++)
         if (a->values[i] != b->values[i])
             return false;
-    return a->law == b->law;
+    return a->law == b->law && a->period_s == b->period_s;
 }
 
 static const NominalLoop *loop_of(Arena *arena, NominalLoop loop, KnownLoops *known) {
@@ -214,9 +214,24 @@ static const char *why_no_plant(Checker *checker, NominalLoop *loop) {
     return "motor not known";
 }
 
+// For a loop that is sound at the assumed period: a longer one adds delay.
+static void check_at_slow_period(Checker *checker, KnownLoops *known) {
+    NominalLoop fresh = {0};
+    if (read_corrector(checker, SLOW_SERVO_PERIOD_S, &fresh.corrector) ||
+        !ideal_plant(&fresh.corrector, &fresh.plant))
+        return;
+    const NominalLoop *loop = loop_of(checker->arena, fresh, known);
+    if (deserves_a_finding(loop))
+        flag(checker, SEVERITY_WARNING, loop->margins.stable ? "low-margin" : "unstable-loop", "KP",
+             "and the other gains leave the loop %s even on an ideal stage if the servo period is "
+             "%g us, though not at the assumed %g us; give CorrectorISRPeriod",
+             loop->margins.stable ? "ringing" : "unstable", SLOW_SERVO_PERIOD_S * 1e6,
+             checker->result->timing.period_s * 1e6);
+}
+
 const NominalLoop *check_loop(Checker *checker, KnownLoops *known) {
     NominalLoop fresh = {0};
-    fresh.unknown = read_corrector(checker, &fresh.corrector);
+    fresh.unknown = read_corrector(checker, checker->result->timing.period_s, &fresh.corrector);
     if (!fresh.unknown)
         fresh.unknown = why_no_plant(checker, &fresh);
     if (fresh.unknown)
@@ -225,6 +240,8 @@ const NominalLoop *check_loop(Checker *checker, KnownLoops *known) {
     if (deserves_a_finding(loop)) {
         flag_unsound(checker, &loop->corrector, loop, known->searches++ < MOST_SEARCHES);
     } else {
+        if (checker->result->timing.assumed)
+            check_at_slow_period(checker, known);
         check_far_from_target(checker, loop->corrector, &loop->plant);
         check_against_crossover(checker, loop->margins.crossover_hz);
     }

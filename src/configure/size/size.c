@@ -219,14 +219,30 @@ bool size_stage(Arena *arena, const DataSheet *data, SizedStage *sized, Findings
     return true;
 }
 
-NominalLoop sized_loop(const SizedStage *sized, const NominalLoop *ideal, Findings *findings) {
-    NominalLoop loop = *ideal;
-    if (loop.unknown)
-        return loop;
+static NominalLoop loop_at(const SizedStage *sized, NominalLoop loop, double period_s) {
+    loop.plant = sized->plant;
+    loop.plant.period_s = loop.plant.delay_s = loop.corrector.period_s = period_s;
     Transfer corrector;
     loop.corrector.law->feedback(&loop.corrector, &corrector);
-    loop.plant = sized->plant;
     loop.margins = loop_margins(&loop.plant, &corrector);
+    return loop;
+}
+
+static void judge_at_slow_period(const SizedStage *sized, const NominalLoop *ideal,
+                                 Findings *findings) {
+    Margins margins = loop_at(sized, *ideal, SLOW_SERVO_PERIOD_S).margins;
+    if (!margins.stable || margins.ms > HIGHEST_SOUND_MS)
+        findings_add(findings, SEVERITY_WARNING, margins.stable ? "low-margin" : "unstable-loop",
+                     "With the driver's lag the loop %s if the servo period is %g us, though not "
+                     "at the assumed %g us; give CorrectorISRPeriod, or another TimeConstant.",
+                     margins.stable ? "rings" : "is unstable", SLOW_SERVO_PERIOD_S * 1e6,
+                     sized->plant.period_s * 1e6);
+}
+
+NominalLoop sized_loop(const SizedStage *sized, const NominalLoop *ideal, Findings *findings) {
+    if (ideal->unknown)
+        return *ideal;
+    NominalLoop loop = loop_at(sized, *ideal, sized->plant.period_s);
     if (!loop.margins.stable)
         findings_add(findings, SEVERITY_ERROR, "unstable-loop",
                      "The gains are unstable with the driver's lag; give a longer TimeConstant.");
@@ -236,6 +252,8 @@ NominalLoop sized_loop(const SizedStage *sized, const NominalLoop *ideal, Findin
             "With the driver's lag the loop rings near %.4g Hz (sensitivity peak %.3g); give "
             "another TimeConstant.",
             loop.margins.ms_hz, loop.margins.ms);
+    else if (was_assumed(&sized->sheet, "CorrectorISRPeriod"))
+        judge_at_slow_period(sized, ideal, findings);
     return loop;
 }
 

@@ -1,10 +1,13 @@
 // The sizing formulas of the Configuration Wizard manual. M and Ke stand for its 2 pi G J and
 // 60 G Kv, so that one formula serves a rotary and a linear motor. Slips are corrected where
 // marked.
+#include "configure/check/check.h"
 #include "configure/size/applicability.h"
 
 #define AN_ENCODER "EncoderResolution|EncoderScalePitch|CountsPerRevolution"
 #define NO_LIMIT "1 / 0"
+#define QUOTED(text) #text
+#define FORMULA(constant) QUOTED(constant)
 
 // clang-format off
 const Step STEPS[] = {
@@ -69,7 +72,7 @@ const Step STEPS[] = {
     {"MotorVoltageLimit", NO_LIMIT, "ours", ALWAYS},
 
     // The profile, the home search and the encoder.
-    {"CorrectorISRPeriod", "125e-6", "Wizard 3.1.1", ALWAYS},
+    {"CorrectorISRPeriod", FORMULA(DEFAULT_SERVO_PERIOD_S), "ours", ALWAYS},
     {"MaximumAcceleration", "4 * MaximumVelocity", "Wizard 7.1.5", ALWAYS},
     {"MinimumJerkTime", "0.005", "Wizard 7.1.6", ALWAYS},
     {"MaximumJerkTime", "0.05", "Wizard 7.1.6", ALWAYS},
@@ -215,7 +218,9 @@ const Step STEPS[] = {
     {"KP", "0", "Wizard 3.5.1", ON(POSITION)},
     {"KI", "1 / TauP", "Wizard 3.5.1", ON(POSITION)},
     // Slip: the recommended 5000 Hz is above the manual's own bound at 8 kHz.
-    {"DerivativeFilterCutOffFrequency", "min(5000, 0.5 / CorrectorISRPeriod)", "Wizard 3.3.1, corrected", ALWAYS},
+    {"DerivativeFilterCutOffFrequency", "min(5000, 0.5 / CorrectorISRPeriod)", "Wizard 3.3.1, corrected",
+     GIVEN("CorrectorISRPeriod")},
+    {"DerivativeFilterCutOffFrequency", "0.5 / " FORMULA(SLOW_SERVO_PERIOD_S), "ours", ALWAYS},
     {"FatalFollowingError", "min(max(MaximumVelocity * TauP, 100 * EncoderStep), Travel / 10)", "ours", ALWAYS},
 
     // The nominal plant: gain / (s^2 + drag s), or just the gain for a position, with one lag.

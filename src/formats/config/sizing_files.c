@@ -50,7 +50,8 @@ static void write_system(Text *text, const SizedStage *sized) {
 
 SizedFiles sized_files_write(Arena *arena, const SizedStage *sized) {
     Text empty = {.arena = arena};
-    SizedFiles files = {empty, empty, empty, empty};
+    SizedFiles files = {empty, empty, empty, empty,
+                        !worksheet_has(&sized->sheet, "CorrectorISRPeriod")};
     write_stages(&files.stages, sized);
     write_system(&files.system, sized);
     text_printf(&files.reference,
@@ -84,5 +85,6 @@ bool sized_files_check(Arena *arena, const SizedFiles *files, CheckedConfig *che
         return FAIL(error, "the data sheet describes no real stage; check its units (%.1000s)",
                     cause.message);
     *checked = config_check_start(arena, config);
+    checked->input.period_is_assumed = files->period_is_assumed;
     return check_configuration(arena, &checked->input, &checked->result, error);
 }

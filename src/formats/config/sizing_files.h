@@ -11,6 +11,7 @@ bool data_sheet_read(Arena *arena, const Source *source, DataSheet *data, Error 
 // system.ini and system.ref make the stage a configuration of one axis, which other commands take.
 typedef struct {
     Text stages, system, reference, plant;
+    bool period_is_assumed; // the data sheet gave none
 } SizedFiles;
 
 SizedFiles sized_files_write(Arena *arena, const SizedStage *sized);
