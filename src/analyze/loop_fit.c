@@ -1,7 +1,8 @@
 #include "analyze/loop_fit.h"
 
+#include "base/nelder_mead.h"
+
 #include <gsl/gsl_linalg.h>
-#include <gsl/gsl_multimin.h>
 
 enum { FREQUENCY_STARTS = 5, INTEGRAL_STARTS = 4, MAX_ITERATIONS = 70 };
 static const double LEAST_DAMPING = 0.25; // so that the fit does not swallow ringing
@@ -112,10 +113,10 @@ static double try_shape(Search *search, LoopShape loop) {
     return fit.cost;
 }
 
-static double simplex_cost(const gsl_vector *at, void *search) {
-    LoopShape loop = {.natural_rad_s = exp(gsl_vector_get(at, 0)),
-                      .damping = exp(gsl_vector_get(at, 1)),
-                      .integral_per_s = at->size > 2 ? exp(gsl_vector_get(at, 2)) : 0};
+static double simplex_cost(const double *at, size_t count, void *search) {
+    LoopShape loop = {.natural_rad_s = exp(at[0]),
+                      .damping = exp(at[1]),
+                      .integral_per_s = count > 2 ? exp(at[2]) : 0};
     return try_shape(search, loop);
 }
 
@@ -124,19 +125,8 @@ static void refine(Search *search) {
     size_t size = isnan(search->integral_per_s) ? 3 : 2;
     double start[] = {log(from.natural_rad_s), log(from.damping), log(from.integral_per_s)};
     double steps[] = {-0.7, 0.4, 0.7};
-    gsl_vector_view start_view = gsl_vector_view_array(start, size);
-    gsl_vector_view steps_view = gsl_vector_view_array(steps, size);
-    gsl_multimin_function cost = {simplex_cost, size, search};
-    gsl_multimin_fminimizer *simplex =
-        gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, size);
-    int status =
-        gsl_multimin_fminimizer_set(simplex, &cost, &start_view.vector, &steps_view.vector);
-    for (int i = 0; i < MAX_ITERATIONS && status == 0; i++) {
-        status = gsl_multimin_fminimizer_iterate(simplex);
-        if (gsl_multimin_fminimizer_size(simplex) < SIMPLEX_TOLERANCE)
-            break;
-    }
-    gsl_multimin_fminimizer_free(simplex);
+    NelderMead simplex = {simplex_cost, search, size, steps, MAX_ITERATIONS, SIMPLEX_TOLERANCE};
+    nelder_mead(&simplex, start); // try_shape keeps the best
 }
 
 // Under a sine, jerk is velocity by another name, and would hide it.

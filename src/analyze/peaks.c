@@ -2,6 +2,8 @@
 
 #include "analyze/lock.h"
 #include "base/text.h"
+#include "base/units.h"
+#include "base/words.h"
 
 #include <stdlib.h>
 
@@ -39,14 +41,11 @@ static int harmonic_of(double period, double cycles, double bin_width, int highe
 }
 
 static PeakKind kind_by_size(const PeakContext *context, double period) {
-    static const struct {
-        const char *unit;
-        double mm;
-    } UNITS[] = {{"m", 1e3}, {"um", 1e-3}, {"µm", 1e-3}, {"nm", 1e-6}, {"pm", 1e-9}, {"rad", 57.3}};
-    double mm = period;
-    for (size_t i = 0; i < COUNT_OF(UNITS); i++)
-        if (text_same(context->unit, UNITS[i].unit))
-            mm = period * UNITS[i].mm;
+    double mm = period; // a degree counts as a millimetre, and so does any other unit
+    if (word_matches("m|um|µm|nm|pm", context->unit))
+        mm *= unit_factor(unit_spelled(context->unit), &MILLIMETRE);
+    else if (text_same(context->unit, "rad"))
+        mm *= round_to_digits(1 / DEGREE.size, 3);
     bool counts = mm == period && context->trace->step == 1;
     return (counts ? period <= LONGEST_PITCH_COUNTS : mm <= LONGEST_PITCH_MM) ? PEAK_INTERPOLATION
                                                                               : PEAK_COGGING;

@@ -2,6 +2,7 @@
 // R by Householder reflections. The answer comes from the singular values of R with unit columns.
 #include "base/regression.h"
 
+#include "base/dot.h"
 #include "base/numeric.h"
 
 #include <gsl/gsl_linalg.h>
@@ -25,15 +26,6 @@ Regression *regression_new(Arena *arena, size_t terms) {
     return regression;
 }
 
-// Four running sums in a fixed order, which the compiler can keep in vector registers.
-static double block_dot(const double *a, const double *b) {
-    double sums[4] = {0};
-    for (size_t i = 0; i < BLOCK_ROWS; i += 4)
-        for (size_t lane = 0; lane < 4; lane++)
-            sums[lane] += a[i + lane] * b[i + lane];
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
 static void block_subtract(double *restrict from, double factor, const double *restrict column) {
     for (size_t i = 0; i < BLOCK_ROWS; i++)
         from[i] -= factor * column[i];
@@ -44,12 +36,13 @@ static void fold_block(Regression *regression) {
     for (size_t j = 0; j < width; j++) {
         double *column = regression->block + j * BLOCK_ROWS;
         double *row = regression->triangle + j * width;
-        double below = block_dot(column, column);
+        double below = dot_product(column, column, BLOCK_ROWS);
         if (below != 0) {
             double pivot = -copysign(sqrt(square(row[j]) + below), row[j]), head = row[j] - pivot;
             for (size_t k = j + 1; k < width; k++) {
                 double *other = regression->block + k * BLOCK_ROWS;
-                double factor = -(head * row[k] + block_dot(column, other)) / pivot / head;
+                double factor =
+                    -(head * row[k] + dot_product(column, other, BLOCK_ROWS)) / pivot / head;
                 row[k] -= factor * head;
                 block_subtract(other, factor, column);
             }

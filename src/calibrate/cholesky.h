@@ -5,7 +5,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-double dot_product(const double *a, const double *b, size_t count);
 // Turns the lower triangle of a symmetric matrix into L, with L L' the matrix. False when that is
 // not positive definite.
 bool cholesky_factor(double *matrix, size_t order);

@@ -14,7 +14,7 @@ static const double WORSE_RATIO = 1.05;
 static const double WORTH_UNCERTAINTIES = 2;
 
 static bool is_counts(const EncoderCapture *capture, const Ellipse *ellipse) {
-    return capture->unit ? capture->unit->kind != UNIT_VOLTAGE : ellipse->amplitude > VOLTS_UP_TO;
+    return capture->unit ? capture->unit->kind != UNIT_DRIVE : ellipse->amplitude > VOLTS_UP_TO;
 }
 
 // An unsigned converter reads 0 V as a power of two.

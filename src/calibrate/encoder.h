@@ -2,9 +2,9 @@
 // they gain and whether they may be loaded.
 #pragma once
 
+#include "base/units.h"
 #include "calibrate/lissajous.h"
 #include "calibrate/reference_angle.h"
-#include "calibrate/unit.h"
 
 typedef struct {
     Quadrature samples;

@@ -3,6 +3,7 @@
 // however many points there are, so the cost grows only in step with n.
 #include "calibrate/kriging.h"
 
+#include "base/dot.h"
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "calibrate/cholesky.h"

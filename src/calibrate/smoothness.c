@@ -2,12 +2,12 @@
 // for each kernel, then Nelder and Mead's simplex from the two best.
 #include "calibrate/kriging.h"
 
+#include "base/dot.h"
+#include "base/nelder_mead.h"
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "base/random.h"
 #include "calibrate/cholesky.h"
-
-#include <gsl/gsl_multimin.h>
 
 enum { MOST_POINTS = 200, STEPS_PER_TERM = 15, MOST_TERMS = 1 + MAPPING_MAX_AXES, SEED = 1 };
 static const double LEAST_NUGGET = 1e-10, MOST_NUGGET = 1e6;
@@ -78,8 +78,9 @@ static double cost_of(Search *search, Smoothness *smoothness) {
     return cost + squares / variance + (double)count * portable_log(variance);
 }
 
-static double cost_at(const gsl_vector *terms, void *search) {
-    Smoothness smoothness = smoothness_at(search, terms->data);
+static double cost_at(const double *terms, size_t count, void *search) {
+    (void)count;
+    Smoothness smoothness = smoothness_at(search, terms);
     return cost_of(search, &smoothness);
 }
 
@@ -102,28 +103,15 @@ static Trial scan(Search *search) {
     return best;
 }
 
-static void destroy_minimiser(void *minimiser) {
-    gsl_multimin_fminimizer_free(minimiser);
-}
-
-static void polish(Arena *arena, Search *search, Trial *trial) {
+static void polish(Search *search, Trial *trial) {
     size_t terms = 1 + search->cloud.axes;
     double first_step[MOST_TERMS] = {-1.5, 0.5, 0.5, 0.5};
     search->kernel = trial->kernel;
-    gsl_multimin_function function = {cost_at, terms, search};
-    gsl_vector_view start = gsl_vector_view_array(trial->term, terms);
-    gsl_vector_view step = gsl_vector_view_array(first_step, terms);
-    gsl_multimin_fminimizer *simplex =
-        arena_adopt(arena, gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, terms),
-                    destroy_minimiser);
-    if (gsl_multimin_fminimizer_set(simplex, &function, &start.vector, &step.vector) != 0)
-        return;
-    for (size_t i = 0; i < STEPS_PER_TERM * terms && simplex->size > SETTLED_LOG_STEP; i++) {
-        if (gsl_multimin_fminimizer_iterate(simplex) != 0)
-            return;
-        gsl_vector_memcpy(&start.vector, simplex->x);
-        trial->cost = simplex->fval;
-    }
+    NelderMead simplex = {cost_at,         search, terms, first_step, STEPS_PER_TERM * terms,
+                          SETTLED_LOG_STEP};
+    double cost = nelder_mead(&simplex, trial->term);
+    if (!isnan(cost))
+        trial->cost = cost;
 }
 
 // Half from the middle, where they show the fine detail and the noise; half from anywhere.
@@ -173,7 +161,7 @@ Smoothness smoothness_choose(const Cloud *cloud, double noise) {
     }
     for (KrigingKernel kernel = 0; kernel < KERNELS; kernel++) {
         if (kernel != worst)
-            polish(&scratch, &search, &trials[kernel]);
+            polish(&search, &trials[kernel]);
         best = trials[kernel].cost < trials[best].cost ? kernel : best;
     }
     search.kernel = best;

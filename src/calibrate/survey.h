@@ -4,7 +4,7 @@
 
 #include "base/arena.h"
 #include "base/error.h"
-#include "calibrate/unit.h"
+#include "base/units.h"
 #include "engine/compensation/mapping.h"
 
 enum { SURVEY_MOST_PASSES = 2000, SURVEY_MOST_READINGS = 2000000, SURVEY_MOST_STATIONS = 40000 };

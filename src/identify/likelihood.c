@@ -3,9 +3,10 @@
 //   cost = the sum of (FREEDOM + 1) log(1 + |r|^2 / FREEDOM),
 //
 // which also keeps a few wild points from steering the fit. Levenberg and Marquardt's method
-// minimises it. It is written out because values have bounds, which GSL's solver does not take.
+// minimises it, within bounds on the values.
 #include "identify/likelihood.h"
 
+#include "base/levenberg_marquardt.h"
 #include "base/numeric.h"
 #include "base/portable_math.h"
 
@@ -209,27 +210,47 @@ static bool damped_step(const Problem *problem, const Normal *normal, double dam
     return true;
 }
 
-static void descend(const Problem *problem, Fit *fit, double tolerance) {
-    double damping = 1e-6;
+typedef struct {
+    const Problem *problem;
+    Fit *fit;
+    double tolerance;
     Normal normal;
-    for (int steps = 0; steps < MOST_STEPS && problem->count > 0; steps++) {
-        linearise(problem, &fit->model, &normal);
-        Model trial;
-        double cost = INFINITY;
-        while (!(cost <= fit->cost)) {
-            if (damping > 1e4)
-                return;
-            trial = fit->model;
-            cost = damped_step(problem, &normal, damping, &trial) ? cost_of(problem, &trial)
-                                                                  : INFINITY;
-            damping = cost <= fit->cost ? fmax(damping / 8, 1e-10) : damping * 12;
-        }
-        double gain = fit->cost - cost;
-        fit->model = trial;
-        fit->cost = cost;
-        if (gain < tolerance * fmax(1, cost / (double)problem->observed->frf->count))
-            return;
-    }
+} Descent;
+
+static void linearise_descent(void *context) {
+    Descent *descent = context;
+    linearise(descent->problem, &descent->fit->model, &descent->normal);
+}
+
+static DampedStep try_step(void *context, double damping) {
+    const Descent *descent = context;
+    const Problem *problem = descent->problem;
+    Fit *fit = descent->fit;
+    Model trial = fit->model;
+    if (!damped_step(problem, &descent->normal, damping, &trial))
+        return DAMPED_STEP_REJECTED;
+    double cost = cost_of(problem, &trial), gain = fit->cost - cost;
+    if (!(gain >= 0))
+        return DAMPED_STEP_REJECTED;
+    fit->model = trial;
+    fit->cost = cost;
+    double least_gain = descent->tolerance * fmax(1, cost / (double)problem->observed->frf->count);
+    return gain < least_gain ? DAMPED_STEP_LAST : DAMPED_STEP_TAKEN;
+}
+
+// Damping is a share of the curvature's diagonal. It starts as nearly Gauss-Newton; at the most, a
+// step is too short to matter.
+static void descend(const Problem *problem, Fit *fit, double tolerance) {
+    static const LevenbergMarquardt METHOD = {.linearise = linearise_descent,
+                                              .try_step = try_step,
+                                              .most_steps = MOST_STEPS,
+                                              .least_damping = 1e-10,
+                                              .most_damping = 1e4,
+                                              .decrease = 8,
+                                              .increase = 12};
+    Descent descent = {.problem = problem, .fit = fit, .tolerance = tolerance};
+    if (problem->count > 0)
+        levenberg_marquardt(&METHOD, &descent, 1e-6);
 }
 
 // From the correlation c of neighbouring residuals: (1 + c) / (1 - c), once c is beyond chance.

@@ -3,6 +3,8 @@
 // normal equations are solved by eigenvectors because some unknowns nearly always duplicate others.
 #include "engine/replay/trial.h"
 
+#include "base/dot.h"
+#include "base/levenberg_marquardt.h"
 #include "base/numeric.h"
 
 #include <gsl/gsl_eigen.h>
@@ -96,15 +98,6 @@ static double *unknown_of(const Fit *fit, Trial *trial, size_t i) {
                            : &trial->corrector.values[fit->places[i]];
 }
 
-static double dot(const double *a, const double *b, size_t count) {
-    double even = 0, odd = count % 2 ? a[count - 1] * b[count - 1] : 0;
-    for (size_t i = 0; i + 1 < count; i += 2) {
-        even += a[i] * b[i];
-        odd += a[i + 1] * b[i + 1];
-    }
-    return even + odd;
-}
-
 // Unknowns come in all units, so the probe is resized until its effect is of the right order.
 static void measure_column(Fit *fit, size_t i) {
     size_t rows = fit->evidence->rows;
@@ -127,7 +120,8 @@ static void measure_column(Fit *fit, size_t i) {
         column[k] = seen ? (column[k] - fit->output[k]) * (1 / length) : 0;
 }
 
-static void linearise(Fit *fit) {
+static void linearise(void *context) {
+    Fit *fit = context;
     size_t rows = fit->evidence->rows, n = fit->count;
     double normal[MOST_UNKNOWNS * MOST_UNKNOWNS];
     for (size_t k = 0; k < rows; k++)
@@ -135,9 +129,10 @@ static void linearise(Fit *fit) {
     for (size_t i = 0; i < n; i++) {
         measure_column(fit, i);
         const double *column = &fit->columns[i * rows];
-        fit->slopes[i] = dot(column, fit->attempt, rows);
+        fit->slopes[i] = dot_product_by_pairs(column, fit->attempt, rows);
         for (size_t j = 0; j <= i; j++)
-            normal[i * n + j] = normal[j * n + i] = dot(column, &fit->columns[j * rows], rows);
+            normal[i * n + j] = normal[j * n + i] =
+                dot_product_by_pairs(column, &fit->columns[j * rows], rows);
         normal[i * n + i] += i < fit->states ? STATE_DAMPING : 0;
     }
     gsl_matrix_view matrix = gsl_matrix_view_array(normal, n, n);
@@ -164,22 +159,18 @@ static Trial damped_step(const Fit *fit, double damping) {
     return next;
 }
 
-// Takes the least damped step that helps. False when the fit has gone as far as it can.
-static bool improve(Fit *fit, double *damping) {
+static DampedStep try_step(void *context, double damping) {
+    Fit *fit = context;
     double before = fit->trial.residual_rms;
-    while (*damping <= MOST_DAMPING) {
-        Trial next = damped_step(fit, *damping);
-        next.residual_rms = play_for_fit(fit->evidence, &next, fit->attempt);
-        if (next.residual_rms < before) {
-            fit->trial = next;
-            memcpy(fit->output, fit->attempt, fit->evidence->rows * sizeof(double));
-            double stalled = *damping > LEAST_DAMPING ? STALLED_DAMPED : STALLED;
-            *damping = fmax(*damping / DAMPING_FACTOR, LEAST_DAMPING);
-            return next.residual_rms < stalled * before;
-        }
-        *damping *= DAMPING_FACTOR;
-    }
-    return false;
+    Trial next = damped_step(fit, damping);
+    next.residual_rms = play_for_fit(fit->evidence, &next, fit->attempt);
+    if (!(next.residual_rms < before))
+        return DAMPED_STEP_REJECTED;
+    fit->trial = next;
+    memcpy(fit->output, fit->attempt, fit->evidence->rows * sizeof(double));
+    double stalled = damping > LEAST_DAMPING ? STALLED_DAMPED : STALLED;
+    bool last = next.residual_rms >= stalled * before || next.residual_rms <= fit->enough_rms;
+    return last ? DAMPED_STEP_LAST : DAMPED_STEP_TAKEN;
 }
 
 static void state_uncertainties(Fit *fit) {
@@ -234,11 +225,14 @@ static Trial descend(Fit *fit, Trial start, double damping) {
     fit->trial.residual_rms = play_for_fit(fit->evidence, &start, fit->output);
     if (!isfinite(fit->trial.residual_rms))
         return fit->trial;
-    for (int step = 0; step < MOST_STEPS; step++) {
-        linearise(fit);
-        if (!improve(fit, &damping) || fit->trial.residual_rms <= fit->enough_rms)
-            break;
-    }
+    const LevenbergMarquardt method = {.linearise = linearise,
+                                       .try_step = try_step,
+                                       .most_steps = MOST_STEPS,
+                                       .least_damping = LEAST_DAMPING,
+                                       .most_damping = MOST_DAMPING,
+                                       .decrease = DAMPING_FACTOR,
+                                       .increase = DAMPING_FACTOR};
+    levenberg_marquardt(&method, fit, damping);
     state_uncertainties(fit);
     return fit->trial;
 }

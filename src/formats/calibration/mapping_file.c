@@ -1,11 +1,11 @@
 #include "formats/calibration/mapping_file.h"
 
 #include "base/numeric.h"
+#include "base/scan.h"
 #include "formats/decode.h"
 
 #include <string.h>
 
-static const char BLANKS[] = " \t";
 static const char LINE_END[] = "\r\n";
 
 typedef struct {

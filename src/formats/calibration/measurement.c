@@ -9,15 +9,15 @@ enum { MOST_NAMED = 12 };
 
 const Unit *measurement_unit(Arena *arena, const char *name) {
     name = name ? column_unit_parse(arena, name) : NULL;
-    Quantity quantity = column_unit_quantity(name);
-    Unit unit = {text_same(name, "um") ? "µm" : name, UNIT_LENGTH, column_unit_size(name)};
-    if (quantity == QUANTITY_ANGLE)
+    UnitKind quantity = column_unit_kind(name);
+    Unit unit = {text_same(name, "um") ? "µm" : name, UNIT_LENGTH, .size = column_unit_size(name)};
+    if (quantity == UNIT_ANGLE)
         unit.kind = UNIT_ANGLE;
-    else if (quantity == QUANTITY_COUNTS)
-        unit = (Unit){name, UNIT_COUNT, 1};
+    else if (quantity == UNIT_COUNT)
+        unit = (Unit){name, UNIT_COUNT, .size = 1};
     else if (text_same(name, "V") || text_same(name, "mV"))
-        unit = (Unit){name, UNIT_VOLTAGE, text_same(name, "V") ? 1 : 1e-3};
-    else if (quantity != QUANTITY_LENGTH)
+        unit = (Unit){name, UNIT_DRIVE, .size = text_same(name, "V") ? 1 : 1e-3};
+    else if (quantity != UNIT_LENGTH)
         return NULL;
     return arena_copy(arena, &unit, 1, sizeof unit);
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/capture.h"
-#include "calibrate/unit.h"
+#include "base/units.h"
 
 typedef struct {
     Arena *arena;

@@ -11,8 +11,8 @@ static bool could_be_a_signal(const MeasuredTable *table, const Column *column,
     for (Role role = 0; role < ROLE_COUNT; role++)
         if (table->axis->signal[role] == column->values)
             return false;
-    Quantity quantity = column_unit_quantity(column->unit);
-    bool fits = quantity == QUANTITY_UNKNOWN || quantity >= QUANTITY_COUNTS;
+    UnitKind quantity = column_unit_kind(column->unit);
+    bool fits = quantity == UNIT_UNKNOWN || quantity >= UNIT_COUNT;
     bool own = measurement_is_gathering(table) && !column_says(column, " adc ");
     return column != found->reference && column != found->sine && column != found->cosine && fits &&
            !own && !column_says(column, BOOKKEEPING) && measurement_has_numbers(table, column);

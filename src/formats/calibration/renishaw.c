@@ -4,13 +4,13 @@
 #include "formats/calibration/survey_columns.h"
 
 #include "base/numeric.h"
+#include "base/scan.h"
 #include "base/text.h"
 #include "formats/decode.h"
 
 #include <string.h>
 
 enum { LARGEST_FILE = 64 << 20, SNIFFED_BYTES = 1 << 16 };
-static const char BLANKS[] = " \t";
 
 typedef LIST(double) Numbers;
 

@@ -1,6 +1,7 @@
 // Reads an INI file and notes where each value stands, so that ini_write can replace just that.
 #include "formats/config/ini.h"
 
+#include "base/scan.h"
 #include "engine/parameters/parameters.h"
 
 #include <string.h>
@@ -10,10 +11,6 @@ enum { INI_SIZE_LIMIT = 64 << 20, SECTION_LIMIT = 20000, KEY_LIMIT = 5000 };
 typedef struct {
     const char *from, *to;
 } Span;
-
-static bool is_blank(char c) {
-    return c == ' ' || c == '\t';
-}
 
 static Span trimmed(const char *from, const char *to) {
     while (from < to && is_blank(*from))

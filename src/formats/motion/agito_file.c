@@ -2,6 +2,7 @@
 // commas, equals signs, spaces and whatever else a spreadsheet puts between them count alike.
 #include "formats/motion/agito_file.h"
 
+#include "base/scan.h"
 #include "engine/programs/agito_plan.h"
 
 #include <ctype.h>
@@ -75,19 +76,6 @@ static void tally(Reader *reader, Tally *kind, const char *text) {
 
 static bool starts_comment(const char *text) {
     return !*text || *text == '#' || strncmp(text, "//", 2) == 0;
-}
-
-static bool is_word_letter(char letter) {
-    return isalnum((unsigned char)letter) || letter == '_';
-}
-
-// Copies the word at the cursor, cut to LONGEST_WORD, and moves past it.
-static void take_word(Reader *reader, char *word) {
-    size_t size = 0;
-    for (; is_word_letter(*reader->at); reader->at++)
-        if (size < LONGEST_WORD)
-            word[size++] = *reader->at;
-    word[size] = '\0';
 }
 
 // The axis letter may be missing, as it is in the manual's descriptions.
@@ -204,7 +192,7 @@ static bool read_run_together(Reader *reader) {
     while (*reader->at) {
         char word[LONGEST_WORD + 1];
         int axis;
-        take_word(reader, word);
+        scan_word(&reader->at, word, LONGEST_WORD);
         const KeywordRow *row = strcasestr(word, "CNCA") ? find_keyword(word, &axis) : NULL;
         if (row && !read_message(reader, row, word, axis))
             return false;
@@ -232,7 +220,7 @@ static bool read_line(Reader *reader) {
         }
         char word[LONGEST_WORD + 1];
         int axis;
-        take_word(reader, word);
+        scan_word(&reader->at, word, LONGEST_WORD);
         const KeywordRow *row = find_keyword(word, &axis);
         bool is_text = isalpha((unsigned char)*word);
         if (!row && remark && is_text && !strcasestr(word, "CNC"))

@@ -4,6 +4,8 @@
 #include "formats/motion/mcs2_frames.h"
 
 #include "base/numeric.h"
+#include "base/units.h"
+#include "base/words.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,35 +17,21 @@ static const char CHANNEL[] = "Channel";
 
 enum { HEADER_LINES = 20 };
 
-static const struct {
-    const char *name;
-    double ticks;
-} UNITS[] = {
-    {"m", 1e12},
-    {"mm", 1e9},
-    {"um", 1e6},
-    {"\u00b5m", 1e6},
-    {"\u03bcm", 1e6},
-    {"nm", 1e3},
-    {"pm", 1},
-    {"deg", 1e9},
-    {"degree", 1e9},
-    {"degrees", 1e9},
-    {"\u00b0", 1e9},
-    {"mdeg", 1e6},
-    {"ndeg", 1},
-    {"arcsec", 1e9 / 3600},
-    {"rad", 180e9 / PI},
-    {"mrad", 180e6 / PI},
-    {"urad", 180e3 / PI},
-};
+static const char STREAM_UNITS[] =
+    "m|mm|um|µm|μm|nm|pm|deg|degree|degrees|°|mdeg|arcsec|rad|mrad|urad";
 
+// A tick is a picometre or a nanodegree.
 static bool ticks_of(const char *unit, double *ticks, Error *error) {
-    for (size_t i = 0; i < COUNT_OF(UNITS); i++)
-        if (text_same(UNITS[i].name, unit)) {
-            *ticks = UNITS[i].ticks;
-            return true;
-        }
+    if (text_same(unit, "ndeg")) {
+        *ticks = 1;
+        return true;
+    }
+    if (word_matches(STREAM_UNITS, unit)) {
+        const Unit *known = unit_spelled(unit);
+        *ticks =
+            known->kind == UNIT_LENGTH ? round(known->size * 1e12) : known->size * (180e9 / PI);
+        return true;
+    }
     return FAIL(error,
                 "a stream holds picometres or nanodegrees, and \"%s\" cannot be turned into "
                 "either; give --unit m, mm, um, nm, pm, deg, mdeg, arcsec, rad, mrad or urad",

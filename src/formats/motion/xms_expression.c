@@ -2,9 +2,9 @@
 // So `V0 > 1 & V0 < 5` needs no brackets, as scripts in use expect.
 #include "formats/motion/xms_expression.h"
 
+#include "base/scan.h"
 #include "base/text.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -40,12 +40,8 @@ static const Symbol FUNCTIONS[] = {{"abs", XMS_ABS, 0}, {"sqrt", XMS_SQRT, 0},
 // Habits from C, and what XMS has for them.
 static const char *const FOREIGN[][2] = {{"==", "="}, {"!=", "<>"}, {"&&", "&"}, {"||", "|"}};
 
-static bool is_word_letter(char letter) {
-    return isalnum((unsigned char)letter) || letter == '_';
-}
-
 bool xms_at_end(XmsCursor *cursor) {
-    cursor->at += strspn(cursor->at, " \t");
+    cursor->at += strspn(cursor->at, BLANKS);
     if (strncmp(cursor->at, "//", 2) == 0)
         cursor->at += strlen(cursor->at);
     return !*cursor->at;
@@ -61,13 +57,9 @@ bool xms_accept(XmsCursor *cursor, const char *text) {
 }
 
 bool xms_word(XmsCursor *cursor, char *word) {
-    size_t size = 0;
-    if (!xms_at_end(cursor) && !isdigit((unsigned char)*cursor->at))
-        for (; is_word_letter(*cursor->at); cursor->at++)
-            if (size < XMS_LONGEST_WORD)
-                word[size++] = *cursor->at;
-    word[size] = '\0';
-    return size > 0;
+    *word = '\0';
+    return !xms_at_end(cursor) && !is_digit(*cursor->at) &&
+           scan_word(&cursor->at, word, XMS_LONGEST_WORD);
 }
 
 static const Symbol *accept_any(XmsCursor *cursor, const Symbol *symbols, size_t count) {

@@ -1,83 +1,13 @@
 #include "formats/table/column_name.h"
 
-#include "base/numeric.h"
-
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 enum { LONGEST_NAME = 200 };
 
-typedef struct {
-    const char *name;
-    const char *spellings; // lower case, each between spaces
-    Quantity quantity;
-    double size;
-} Unit;
-
-static const Unit UNITS[] = {
-    {"s", " s sec secs second seconds ", QUANTITY_TIME, 1},
-    {"ms", " ms msec millis millisecond milliseconds ", QUANTITY_TIME, 1e-3},
-    {"us", " us usec micros microsecond microseconds ", QUANTITY_TIME, 1e-6},
-    {"ns", " ns nsec nanoseconds ", QUANTITY_TIME, 1e-9},
-    {"min", " minutes ", QUANTITY_TIME, 60},
-    {"m", " m metre metres meter meters ", QUANTITY_LENGTH, 1},
-    {"cm", " cm ", QUANTITY_LENGTH, 1e-2},
-    {"mm", " mm millimetres millimeters ", QUANTITY_LENGTH, 1e-3},
-    {"um", " um micron microns micrometres micrometers ", QUANTITY_LENGTH, 1e-6},
-    {"nm", " nm nanometres nanometers ", QUANTITY_LENGTH, 1e-9},
-    {"pm", " pm ", QUANTITY_LENGTH, 1e-12},
-    {"in", " inch inches ", QUANTITY_LENGTH, 0.0254},
-    {"rad", " rad radian radians ", QUANTITY_ANGLE, 1},
-    {"mrad", " mrad ", QUANTITY_ANGLE, 1e-3},
-    {"urad", " urad ", QUANTITY_ANGLE, 1e-6},
-    {"nrad", " nrad ", QUANTITY_ANGLE, 1e-9},
-    {"deg", " deg degree degrees ° ", QUANTITY_ANGLE, PI / 180},
-    {"mdeg", " mdeg ", QUANTITY_ANGLE, PI / 180e3},
-    {"arcmin", " arcmin ", QUANTITY_ANGLE, PI / 180 / 60},
-    {"arcsec", " arcsec arcseconds ", QUANTITY_ANGLE, PI / 180 / 3600},
-    {"turns", " turn turns revs revolutions ", QUANTITY_ANGLE, TWO_PI},
-    {"counts", " count counts cnt cts lsb steps ticks samples cycles ", QUANTITY_COUNTS, NAN},
-    {"units", " units ", QUANTITY_UNKNOWN, NAN},
-    {"V", " v volt volts ", QUANTITY_DRIVE, NAN},
-    {"mV", " mv ", QUANTITY_DRIVE, NAN},
-    {"A", " a amp amps ampere ", QUANTITY_DRIVE, NAN},
-    {"mA", " ma ", QUANTITY_DRIVE, NAN},
-    {"N", " n newton ", QUANTITY_DRIVE, NAN},
-    {"%", " % pct percent ", QUANTITY_DRIVE, NAN},
-    {"Nm", " n.m n*m ", QUANTITY_DRIVE, NAN}, // in lower case it is a length
-    {"Hz", " hz ", QUANTITY_OTHER, NAN},
-    {"kHz", " khz ", QUANTITY_OTHER, NAN},
-    {"dB", " db ", QUANTITY_OTHER, NAN},
-    {"rpm", " rpm ", QUANTITY_OTHER, NAN},
-};
-
-static const Unit *unit_spelled(const char *word) {
-    size_t size = strlen(word);
-    for (size_t i = 0; size > 0 && !strchr(word, ' ') && i < COUNT_OF(UNITS); i++)
-        for (const char *at = UNITS[i].spellings; (at = strstr(at + 1, word));)
-            if (at[-1] == ' ' && at[size] == ' ')
-                return &UNITS[i];
-    return NULL;
-}
-
-static const Unit *unit_named(const char *name) {
-    for (size_t i = 0; name && i < COUNT_OF(UNITS); i++)
-        if (strcmp(UNITS[i].name, name) == 0)
-            return &UNITS[i];
-    return NULL;
-}
-
-// In lower case, with u for every form of the micro sign.
 static char *folded(Arena *arena, const char *from, size_t size) {
-    char *text = text_slice(arena, from, size), *to = text;
-    for (const char *at = text; *at; at++) {
-        bool micro = strncmp(at, "\u00B5", 2) == 0 || strncmp(at, "\u03BC", 2) == 0 ||
-                     strncmp(at, "\u039C", 2) == 0;
-        at += micro;
-        *to++ = micro ? 'u' : (char)tolower((unsigned char)*at);
-    }
-    *to = '\0';
-    return text;
+    return unit_fold(text_slice(arena, from, size));
 }
 
 // "mm/s", "mm per s" or "mm s 2", in lower case; NULL for anything else.
@@ -86,7 +16,7 @@ static const char *rate_unit(Arena *arena, const char *text) {
     static const char *const squares[] = {"2", " 2", "^2", "²"};
     size_t size = strcspn(text, " /");
     const Unit *base = unit_spelled(text_slice(arena, text, size));
-    if (!base || base->quantity == QUANTITY_TIME || base->quantity >= QUANTITY_DRIVE)
+    if (!base || base->kind == UNIT_TIME || base->kind >= UNIT_DRIVE)
         return NULL;
     const char *rest = text + size + strspn(text + size, " /");
     rest += strncmp(rest, "per ", 4) == 0 ? 4 : 0;
@@ -182,9 +112,9 @@ ColumnName column_name_parse(Arena *arena, const char *name) {
     return (ColumnName){words, unit};
 }
 
-Quantity column_unit_quantity(const char *unit) {
+UnitKind column_unit_kind(const char *unit) {
     const Unit *found = unit_named(unit);
-    return found ? found->quantity : unit && strchr(unit, '/') ? QUANTITY_OTHER : QUANTITY_UNKNOWN;
+    return found ? found->kind : unit && strchr(unit, '/') ? UNIT_OTHER : UNIT_UNKNOWN;
 }
 
 double column_unit_size(const char *unit) {

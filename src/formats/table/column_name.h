@@ -2,16 +2,7 @@
 #pragma once
 
 #include "base/text.h"
-
-typedef enum {
-    QUANTITY_UNKNOWN,
-    QUANTITY_TIME,
-    QUANTITY_LENGTH,
-    QUANTITY_ANGLE,
-    QUANTITY_COUNTS,
-    QUANTITY_DRIVE, // what a motor is given: voltage, current, force, torque
-    QUANTITY_OTHER,
-} Quantity;
+#include "base/units.h"
 
 typedef struct {
     const char *words; // in lower case, one space apart, without the unit
@@ -22,7 +13,7 @@ ColumnName column_name_parse(Arena *arena, const char *name);
 // A cell of a units row, such as "[µm]", as a unit; NULL for "" and "-".
 const char *column_unit_parse(Arena *arena, const char *text);
 bool column_unit_is_known(const char *text);
-// NULL has an unknown quantity.
-Quantity column_unit_quantity(const char *unit);
+// NULL is of an unknown kind.
+UnitKind column_unit_kind(const char *unit);
 // In seconds, metres or radians; NaN for other units.
 double column_unit_size(const char *unit);

@@ -4,6 +4,7 @@
 #include "formats/table/number.h"
 
 #include "base/arena.h"
+#include "base/scan.h"
 
 #include <endian.h>
 #include <float.h>
@@ -35,10 +36,6 @@ static long double scale_by(long double x, int power) {
     size_t size = (size_t)abs(power);
     long double factor = steps[size / COUNT_OF(POWERS)] * POWERS[size % COUNT_OF(POWERS)];
     return power < 0 ? x / factor : x * factor;
-}
-
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
 }
 
 // Adds a run of digits to `*integer`, eight at a time: neighbours are summed in pairs, then in

@@ -1,14 +1,13 @@
 #include "formats/table/number_rows.h"
 
 #include "base/numeric.h"
+#include "base/scan.h"
 
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
 enum { NUMBER_MAX_SIZE = 80, ROWS_TO_SNIFF = 2000, MOST_ROWS = 2000000 };
-
-static const char BLANKS[] = " \t";
 
 static double to_number(const char *text, size_t size) {
     char plain[NUMBER_MAX_SIZE + 1] = {0};

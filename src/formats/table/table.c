@@ -117,7 +117,7 @@ static bool name_gaps(const Reading *reading, Error *error) {
 static void convert(const Reading *reading, Axis *axis, Role role, const char *unit) {
     double from = column_unit_size(axis->unit[role]), to = column_unit_size(unit);
     if (!axis->signal[role] || isnan(from / to) || from == to ||
-        column_unit_quantity(unit) != column_unit_quantity(axis->unit[role]))
+        column_unit_kind(unit) != column_unit_kind(axis->unit[role]))
         return;
     // Dividing by 1000 gives the nearest double to 0.003; multiplying by 0.001 does not.
     double ratio = round_to_digits(to / from, 15);

@@ -1,5 +1,6 @@
 #include "formats/table/table_cells.h"
 
+#include "base/scan.h"
 #include "formats/decode.h"
 #include "formats/table/number.h"
 
@@ -9,12 +10,6 @@
 enum { LONGEST_NUMERAL = 400, LONGEST_QUOTED_CELL = 2000 };
 
 static const char DIGITS[] = "0123456789";
-
-static char *skip_blanks(char *at, char separator) {
-    while (*at == ' ' || (*at == '\t' && separator != '\t'))
-        at++;
-    return at;
-}
 
 static bool ends_cell(char c, char separator) {
     return c == '\0' || c == separator || (separator == ' ' && c == '\t');
@@ -48,7 +43,7 @@ static const char *take_cell(char **cursor, char separator) {
         stop++;
     *cursor = *stop ? stop + 1 : NULL;
     char *end = close ? unquote(start, close) : stop;
-    while (end > start && (end[-1] == ' ' || end[-1] == '\t'))
+    while (end > start && is_blank(end[-1]))
         end--;
     *end = '\0';
     return skip_blanks(start, ' ');

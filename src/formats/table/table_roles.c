@@ -81,22 +81,22 @@ static char *joined(Arena *arena, const char *words, const char *dropped) {
 }
 
 static bool unit_suits(Role role, const char *words, const char *unit) {
-    Quantity quantity = column_unit_quantity(unit);
-    bool place = quantity == QUANTITY_LENGTH || quantity == QUANTITY_ANGLE;
+    UnitKind quantity = column_unit_kind(unit);
+    bool place = quantity == UNIT_LENGTH || quantity == UNIT_ANGLE;
     if (strcmp(words, "command") == 0 || strcmp(words, "cmd") == 0) // of a position, or of a drive
-        return role == ROLE_SETPOINT ? place : quantity == QUANTITY_DRIVE;
+        return role == ROLE_SETPOINT ? place : quantity == UNIT_DRIVE;
     switch (role) {
     case ROLE_TIME:
-        return quantity == QUANTITY_TIME || !unit;
+        return quantity == UNIT_TIME || !unit;
     case ROLE_SETPOINT:
     case ROLE_POSITION:
     case ROLE_ERROR:
     case ROLE_REFERENCE:
     case ROLE_TARGET:
     case ROLE_MEASURED:
-        return place || quantity == QUANTITY_COUNTS || quantity == QUANTITY_UNKNOWN;
+        return place || quantity == UNIT_COUNT || quantity == UNIT_UNKNOWN;
     case ROLE_OUTPUT:
-        return !place && quantity != QUANTITY_TIME;
+        return !place && quantity != UNIT_TIME;
     default:
         return true;
     }

@@ -5,6 +5,7 @@
 #include "formats/table/table_rows.h"
 
 #include "base/numeric.h"
+#include "base/scan.h"
 #include "formats/table/number.h"
 
 #include <math.h>
@@ -43,12 +44,6 @@ static Pieces cut_into_pieces(Arena *arena, const Layout *layout) {
         at = to;
     } while (at < layout->end);
     return pieces;
-}
-
-static const char *skip_blanks(const char *at, char separator) {
-    while (*at == ' ' || (*at == '\t' && separator != '\t'))
-        at++;
-    return at;
 }
 
 // Reads a number that may stand between blanks or quotes. NULL for anything else.
