@@ -116,8 +116,8 @@ static void mark_clipping(Arena *arena, Quadrature samples, Lissajous *figure, T
 }
 
 // Clipping can flatten most of the figure, and then only its corners show the true ellipse.
-bool clipping_search(Arena *arena, Quadrature samples, Lissajous *figure, Text *levels) {
-    Quadrature present = lissajous_samples(arena, samples, figure, SAMPLE_SOUND);
+bool clipping_search(Arena *arena, Quadrature samples, Quadrature present, Lissajous *figure,
+                     Text *levels) {
     Quadrature corners = without_extremes(arena, present);
     EllipseFit whole;
     bool found = ellipse_search(present, &whole);

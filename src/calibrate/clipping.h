@@ -5,5 +5,6 @@
 #include "calibrate/lissajous.h"
 
 // Sets the figure's fit, marks its clipped samples, and lists in `levels` where the signals are cut
-// off. False when the samples draw no ring.
-bool clipping_search(Arena *arena, Quadrature samples, Lissajous *figure, Text *levels);
+// off. `present` are the samples that are not missing. False when the samples draw no ring.
+bool clipping_search(Arena *arena, Quadrature samples, Quadrature present, Lissajous *figure,
+                     Text *levels);

@@ -20,12 +20,11 @@ static const double MOST_SOUND = 0.66;  // of the amplitude; a fault however noi
 static const double SHALLOW_FAULTS = 2; // times the limit of a sound sample
 static const double LEAST_ARC_DEG = 170, FULL_ARC_DEG = 300;
 
-Quadrature lissajous_samples(Arena *arena, Quadrature samples, const Lissajous *figure,
-                             SampleState state) {
+static Quadrature sound_samples(Arena *arena, Quadrature samples, const Lissajous *figure) {
     double *sine = NEW(arena, double, samples.count), *cosine = NEW(arena, double, samples.count);
     size_t count = 0;
     for (size_t i = 0; i < samples.count; i++) {
-        if (figure->state[i] != state)
+        if (figure->state[i] != SAMPLE_SOUND)
             continue;
         sine[count] = samples.sine[i];
         cosine[count++] = samples.cosine[i];
@@ -160,11 +159,12 @@ static bool refuse_figure(Error *error) {
 static bool fit_figure(Arena *scratch, Quadrature samples, Lissajous *figure, Findings *findings,
                        Error *error) {
     Text levels = {.arena = scratch};
-    if (!clipping_search(scratch, samples, figure, &levels))
+    Quadrature present = sound_samples(scratch, samples, figure);
+    if (!clipping_search(scratch, samples, present, figure, &levels))
         return refuse_figure(error);
     mark_faults(samples, figure);
     // With the faults gone, every sample has its full weight: distortion is no outlier.
-    Quadrature sound = lissajous_samples(scratch, samples, figure, SAMPLE_SOUND);
+    Quadrature sound = sound_samples(scratch, samples, figure);
     double scatter = figure->fit.scatter;
     figure->fit.scatter = INFINITY;
     if (!ellipse_refine(sound, &figure->fit))

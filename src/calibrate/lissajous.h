@@ -22,6 +22,3 @@ typedef struct {
 // Names the faults in `findings`. Refuses samples that draw no ring, or too little of one.
 bool lissajous_fit(Arena *arena, Quadrature samples, Lissajous *figure, Findings *findings,
                    Error *error);
-// A copy of the samples that are in one state.
-Quadrature lissajous_samples(Arena *arena, Quadrature samples, const Lissajous *figure,
-                             SampleState state);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/text.h"
+#include "formats/decode_characters.h"
 #include "formats/source.h"
 #include "formats/table/xlsx_sheet.h"
 
@@ -42,11 +43,3 @@ const char *decode_line_end(const char *at, const char *end);
 const char *decode_next_line(const char *at, const char *end);
 // The lines from one line's start to `to`, a last one without its end included.
 size_t decode_count_lines(const char *from, const char *to);
-// Appends a part of a decoded text as UTF-8. Bytes that are not UTF-8 are taken for Windows-1252;
-// typographic spaces, quotes and minus signs and full-width forms become their ASCII kin.
-void decode_append(Text *text, const char *from, const char *to);
-char *decode_span(Arena *arena, const char *from, const char *to);
-// The start of such a part, short enough to quote in a message.
-const char *decode_excerpt(Arena *arena, const char *from, const char *to);
-// A file's name as valid UTF-8 without control characters, and otherwise as it is.
-char *decode_name(Arena *arena, const char *name);

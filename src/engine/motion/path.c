@@ -2,9 +2,9 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "engine/motion/cubic.h"
 #include "engine/motion/extent.h"
 #include "engine/motion/profile.h"
-#include "engine/motion/spline.h"
 
 // Where neither an option nor a limit gives them.
 static const double ASSUMED_VELOCITY = 10, ASSUMED_ACCELERATION = 100;
@@ -23,11 +23,6 @@ void path_add(Arena *arena, Path *path, PathSegment segment) {
         return;
     LIST_PUSH(arena, &path->segments, segment);
     path->length += segment.length;
-}
-
-double stretch_speed(const Stretch *stretch, double distance) {
-    double gain = 2 * stretch->acceleration * (distance - stretch->from);
-    return sqrt(fmax(0, square(stretch->start_speed) + gain));
 }
 
 static double speed_at(const Speeds *speeds, double distance) {
@@ -67,7 +62,7 @@ static void add_segment(Trajectory *trajectory, const PathSegment *segment, cons
                            accelerations[phase]};
         double end_speed = speed_at(speeds, to);
         if (segment->kind == SEGMENT_CUBIC)
-            spline_add_stretch(trajectory, segment, &stretch, end_speed);
+            cubic_add_stretch(trajectory, segment, &stretch, end_speed);
         else
             add_line_or_arc(trajectory, segment, &stretch,
                             2 * (to - from) / (stretch.start_speed + end_speed));

@@ -55,10 +55,12 @@ void xms_machine_preset(XmsMachine *machine, int id, float value);
 // Runs the script until it ends, fails or meets a limit, and then until the axes rest.
 void xms_machine_run(XmsMachine *machine);
 
-// For the commands, in xms_commands.c.
+// For xms_interpreter.c and xms_commands.c.
 XmsAxis *xms_machine_axis(XmsMachine *machine);
 void xms_machine_tick(XmsMachine *machine);
 void xms_machine_fail(XmsMachine *machine, XmsErrorCode code, const char *text);
 void xms_machine_assign(XmsMachine *machine, int id, float value);
+// A variable of the XmsMachine in `context`, as xms_evaluate asks for it.
+float xms_machine_read(void *context, int id);
 // Carries out a statement that does not jump, given the values of its arguments.
 void xms_command(XmsMachine *machine, const XmsStatement *statement, const float *arguments);
