@@ -1,7 +1,5 @@
 #include "report/document.h"
 
-#include <string.h>
-
 Document *document_new(Job *job, const char *command) {
     Document *document = NEW(job->arena, Document, 1);
     *document = (Document){.arena = job->arena, .command = command, .title = command, .job = job};
@@ -104,11 +102,4 @@ void document_key(Document *document, Cell cell, const char *path_format, ...) {
     cell.path = text_vformat(document->arena, path_format, arguments);
     va_end(arguments);
     table_cell(document_grid(document, SHOW_JSON_ONLY, NULL, &(Field){0}, 1), cell);
-}
-
-const char *document_path_step(Arena *arena, const char *name) {
-    Text step = {.arena = arena};
-    for (; *name; name++)
-        text_printf(&step, "%s%c", strchr(".[\\", *name) ? "\\" : "", *name);
-    return text_string(&step);
 }

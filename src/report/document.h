@@ -86,5 +86,3 @@ PRINTF_LIKE(3) void table_cell_at(Table *table, Cell cell, const char *path_form
 
 // One value for result.json alone.
 PRINTF_LIKE(3) void document_key(Document *document, Cell cell, const char *path_format, ...);
-// A name from a user's file as one step of a path, though it may hold dots or brackets.
-const char *document_path_step(Arena *arena, const char *name);

@@ -115,8 +115,7 @@ Test(render, json_has_the_common_keys_and_a_tree_of_the_cells) {
     job_setting(document->job, (Setting){"XY.X.Period", cell_number(1e-4), "s", "assumed"});
     document_records(document, SHOW_REPORT, "None", "a.modes", (Field[]){{"f", "F", NULL}}, 1);
     document_key(document, cell_integer(7), "a.list[2].count");
-    document_key(document, cell_flag(true), "by_name.%s",
-                 document_path_step(test_arena(), "XY.X[1]"));
+    document_key(document, cell_flag(true), "by_name.%s", "XY\\.X\\[1]");
     json_t *json = as_json(document);
     CHECK(json_integer_value(json_at(json, "format")) == 1);
     CHECK(text_same(json_string_at(json, "verdict.level"), "caution"));

@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { MOVE = 1, ASSIGN = 3, REPORT = 26, UART_START = 0xA5E4, FIRST_BIQUAD_BIT = 12 };
+enum { ASSIGN = 3, UART_START = 0xA5E4, FIRST_BIQUAD_BIT = 12 };
 
 int xcd_variable_id(const char *name) {
     int id = xms_variable_find(name);
@@ -35,18 +35,6 @@ XcdFrame xcd_assign(int id, double value) {
     XcdFrame body = {1, {ASSIGN}};
     put(&body, (uint32_t)id, 2);
     put_real(&body, value);
-    return body;
-}
-
-XcdFrame xcd_move(double position) {
-    XcdFrame body = {1, {MOVE}};
-    put_real(&body, position);
-    return body;
-}
-
-XcdFrame xcd_report(int id) {
-    XcdFrame body = {1, {REPORT}};
-    put(&body, (uint32_t)id, 2);
     return body;
 }
 

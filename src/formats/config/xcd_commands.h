@@ -20,10 +20,8 @@ typedef struct {
 // The number that the host protocol knows a variable by; -1 for none.
 int xcd_variable_id(const char *name);
 
-// The bodies of three commands. Values go as single-precision numbers.
+// The body of the command that sets a variable, to a single-precision number.
 XcdFrame xcd_assign(int id, double value);
-XcdFrame xcd_move(double position);
-XcdFrame xcd_report(int id);
 // A body behind its channel's prefix.
 XcdFrame xcd_frame(XcdChannel channel, unsigned char address, XcdFrame body);
 
