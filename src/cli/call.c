@@ -3,7 +3,6 @@
 
 #include "cli/options.h"
 
-#include <math.h>
 #include <string.h>
 
 const char *call_nth(Call *call, const char *name, size_t index) {
@@ -11,13 +10,6 @@ const char *call_nth(Call *call, const char *name, size_t index) {
         if (strcmp(call->options.items[i].option->name, name) == 0 && index-- == 0)
             return call->options.items[i].text;
     return NULL;
-}
-
-bool call_given(const Call *call, const char *name) {
-    for (size_t i = 0; i < call->options.count; i++)
-        if (strcmp(call->options.items[i].option->name, name) == 0)
-            return true;
-    return false;
 }
 
 static Cell typed_value(const Option *option, const char *text) {
@@ -61,10 +53,4 @@ JobOptions call_job_options(const Call *call) {
 const char *call_text(Call *call, const char *name) {
     Argument argument = call_argument(call, name);
     return strcmp(name, "jobs") == 0 ? argument.text : job_text(call->job, &argument);
-}
-
-double call_number(Call *call, const char *name) {
-    const char *text = call_text(call, name);
-    double number = NAN;
-    return text && text_to_number(text, &number) ? number : NAN;
 }

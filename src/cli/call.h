@@ -18,6 +18,7 @@ struct Call {
     Document *document;
 };
 
+// In options.c, which asks it while parsing.
 bool call_given(const Call *call, const char *name);
 // An option's value for a request. A path has no typed value: results must not depend on it.
 Argument call_argument(const Call *call, const char *name);
@@ -28,5 +29,4 @@ JobOptions call_job_options(const Call *call);
 
 // TRANSITIONAL
 const char *call_text(Call *call, const char *name);
-double call_number(Call *call, const char *name);
 const char *call_nth(Call *call, const char *name, size_t index);

@@ -15,7 +15,7 @@ void help_manual(Text *out);
 // A script for bash to source.
 void help_completion(Text *out);
 
-// What the three have in common.
+// What the three have in common, in help_parts.c.
 
 extern const char HELP_TAGLINE[];
 // Indexed by the exit code, and ending in NULL.

@@ -75,6 +75,13 @@ const Option *option_find(const Command *command, const char *name) {
     return search_options(command, &(Suggestion){.typed = name});
 }
 
+bool call_given(const Call *call, const char *name) {
+    for (size_t i = 0; i < call->options.count; i++)
+        if (strcmp(call->options.items[i].option->name, name) == 0)
+            return true;
+    return false;
+}
+
 static bool is_choice(const char *choices, const char *text) {
     for (const char *at = choices;; at++) {
         size_t length = strcspn(at, "|");
