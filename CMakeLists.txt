@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.21)
 project(stagelab VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Offline analysis and tuning for precision motion controllers")
 
@@ -19,8 +19,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # No fused multiply-add: the same input must give the same bits on every processor.
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow
                     -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wno-format-nonliteral -Wvla)
-# Complex products and quotients by their plain formulas. The option goes in through a specs file
-# because clang-tidy, which reads these same command lines, stops at -fcx-limited-range.
+# Only for speed: complex products without the check for infinities. The option goes in through a
+# specs file because clang-tidy, which reads these same command lines, stops at -fcx-limited-range.
 if(CMAKE_C_COMPILER_ID STREQUAL GNU)
   add_compile_options(-specs=${PROJECT_SOURCE_DIR}/cmake/limited-range.specs)
 endif()

@@ -27,6 +27,17 @@ Test(install, layer_check_names_upward_and_sideways_includes) {
     CHECK_CONTAINS(run.out, "src/analyze/aside.h:1:");
 }
 
+Test(install, layer_check_keeps_system_and_locale_calls_in_their_modules) {
+    scratch_write("src/formats/system.c", "#include <sys/mman.h>\n");
+    scratch_write("src/base/fine.c", "#include <math.h>\nc_strtod(text, NULL);\n");
+    CHECK_EXIT(run_shell("'%s' src", project_path("scripts/check-layers")), 0);
+    scratch_write("src/cli/tied.c", "fork();\nstrtod(text, NULL);\n");
+    Run run = run_shell("'%s' src", project_path("scripts/check-layers"));
+    CHECK_EXIT(run, 1);
+    CHECK_CONTAINS(run.out, "src/cli/tied.c:1: fork( belongs behind formats/system.h");
+    CHECK_CONTAINS(run.out, "src/cli/tied.c:2: strtod( depends on the locale");
+}
+
 // Runs shell code after scripts/setup.sh, where the programs in the scratch bin/ come first.
 static Run run_setup(const char *code) {
     return run_shell(

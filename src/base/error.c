@@ -1,5 +1,7 @@
 #include "base/error.h"
 
+#include "base/c_locale.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -35,7 +37,7 @@ void error_set(Error *error, ErrorKind kind, const char *id, const char *format,
     char message[sizeof error->message];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
+    c_vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
     error->kind = kind;
     error->id = id;

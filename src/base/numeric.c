@@ -1,6 +1,7 @@
 #include "base/numeric.h"
 
 #include "base/arena.h"
+#include "base/c_locale.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
@@ -8,8 +9,8 @@
 
 double round_to_digits(double x, int digits) {
     char text[40];
-    snprintf(text, sizeof text, "%.*g", digits, x);
-    return strtod(text, NULL);
+    c_snprintf(text, sizeof text, "%.*g", digits, x);
+    return c_strtod(text, NULL);
 }
 
 double array_mean(const double *x, size_t count) {

@@ -24,3 +24,11 @@ static inline double magnitude(double complex z) {
 static inline double complex complex_of(double re, double im) {
     return __builtin_complex(re, im);
 }
+
+// a / b by the plain formula, for |b| from 1e-150 to 1e150. Use it for every complex divisor: how
+// the operator scales its operands, and so its last bit, depends on the compiler.
+static inline double complex complex_divide(double complex a, double complex b) {
+    double size = norm_squared(b);
+    return complex_of((creal(a) * creal(b) + cimag(a) * cimag(b)) / size,
+                      (cimag(a) * creal(b) - creal(a) * cimag(b)) / size);
+}

@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include "base/c_locale.h"
+
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -28,7 +30,7 @@ static void append_formatted(Text *text, const char *format, va_list arguments) 
     for (;;) {
         va_list copy;
         va_copy(copy, arguments);
-        int length = vsnprintf(reserve(text, room), room + 1, format, copy);
+        int length = c_vsnprintf(reserve(text, room), room + 1, format, copy);
         va_end(copy);
         if (length < 0 || (size_t)length <= room) {
             text->size += length < 0 ? 0 : (size_t)length;
@@ -104,7 +106,7 @@ size_t text_distance(const char *a, const char *b) {
 
 bool text_to_number(const char *text, double *number) {
     char *end = NULL;
-    double value = strtod(text, &end);
+    double value = c_strtod(text, &end);
     if (end == text || end[strspn(end, " \t")] != '\0' || !isfinite(value))
         return false;
     *number = value;

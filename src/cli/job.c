@@ -2,6 +2,7 @@
 
 #include "cli/options.h"
 #include "cli/run.h"
+#include "formats/system.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -73,7 +74,7 @@ static CommandLine command_line(Arena *arena, const BatchJob *job, const char *f
 }
 
 static void drop_folder_of(char *message, const char *path) {
-    size_t length = (size_t)(basename(path) - path);
+    size_t length = (size_t)(system_file_name(path) - path);
     for (char *at = message; length > 0 && (at = memmem(at, strlen(at), path, length));) {
         if (at == message || at[-1] == ' ')
             memmove(at, at + length, strlen(at + length) + 1);

@@ -1,5 +1,6 @@
 #include "cli/run.h"
 
+#include "base/c_locale.h"
 #include "cli/options.h"
 #include "report/render.h"
 
@@ -14,10 +15,10 @@ static const char *stem_of(Arena *arena, const char *path) {
     size_t start = end;
     while (start > 0 && path[start - 1] != '/')
         start--;
-    const char *dot = memrchr(path + start, '.', end - start);
+    char *stem = text_slice(arena, path + start, end - start), *dot = strrchr(stem, '.');
     if (dot)
-        end = (size_t)(dot - path);
-    return text_slice(arena, path + start, end - start);
+        *dot = '\0';
+    return stem;
 }
 
 static const char *results_folder(Call *call) {
@@ -107,6 +108,7 @@ static ExitCode run_call(Call *call, FILE *out, FILE *messages) {
 }
 
 ExitCode run_command_line(size_t count, const char *const *words, FILE *out, FILE *messages) {
+    locale_t before = c_locale_enter(); // for letter case and the system's messages too
     Arena arena = {0};
     Call call = {.job = job_new(&arena)};
     ExitCode code = EXIT_BAD_INPUT;
@@ -119,5 +121,6 @@ ExitCode run_command_line(size_t count, const char *const *words, FILE *out, FIL
     if (code == EXIT_BAD_INPUT)
         fprintf(messages, "stagelab: %s\n", call.job->error.message);
     arena_free(&arena);
+    c_locale_leave(before);
     return code;
 }

@@ -1,5 +1,6 @@
 #include "configure/formula.h"
 
+#include "base/c_locale.h"
 #include "base/numeric.h"
 #include "base/text.h"
 
@@ -35,7 +36,7 @@ static Name read_name(Parser *parser) {
 
 static double read_number(Parser *parser) {
     char *end;
-    double number = strtod(parser->at, &end);
+    double number = c_strtod(parser->at, &end);
     bool found = end != parser->at;
     parser->at = end;
     return found ? number : NAN;

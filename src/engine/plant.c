@@ -30,7 +30,7 @@ Fraction plant_fraction(const Plant *plant, double frequency_hz) {
 
 static double complex undelayed_response(const Plant *plant, double frequency_hz) {
     Fraction fraction = plant_fraction(plant, frequency_hz);
-    return fraction.numerator / fraction.denominator;
+    return complex_divide(fraction.numerator, fraction.denominator);
 }
 
 double complex plant_continuous_response(const Plant *plant, double frequency_hz) {
@@ -58,13 +58,13 @@ static double complex sampled_lag(const Plant *plant, double frequency_hz) {
     double decay = -TWO_PI * plant->lag_hz * plant->period_s;
     double a = portable_exp(decay), b = portable_exp(decay * (1 - (cycles - whole)));
     double complex z = portable_phasor(angle);
-    return ((1 - b) + (b - a) * conj(z)) / (z - a) * portable_phasor(-angle * whole);
+    return complex_divide((1 - b) + (b - a) * conj(z), z - a) * portable_phasor(-angle * whole);
 }
 
 static double complex alias_term(const Plant *plant, double tail, double frequency_hz) {
     double complex response = undelayed_response(plant, frequency_hz);
     if (tail != 0)
-        response -= tail / complex_of(1, frequency_hz / plant->lag_hz);
+        response -= complex_divide(tail, complex_of(1, frequency_hz / plant->lag_hz));
     return response * (1 / frequency_hz);
 }
 

@@ -9,7 +9,7 @@ double complex section_at(const Section *section, double complex step_back) {
         numerator = numerator * step_back + section->b[i];
         denominator = denominator * step_back + section->a[i];
     }
-    return numerator / denominator;
+    return complex_divide(numerator, denominator);
 }
 
 double complex transfer_response(const Transfer *transfer, double frequency_hz) {

@@ -5,22 +5,17 @@
 #include "base/numeric.h"
 #include "base/text.h"
 #include "formats/decode.h"
+#include "formats/system.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <nettle/base16.h>
 #include <nettle/sha2.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 enum { MAP_FROM_SIZE = 1 << 20, READ_SIZE = 1 << 16, HASH_STEP = 1 << 20 };
-
-typedef struct {
-    void *start;
-    size_t size;
-} Mapping;
 
 struct SourceHash {
     struct sha256_ctx state;
@@ -47,21 +42,10 @@ static void adopt_text(Source *source, Text *text) {
     source->bytes = text->bytes;
 }
 
-static void unmap(void *object) {
-    const Mapping *mapping = object;
-    munmap(mapping->start, mapping->size);
-}
-
-// The file is laid over a slightly longer run of zero pages, which makes the padding.
 static bool map_file(Arena *arena, int file, size_t size, Source *source) {
-    Mapping mapping = {.size = size + SOURCE_PADDING};
-    mapping.start = mmap(NULL, mapping.size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (mapping.start == MAP_FAILED)
+    source->bytes = system_map_file(arena, file, size, SOURCE_PADDING);
+    if (!source->bytes)
         return false;
-    arena_adopt(arena, arena_copy(arena, &mapping, 1, sizeof mapping), unmap);
-    if (mmap(mapping.start, size, PROT_READ, MAP_PRIVATE | MAP_FIXED, file, 0) == MAP_FAILED)
-        return false;
-    source->bytes = mapping.start;
     source->size = size;
     source->mapped = true;
     return true;
@@ -165,6 +149,5 @@ void source_give_back(const Source *source, const char *from, const char *to) {
     uintptr_t offset = (uintptr_t)from - (uintptr_t)source->bytes;
     if (!source->mapped || offset >= source->size)
         return; // a decoded copy has no file behind it
-    size_t into_page = offset % (size_t)sysconf(_SC_PAGESIZE);
-    madvise((void *)(from - into_page), (size_t)(to - from) + into_page, MADV_DONTNEED);
+    system_release_pages(from, (size_t)(to - from));
 }

@@ -1,13 +1,13 @@
 #include "formats/staging.h"
 
 #include "base/text.h"
+#include "formats/system.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -20,12 +20,12 @@ static bool is_at(int folder, const char *path) {
            opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
 }
 
-// -1 when another job has the folder. A file system without locks counts as free.
+// -1 when another job has the folder.
 static int lock_folder(const char *path) {
     int folder = open(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
     if (folder < 0)
         return -1;
-    if ((flock(folder, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) && is_at(folder, path))
+    if (system_try_lock(folder) && is_at(folder, path))
         return folder;
     close(folder);
     return -1;
@@ -110,7 +110,7 @@ bool staging_exchange(Staging *staging, const char *folder) {
     bool exchanged = fstat(old, &before) == 0 && fstat(staging->lock, &staged) == 0 &&
                      before.st_uid == staged.st_uid && before.st_gid == staged.st_gid &&
                      fchmod(staging->lock, before.st_mode & ~S_IFMT) == 0 &&
-                     renameat2(AT_FDCWD, staging->path, AT_FDCWD, folder, RENAME_EXCHANGE) == 0;
+                     system_exchange(staging->path, folder);
     close(exchanged ? staging->lock : old);
     staging->lock = exchanged ? old : staging->lock;
     return exchanged;

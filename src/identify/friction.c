@@ -26,8 +26,9 @@ static const double complex *direction_bins(Arena *arena, const Spectra *spectra
         Fraction fraction = plant_fraction(&flexing, hz);
         double complex early =
             portable_phasor(TWO_PI * hz * (guide->delay_s + guide->period_s / 2));
-        fourier->bins[k] = spectra->position[k] * complex_of(0, TWO_PI * hz) * early *
-                           fraction.denominator / fraction.numerator;
+        fourier->bins[k] = complex_divide(spectra->position[k] * complex_of(0, TWO_PI * hz) *
+                                              early * fraction.denominator,
+                                          fraction.numerator);
     }
     fourier_inverse(fourier);
     for (size_t i = 0; i < spectra->rows; i++)

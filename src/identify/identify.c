@@ -25,8 +25,9 @@ static Body body_of(const TestConditions *given, const Measurement *measurement)
     while (upper + 1 < frf->count && (frf->frequency_hz[upper] < SPAN * frf->frequency_hz[lower] ||
                                       frf_relative_std(frf, upper) > GOOD_STD))
         upper++;
-    double slope = portable_log(magnitude(frf->response[upper] / frf->response[lower])) /
-                   portable_log(frf->frequency_hz[upper] / frf->frequency_hz[lower]);
+    double slope =
+        portable_log(magnitude(complex_divide(frf->response[upper], frf->response[lower]))) /
+        portable_log(frf->frequency_hz[upper] / frf->frequency_hz[lower]);
     // A velocity drive with a resonance can look flat, but is not in phase.
     double complex lowest = frf->response[lower];
     double in_phase = given->law ? creal(lowest) : fabs(creal(lowest)); // its sign may be reversed

@@ -86,8 +86,9 @@ static void update_sampling(Problem *problem, const Model *model) {
     ModelPoles poles = model_poles(model);
     problem->sampled_delay_s = model->value[AT_DELAY];
     for (size_t i = 0; i < frf->count; i++)
-        problem->sampling[i] = plant_response(&plant, frf->frequency_hz[i]) /
-                               model_rational(model, &poles, frf->frequency_hz[i], NULL);
+        problem->sampling[i] =
+            complex_divide(plant_response(&plant, frf->frequency_hz[i]),
+                           model_rational(model, &poles, frf->frequency_hz[i], NULL));
 }
 
 // The model's response at a point, over that point's standard deviation.

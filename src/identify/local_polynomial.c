@@ -129,7 +129,7 @@ static double fill_equations(const Weighting *weighting, Band *band, Equations *
         size_t k = band->first + i;
         double hz = (double)k * spectra->bin_hz, offset = (hz - band->centre_hz) * scale;
         Fraction fraction = plant_fraction(weighting->guide, hz);
-        double complex over_poles = 1 / fraction.denominator,
+        double complex over_poles = complex_divide(1, fraction.denominator),
                        guide = fraction.numerator * over_poles;
         double variance = weighting->white + weighting->disturbance * norm_squared(guide);
         double weight = 1 / sqrt(variance), power = weight;
@@ -153,7 +153,7 @@ static void eliminate_last(Equations *equations) {
     size_t last = --equations->terms, rows = equations->rows;
     const double complex *x = equations->x[last];
     const double complex *z = last < equations->response_terms ? equations->z[last] : x;
-    double complex over_pivot = 1 / inner(z, x, rows);
+    double complex over_pivot = complex_divide(1, inner(z, x, rows));
     subtract(equations->y, inner(z, equations->y, rows) * over_pivot, x, rows);
     for (size_t j = 0; j < last; j++) {
         subtract(equations->x[j], inner(z, equations->x[j], rows) * over_pivot, x, rows);
@@ -173,7 +173,7 @@ static void solve_band(const Weighting *weighting, Band *band, Equations *equati
     while (equations->terms > 1)
         eliminate_last(equations);
     const double complex *x = equations->x[0], *z = equations->z[0];
-    double complex zx = inner(z, x, rows), ratio = inner(z, equations->y, rows) / zx;
+    double complex zx = inner(z, x, rows), ratio = complex_divide(inner(z, equations->y, rows), zx);
     double xx = creal(inner(x, x, rows)), reached = norm_squared(zx) / creal(inner(z, z, rows));
     subtract(equations->y, ratio, x, rows);
     double residual = creal(inner(equations->y, equations->y, rows));
@@ -186,7 +186,7 @@ static void solve_band(const Weighting *weighting, Band *band, Equations *equati
         usable = incoherent < 1 - LEAST_COHERENCE;
     }
     Fraction centre = plant_fraction(weighting->guide, band->centre_hz);
-    double complex guide = centre.numerator / centre.denominator;
+    double complex guide = complex_divide(centre.numerator, centre.denominator);
     band->response = ratio * guide;
     band->variance = usable ? variance * norm_squared(guide) : NAN;
     band->noise = residual / freedom * mean_variance;

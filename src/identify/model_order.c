@@ -69,8 +69,8 @@ static bool is_supported(const Observed *observed, const Model *model, size_t mo
     for (size_t i = 0; i < frf->count; i++) {
         Fraction whole = plant_fraction(&plant, frf->frequency_hz[i]),
                  own = plant_fraction(&alone, frf->frequency_hz[i]);
-        double change = norm_squared(whole.numerator / whole.denominator *
-                                     (1 - own.denominator / own.numerator)) /
+        double change = norm_squared(complex_divide(whole.numerator, whole.denominator) *
+                                     (1 - complex_divide(own.denominator, own.numerator))) /
                         square(observed_std(observed, i));
         sum += fmin(change, second);
         second = clamp(change, second, largest);

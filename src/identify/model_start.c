@@ -20,8 +20,8 @@ static Remainder remainder_of(const Frf *frf, const Model *model) {
     for (size_t j = 0; j < remainder.count; j++) {
         size_t i = j * frf->count / remainder.count;
         remainder.w[j] = TWO_PI * frf->frequency_hz[i];
-        remainder.inverse[j] =
-            model_rational(&modes, &poles, frf->frequency_hz[i], NULL) / frf->response[i];
+        remainder.inverse[j] = complex_divide(
+            model_rational(&modes, &poles, frf->frequency_hz[i], NULL), frf->response[i]);
         remainder.weight[j] = 1 / (square(frf_relative_std(frf, i)) + square(0.05));
     }
     return remainder;
@@ -34,8 +34,9 @@ static double fit_body(const Remainder *remainder, Model *model) {
     double real_sum = 0, real_norm = 0, imaginary_sum = 0, imaginary_norm = 0, total = 0;
     for (size_t j = 0; j < remainder->count; j++) {
         double w = remainder->w[j], real = model->body == BODY_STIFF ? 1 : -w * w;
-        double complex body = remainder->inverse[j] / complex_of(1, w * value[AT_LAG]) *
-                              portable_phasor(-w * (value[AT_DELAY] + model->period_s / 2));
+        double complex body =
+            complex_divide(remainder->inverse[j], complex_of(1, w * value[AT_LAG])) *
+            portable_phasor(-w * (value[AT_DELAY] + model->period_s / 2));
         double weight = remainder->weight[j] / norm_squared(body);
         real_sum += weight * real * creal(body);
         real_norm += weight * real * real;
@@ -92,7 +93,7 @@ static Hint hint_at(const Frf *frf, const double complex *model, const double co
     for (size_t i = centre > REACH ? centre - REACH : 0;
          i < min_size(centre + REACH + 1, frf->count); i++) {
         double x = frf->frequency_hz[i] / hz;
-        double complex shape = model[i] / complex_of(1 - x * x, 2 * damping * x);
+        double complex shape = complex_divide(model[i], complex_of(1 - x * x, 2 * damping * x));
         product += conj(shape) * residual[i];
         norm += norm_squared(shape);
     }

@@ -35,11 +35,12 @@ static Scatter scatter_of(Arena *arena, const Frf *frf, const Plant *guide, size
     Scatter scatter = {frf, 2 * spacing, NEW(arena, double, frf->count)};
     double complex *level = NEW(arena, double complex, frf->count);
     for (size_t i = 0; i < frf->count; i++)
-        level[i] = frf->response[i] /
-                   plant_continuous_response(guide ? guide : &MASS, frf->frequency_hz[i]);
+        level[i] =
+            complex_divide(frf->response[i],
+                           plant_continuous_response(guide ? guide : &MASS, frf->frequency_hz[i]));
     for (size_t i = scatter.edge; i + scatter.edge < frf->count; i++)
         scatter.distance[i] = off_the_cubic(frf->frequency_hz, level, i, spacing) *
-                              magnitude(frf->response[i] / level[i]);
+                              magnitude(complex_divide(frf->response[i], level[i]));
     return scatter;
 }
 

@@ -31,12 +31,12 @@ typedef struct {
 // The partial fractions with real coefficients: one for a real pole, two for a pair.
 static void basis_at(const Roots *poles, double hz, double complex *basis) {
     for (size_t i = 0, j = 0; i < poles->count; i++) {
-        double complex first = 1 / (complex_of(0, hz) - poles->at[i]);
+        double complex first = complex_divide(1, complex_of(0, hz) - poles->at[i]);
         if (cimag(poles->at[i]) == 0) {
             basis[j++] = first;
             continue;
         }
-        double complex second = 1 / (complex_of(0, hz) - conj(poles->at[i]));
+        double complex second = complex_divide(1, complex_of(0, hz) - conj(poles->at[i]));
         basis[j++] = first + second;
         basis[j++] = complex_of(0, 1) * (first - second);
     }

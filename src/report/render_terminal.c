@@ -29,8 +29,10 @@ static const Caps CAPS[] = {{30, 16, 600}, {20, 10, 600}, {16, 8, 600}, {14, 6, 
 // The bytes to keep. The cut moves back to a space where it can, lest half a number mislead.
 static size_t cut_at(const char *text, size_t width) {
     size_t size = display_prefix(text, width);
-    const char *space = memrchr(text, ' ', size + 1);
-    return space && (size_t)(space - text) > size / 2 ? (size_t)(space - text) : size;
+    for (size_t space = size; space > size / 2; space--)
+        if (text[space] == ' ')
+            return space;
+    return size;
 }
 
 // On one line of at most `width` characters.

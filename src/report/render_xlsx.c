@@ -1,6 +1,8 @@
 // report.xlsx: the document's tables as numbers, and its figures as native charts. Text is always
 // written as a string, so a name that starts with "=" never becomes a formula.
+#include "base/c_locale.h"
 #include "base/numeric.h"
+#include "formats/system.h"
 #include "report/display.h"
 #include "report/render.h"
 #include "report/workbook_chart.h"
@@ -314,7 +316,7 @@ static void read_all(Text *out, int file) {
         text_append(out, block, (size_t)size);
 }
 
-// The library can only write to a path. Where /proc offers one, the file loses its name at once, so
+// The library can only write to a path. Where an open file has one, it loses its name at once, so
 // that even a kill cannot leave it behind.
 static bool write_through_file(Text *bytes, const Document *document, Error *error) {
     char *name = text_format(bytes->arena, "%s/stagelab-XXXXXX", temporary_folder());
@@ -322,8 +324,8 @@ static bool write_through_file(Text *bytes, const Document *document, Error *err
     if (file < 0)
         return FAIL(error, "report.xlsx: cannot make a temporary file in %s: %s",
                     temporary_folder(), strerror(errno));
-    const char *handle = text_format(bytes->arena, "/proc/self/fd/%d", file);
-    bool nameless = access(handle, W_OK) == 0 && unlink(name) == 0;
+    const char *handle = system_path_of_open_file(bytes->arena, file);
+    bool nameless = handle && unlink(name) == 0;
     bool done = write_book(bytes->arena, nameless ? handle : name, document, error);
     read_all(bytes, file);
     close(file);
@@ -335,7 +337,9 @@ static bool write_through_file(Text *bytes, const Document *document, Error *err
 bool render_xlsx(Text *out, const Document *document, Error *error) {
     Arena scratch = {0};
     Text bytes = {.arena = &scratch};
+    locale_t before = c_locale_enter(); // the library prints its numbers with printf
     bool done = write_through_file(&bytes, document, error);
+    c_locale_leave(before);
     if (done && !workbook_is_whole(text_string(&bytes), bytes.size))
         done =
             FAIL(error, "report.xlsx: cannot write its temporary files whole; is the disk full?");

@@ -2,6 +2,7 @@
 
 #include "formats/decode.h"
 #include "formats/jobs/baseline_file.h"
+#include "formats/system.h"
 #include "workflow/study/axes.h"
 
 #include <string.h>
@@ -59,13 +60,13 @@ static bool read_tolerances(Job *job, const BenchmarkRequest *request, double *t
 
 // Every gathering is called Gathering.dat: namesakes are told apart by their folder, or by number.
 static const char *capture_label(Job *job, size_t index, const char *name) {
-    const char *path = job->inputs.items[index], *file = basename(path), *folder = file;
+    const char *path = job->inputs.items[index], *file = system_file_name(path), *folder = file;
     for (folder -= folder > path; folder > path && folder[-1] != '/';)
         folder--;
     size_t namesakes = 0, twins = 0;
     for (size_t i = 0; i < job->inputs.count; i++) {
         const char *other = job->inputs.items[i];
-        namesakes += strcmp(basename(other), file) == 0;
+        namesakes += strcmp(system_file_name(other), file) == 0;
         twins += strlen(other) >= strlen(folder) &&
                  strcmp(strchr(other, '\0') - strlen(folder), folder) == 0;
     }

@@ -1,5 +1,6 @@
 #include "workflow/encoder.h"
 
+#include "base/c_locale.h"
 #include "base/numeric.h"
 #include "formats/calibration/mapping_file.h"
 #include "formats/calibration/quadrature_table.h"
@@ -16,7 +17,7 @@ static bool read_pitch(Job *job, const EncoderRequest *request, Stage *stage, Pi
     pitch->unit = unit_stated ? pitch->unit : &MILLIMETRE;
     const char *text = job_text(job, &request->pitch);
     char *suffix = NULL;
-    pitch->size = text ? strtod(text, &suffix) : stage_number(stage, "EncoderScalePitch");
+    pitch->size = text ? c_strtod(text, &suffix) : stage_number(stage, "EncoderScalePitch");
     if (text && *suffix) {
         const Unit *unit = measurement_unit(job->arena, suffix);
         if (unit && !unit_stated && unit->kind == UNIT_ANGLE)

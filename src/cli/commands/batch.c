@@ -3,7 +3,7 @@
 #include "cli/job.h"
 #include "cli/run.h"
 #include "cli/study.h"
-#include "cli/workers.h"
+#include "formats/system.h"
 
 #include <omp.h>
 #include <string.h>
@@ -137,7 +137,7 @@ static bool run(Call *call) {
     batch.status = NEW(call->job->arena, int, batch.jobs.count);
     Workload workload = {batch.jobs.count, (size_t)omp_get_max_threads(), &batch, run_task,
                          note_task};
-    if (!workers_run(&workload, &call->job->error))
+    if (!system_run_tasks(&workload, &call->job->error))
         return false;
     // Not in the result, which is the same however much was left to do.
     if (!merge)

@@ -1,5 +1,6 @@
 // Each line on its own: is the key known, in its file and given once, and is the value one that
 // the parameter table allows?
+#include "base/c_locale.h"
 #include "configure/check/checker.h"
 
 #include <math.h>
@@ -31,7 +32,7 @@ static void flag_no_number(Checker *checker, Severity severity, const StageValue
     char *mended = text_format(checker->arena, "%s", entry->text), *end;
     for (char *comma = mended; (comma = strchr(comma, ','));)
         *comma = '.';
-    double number = strtod(mended, &end);
+    double number = c_strtod(mended, &end);
     if (end != mended && isfinite(number) && (!*end || *end == ' '))
         flag_entry(checker, severity, "not-a-number", entry,
                    "is not a number: the decimal mark is a point, and a unit or a remark goes "

@@ -1,6 +1,7 @@
 // Searching the parameter table, whose rows are in parameters_*.c.
 #include "engine/parameters/parameters.h"
 
+#include "base/c_locale.h"
 #include "base/text.h"
 #include "engine/parameters/parameter_rows.h"
 
@@ -85,7 +86,7 @@ bool parameter_is_choice(const Parameter *parameter, const char *text) {
     bool numeric = parameter->type == PARAMETER_NUMBER && text_to_number(text, &number);
     for (const char *choice = parameter->choices; *choice;) {
         size_t length = strcspn(choice, "|");
-        if (numeric ? strtod(choice, NULL) == number
+        if (numeric ? c_strtod(choice, NULL) == number
                     : strlen(text) == length && strncasecmp(choice, text, length) == 0)
             return true;
         choice += length + (choice[length] == '|');

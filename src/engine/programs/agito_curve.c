@@ -106,7 +106,8 @@ AgitoPoint agito_corner_at(const AgitoCurve *corner, double distance) {
     if (corner->shape == AGITO_ROUND) {
         double complex tangent = corner->heading * portable_phasor(mean_curvature * distance);
         double complex across = complex_of(0, mean_curvature);
-        return (AgitoPoint){(tangent - corner->heading) / across, tangent, tangent * across};
+        return (AgitoPoint){complex_divide(tangent - corner->heading, across), tangent,
+                            tangent * across};
     }
     // Each half is taken from its own end, where it is straight.
     bool first = distance < corner->length / 2;

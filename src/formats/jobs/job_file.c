@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "formats/decode.h"
 #include "formats/json_file.h"
+#include "formats/system.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -24,7 +25,7 @@ const char *job_path(Arena *arena, const BatchJob *job, const char *path) {
 }
 
 const char *job_name_from_path(Arena *arena, const char *path) {
-    const char *dot = strrchr(basename(path), '.');
+    const char *dot = strrchr(system_file_name(path), '.');
     return dot ? text_slice(arena, path, (size_t)(dot - path)) : path;
 }
 
@@ -130,10 +131,11 @@ static bool read_job(const Reader *reader, json_t *entry, json_t *defaults, Batc
     }
     if (!read_text(reader, json_object_get(entry, "command"), "\"command\"", &job->command))
         return false;
-    job->name = job->inputs.count
-                    ? text_format(reader->arena, "%s-%s", job->command,
-                                  job_name_from_path(reader->arena, basename(job->inputs.items[0])))
-                    : job->command;
+    job->name =
+        job->inputs.count
+            ? text_format(reader->arena, "%s-%s", job->command,
+                          job_name_from_path(reader->arena, system_file_name(job->inputs.items[0])))
+            : job->command;
     json_t *options = json_object_get(entry, "options");
     return read_text(reader, json_object_get(entry, "name"), "\"name\"", &job->name) &&
            read_options(reader, options, NULL, false, &job->options) &&
@@ -153,7 +155,7 @@ bool job_file_read(Arena *arena, const Source *source, Jobs *jobs, Error *error)
     if (json_array_size(entries) == 0 || json_array_size(entries) > MOST_JOBS)
         return FAIL(error, "%s: \"jobs\" must be a list of 1 to %d jobs", source->name, MOST_JOBS);
     const char *base =
-        text_slice(arena, source->path, (size_t)(basename(source->path) - source->path));
+        text_slice(arena, source->path, (size_t)(system_file_name(source->path) - source->path));
     for (size_t i = 0; i < json_array_size(entries); i++) {
         BatchJob job = {.command = "analyze", .base = base};
         reader.where = text_format(arena, "%s: job %zu", source->name, i + 1);

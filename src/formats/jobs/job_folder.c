@@ -2,11 +2,12 @@
 // notes, configurations and stagelab's own results are not.
 #include "formats/jobs/job_file.h"
 
+#include "base/c_locale.h"
 #include "base/text.h"
 #include "formats/decode.h"
+#include "formats/system.h"
 
 #include <errno.h>
-#include <fts.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -17,7 +18,7 @@ enum { HEAD_BYTES = 8192, MOST_NAMED = 5 };
 static bool has_extension(const char *name, const char *extensions) {
     const char *dot = strrchr(name, '.');
     char pattern[16];
-    return dot && snprintf(pattern, sizeof pattern, "%s ", dot) < (int)sizeof pattern &&
+    return dot && c_snprintf(pattern, sizeof pattern, "%s ", dot) < (int)sizeof pattern &&
            strcasestr(extensions, pattern);
 }
 
@@ -36,38 +37,32 @@ static bool looks_numeric(const char *path) {
     return digits > letters;
 }
 
-static bool holds(const FTSENT *folder, size_t length, const char *name) {
+static bool holds(const WalkEntry *folder, size_t length, const char *name) {
     Arena scratch = {0};
     bool found =
-        access(text_format(&scratch, "%.*s/%s", (int)length, folder->fts_path, name), F_OK) == 0;
+        access(text_format(&scratch, "%.*s/%s", (int)length, folder->path, name), F_OK) == 0;
     arena_free(&scratch);
     return found;
 }
 
 // Of the files beside a result.json only a simulated gathering is one.
-static bool is_result(const FTSENT *entry) {
-    return strcmp(entry->fts_name, "Gathering.dat") != 0 &&
-
-           holds(entry, entry->fts_pathlen - entry->fts_namelen, "result.json") &&
-           strstr("report.xlsx frf.csv replay.dat setpoints.dat stream.csv", entry->fts_name);
+static bool is_result(const WalkEntry *entry) {
+    return strcmp(entry->name, "Gathering.dat") != 0 &&
+           holds(entry, strlen(entry->path) - strlen(entry->name), "result.json") &&
+           strstr("report.xlsx frf.csv replay.dat setpoints.dat stream.csv", entry->name);
 }
 
-static bool is_gathering(const FTSENT *entry) {
-    if (has_extension(entry->fts_name, ".dat .log .csv .tsv .xlsx "))
+static bool is_gathering(const WalkEntry *entry) {
+    if (has_extension(entry->name, ".dat .log .csv .tsv .xlsx "))
         return true;
-    return (has_extension(entry->fts_name, ".txt ") || !strchr(entry->fts_name, '.')) &&
-           looks_numeric(entry->fts_path);
+    return (has_extension(entry->name, ".txt ") || !strchr(entry->name, '.')) &&
+           looks_numeric(entry->path);
 }
 
-static bool is_passed_over(const FTSENT *folder, const struct stat *results) {
-    return folder->fts_name[0] == '.' || strcmp(folder->fts_name, "stagelab-out") == 0 ||
-           (folder->fts_statp->st_ino == results->st_ino &&
-            folder->fts_statp->st_dev == results->st_dev) ||
-           holds(folder, folder->fts_pathlen, JOB_RECORDS);
-}
-
-static int by_name(const FTSENT **a, const FTSENT **b) {
-    return strcmp((*a)->fts_name, (*b)->fts_name);
+static bool is_passed_over(const WalkEntry *folder, const struct stat *results) {
+    return folder->name[0] == '.' || strcmp(folder->name, "stagelab-out") == 0 ||
+           (folder->inode == results->st_ino && folder->device == results->st_dev) ||
+           holds(folder, strlen(folder->path), JOB_RECORDS);
 }
 
 typedef struct {
@@ -76,14 +71,16 @@ typedef struct {
     Jobs *jobs;
     Text others; // names of the first files that are no gatherings
     size_t other_count;
+    Findings *findings;
+    struct stat results; // of the batch's own folder
 } Search;
 
-static void consider_file(Search *search, const FTSENT *entry) {
+static void consider_file(Search *search, const WalkEntry *entry) {
     struct stat status;
-    bool regular = stat(entry->fts_path, &status) != 0 || S_ISREG(status.st_mode);
-    if (entry->fts_name[0] == '.' || !regular || is_result(entry))
+    bool regular = stat(entry->path, &status) != 0 || S_ISREG(status.st_mode);
+    if (entry->name[0] == '.' || !regular || is_result(entry))
         return;
-    const char *path = text_format(search->arena, "%s", entry->fts_path + strlen(search->base));
+    const char *path = text_format(search->arena, "%s", entry->path + strlen(search->base));
     if (is_gathering(entry)) {
         BatchJob job = {.name = job_name_from_path(search->arena, path),
                         .command = "analyze",
@@ -97,24 +94,17 @@ static void consider_file(Search *search, const FTSENT *entry) {
 }
 
 // Links to files are followed; links to folders are not, since they may lead in a circle.
-static bool walk(Search *search, const char *results, Findings *findings, Error *error) {
-    struct stat own = {0};
-    (void)stat(results, &own);
-    FTS *tree = fts_open((char *[]){(char *)search->base, NULL},
-                         FTS_PHYSICAL | FTS_COMFOLLOW | FTS_NOCHDIR, by_name);
-    if (!tree)
-        return FAIL(error, "%s: cannot read: %s", search->base, strerror(errno));
-    for (FTSENT *entry; search->jobs->count <= MOST_JOBS && (entry = fts_read(tree));) {
-        if (entry->fts_info == FTS_D && entry->fts_level > 0 && is_passed_over(entry, &own))
-            fts_set(tree, entry, FTS_SKIP);
-        else if (entry->fts_info == FTS_F || entry->fts_info == FTS_SL)
-            consider_file(search, entry);
-        else if (entry->fts_info == FTS_DNR || entry->fts_info == FTS_NS)
-            findings_add(findings, SEVERITY_WARNING, "unreadable-folder", "%s cannot be read: %s.",
-                         decode_name(search->arena, entry->fts_name), strerror(entry->fts_errno));
-    }
-    fts_close(tree);
-    return true;
+static WalkStep visit(void *context, const WalkEntry *entry) {
+    Search *search = context;
+    if (entry->kind == WALK_FOLDER)
+        return is_passed_over(entry, &search->results) ? WALK_SKIP_FOLDER : WALK_ON;
+    if (entry->kind == WALK_FILE)
+        consider_file(search, entry);
+    else
+        findings_add(search->findings, SEVERITY_WARNING, "unreadable-folder",
+                     "%s cannot be read: %s.", decode_name(search->arena, entry->name),
+                     strerror(entry->cause));
+    return search->jobs->count <= MOST_JOBS ? WALK_ON : WALK_STOP;
 }
 
 bool jobs_in_folder(Arena *arena, const char *folder, const char *results, Jobs *jobs,
@@ -122,10 +112,14 @@ bool jobs_in_folder(Arena *arena, const char *folder, const char *results, Jobs 
     size_t length = strlen(folder);
     while (length > 0 && folder[length - 1] == '/')
         length--;
-    Search search = {
-        arena, text_format(arena, "%.*s/", (int)length, folder), jobs, {.arena = arena}, 0};
-    if (!walk(&search, results, findings, error))
-        return false;
+    Search search = {.arena = arena,
+                     .base = text_format(arena, "%.*s/", (int)length, folder),
+                     .jobs = jobs,
+                     .others = {.arena = arena},
+                     .findings = findings};
+    (void)stat(results, &search.results);
+    if (!system_walk(search.base, visit, &search))
+        return FAIL(error, "%s: cannot read: %s", search.base, strerror(errno));
     if (jobs->count == 0)
         return FAIL(error,
                     "%s: holds no gathering (.dat, .log, .csv, .tsv, .xlsx, or .txt with numbers)",

@@ -4,6 +4,7 @@
 #include "formats/decode.h"
 #include "formats/json_file.h"
 #include "formats/results.h"
+#include "formats/system.h"
 
 #include <jansson.h>
 #include <math.h>
@@ -40,9 +41,10 @@ static void add_hash(Sources *sources, Text *text, const char *folder, const cha
 static void add_path(Sources *sources, Text *text, const char *path, const json_t *inputs) {
     struct stat status;
     bool is_folder = stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-    const char *folder = is_folder ? text_format(text->arena, "%s/", path)
-                                   : text_slice(text->arena, path, (size_t)(basename(path) - path));
-    text_printf(text, "%s\n", is_folder ? "" : basename(path));
+    const char *folder =
+        is_folder ? text_format(text->arena, "%s/", path)
+                  : text_slice(text->arena, path, (size_t)(system_file_name(path) - path));
+    text_printf(text, "%s\n", is_folder ? "" : system_file_name(path));
     add_hash(sources, text, path, NULL);
     for (size_t i = 0; is_folder && i < COUNT_OF(CONFIG_FILES); i++)
         add_hash(sources, text, folder, CONFIG_FILES[i]);

@@ -2,6 +2,7 @@
 // commas, equals signs, spaces and whatever else a spreadsheet puts between them count alike.
 #include "formats/motion/agito_file.h"
 
+#include "base/c_locale.h"
 #include "base/scan.h"
 #include "engine/programs/agito_plan.h"
 
@@ -102,7 +103,7 @@ static bool take_value(Reader *reader, const char *word, bool is_type, int32_t *
                          word, reader->at);
     const char *start = reader->at;
     char *end;
-    double number = strtod(start, &end);
+    double number = c_strtod(start, &end);
     reader->at = end;
     if (number != floor(number) || (!starts_comment(end) && !strchr(SEPARATORS, *end)))
         return FAIL_HERE(reader, "%s needs a whole number, not '%.30s'", word, start);

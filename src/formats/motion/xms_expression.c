@@ -2,6 +2,7 @@
 // So `V0 > 1 & V0 < 5` needs no brackets, as scripts in use expect.
 #include "formats/motion/xms_expression.h"
 
+#include "base/c_locale.h"
 #include "base/scan.h"
 #include "base/text.h"
 
@@ -118,7 +119,7 @@ static bool call(XmsCursor *cursor, const Symbol *function) {
 
 static bool constant(XmsCursor *cursor) {
     char *end;
-    float number = strtof(cursor->at, &end);
+    float number = c_strtof(cursor->at, &end);
     if (end == cursor->at || is_word_letter(*end) || *end == '.')
         return xms_expected(cursor, "a number or a variable");
     if (!isfinite(number))

@@ -4,6 +4,7 @@
 #include "formats/table/number.h"
 
 #include "base/arena.h"
+#include "base/c_locale.h"
 #include "base/scan.h"
 
 #include <endian.h>
@@ -73,7 +74,7 @@ static double by_library(const char *from, const char *to, char point) {
     char copy[LONGEST_NUMBER + 1] = {0};
     for (size_t i = 0; from + i < to; i++)
         copy[i] = from[i] == point ? '.' : from[i];
-    return strtod(copy, NULL);
+    return c_strtod(copy, NULL);
 }
 
 static double beyond_doubles(const char *from, const char *to, char point, uint64_t integer,
@@ -155,7 +156,7 @@ char *number_print(char *to, double value) {
         return to + 1;
     }
     if (!round_digits(fabs(value), &integer, &power) || abs(power) > 99)
-        return to + snprintf(to, NUMBER_TEXT_SIZE, "%.*g", PRINTED_DIGITS, value);
+        return to + c_snprintf(to, NUMBER_TEXT_SIZE, "%.*g", PRINTED_DIGITS, value);
     *to = '-';
     to += value < 0;
     if (power >= 0 && power < PRINTED_DIGITS)

@@ -6,15 +6,15 @@
 
 #include "base/numeric.h"
 #include "base/scan.h"
+#include "formats/system.h"
 #include "formats/table/number.h"
 
 #include <math.h>
 #include <pthread.h>
 #include <stdint.h>
 #include <string.h>
-#include <sys/mman.h>
 
-enum { PIECE_SIZE = 1 << 20, HUGE_PAGE = 2 << 20 };
+enum { PIECE_SIZE = 1 << 20 };
 
 typedef struct {
     const char *from, *to;
@@ -164,11 +164,9 @@ static void close_up(Rows *rows, size_t fields) {
 
 // Asks for huge pages, since faulting in small ones costs a fifth of the whole reading.
 static double *new_column(Arena *arena, size_t count) {
-    char *bytes = arena_alloc(arena, count, sizeof(double));
-    size_t size = count * sizeof(double), lead = -(uintptr_t)bytes % HUGE_PAGE;
-    if (size >= lead + HUGE_PAGE)
-        madvise(bytes + lead, (size - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
-    return (double *)bytes;
+    double *column = arena_alloc(arena, count, sizeof(double));
+    system_prefer_huge_pages(column, count * sizeof(double));
+    return column;
 }
 
 // Room that is never written takes no memory, so the guess may be generous.

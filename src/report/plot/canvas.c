@@ -1,5 +1,6 @@
 #include "report/plot/canvas.h"
 
+#include "base/c_locale.h"
 #include "base/numeric.h"
 #include "report/display.h"
 #include "report/plot/svg.h"
@@ -19,6 +20,7 @@ struct Canvas {
     char *drawing;
     size_t size;
     Dash dash;
+    locale_t locale_before;
 };
 
 static pthread_mutex_t plplot_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -52,6 +54,7 @@ Canvas *canvas_open(Arena *arena, int width, int height, Error *error) {
         (void)FAIL(error, "report.html: PLplot has no svg driver; install it or give --no-report");
         return NULL;
     }
+    canvas->locale_before = c_locale_enter();
     plsdev("svg");
     plsfile(stream);
     plspage(0, 0, width, height, 0, 0);
@@ -64,6 +67,7 @@ Canvas *canvas_open(Arena *arena, int width, int height, Error *error) {
 
 bool canvas_close(Canvas *canvas, Text *out, const char *title, Error *error) {
     plend1(); // closes the stream
+    c_locale_leave(canvas->locale_before);
     pthread_mutex_unlock(&plplot_lock);
     bool done = svg_compact(out, canvas->drawing, canvas->size, title, error);
     free(canvas->drawing);

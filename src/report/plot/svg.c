@@ -1,5 +1,6 @@
 #include "report/plot/svg.h"
 
+#include "base/c_locale.h"
 #include "report/display.h"
 
 #include <expat.h>
@@ -29,7 +30,7 @@ static const char *attribute(const char **attributes, const char *name) {
 }
 
 static double number_in(const char **attributes, const char *name) {
-    return strtod(attribute(attributes, name), NULL);
+    return c_strtod(attribute(attributes, name), NULL);
 }
 
 static void close_path(Rewriter *rewriter) {
@@ -119,7 +120,7 @@ static void open_text(Rewriter *rewriter, const char **attributes) {
     const char *at = strchr(attribute(attributes, "transform"), '(');
     for (size_t i = 0; at && i < COUNT_OF(matrix); i++) {
         char *end = NULL;
-        matrix[i] = strtod(at + 1, &end);
+        matrix[i] = c_strtod(at + 1, &end);
         at = *end ? end : NULL;
     }
     long size = lround(PARTS * number_in(attributes, "font-size"));

@@ -1,6 +1,7 @@
 #include "report/present/batch.h"
 
 #include "formats/decode.h"
+#include "formats/system.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -98,7 +99,8 @@ static size_t add_jobs(Document *document, const Jobs *jobs, const JobRecord *re
                                 : cell_text(job->name),
                             cell_text(job->command),
                             cell_text(input ? decode_name(document->arena,
-                                                          input[0] == '/' ? basename(input) : input)
+                                                          input[0] == '/' ? system_file_name(input)
+                                                                          : input)
                                             : NULL),
                             exit_code, cell_text(message_of(record))});
         if (exit_code.emphasis && troubled++ < MOST_FINDINGS)

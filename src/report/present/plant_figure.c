@@ -39,7 +39,7 @@ static Measured measured_of(Arena *arena, const Frf *frf, const Plant *plant,
         m.degrees_low[i] = degrees - spread;
         m.degrees_high[i] = degrees + spread;
         m.std_percent[i] = 100 * frf->std[i] / magnitude(fitted);
-        m.off_percent[i] = 100 * magnitude(frf->response[i] / fitted - 1);
+        m.off_percent[i] = 100 * magnitude(complex_divide(frf->response[i], fitted) - 1);
     }
     return m;
 }

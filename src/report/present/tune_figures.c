@@ -34,8 +34,8 @@ static void add_line(Sheet *sheet, const Variant *variant, Series look) {
         double complex l =
             plant_response(plant, loop.hz[i]) * transfer_response(&feedback, loop.hz[i]);
         bode_set(&line->loop, i, l);
-        bode_set(&line->sensitivity, i, 1 / (1 + l));
-        bode_set(&line->complementary, i, l / (1 + l));
+        bode_set(&line->sensitivity, i, complex_divide(1, 1 + l));
+        bode_set(&line->complementary, i, complex_divide(l, 1 + l));
     }
 }
 
