@@ -1,6 +1,7 @@
 // What the renderers share: safe text, numbers as people read them, and the order of the page.
 #pragma once
 
+#include "base/decimal.h"
 #include "base/printable.h"
 #include "report/document.h"
 
@@ -11,8 +12,6 @@ size_t display_width(const char *text);
 // The bytes that the first `width` characters of clean text take.
 size_t display_prefix(const char *text, size_t width);
 
-// In decimals where that is short, else as "1.25e-7". Digits before the point are never rounded.
-const char *display_number(Arena *arena, double number, int digits);
 // Clean text; a dash for a value that does not exist.
 const char *display_cell(Arena *arena, const Cell *cell);
 // Clean text with "^2" and "^3" raised, for the units on a page.

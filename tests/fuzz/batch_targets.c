@@ -7,8 +7,8 @@
 #include <string.h>
 
 bool fuzz_jobs(Arena *arena, const Source *source, Error *error) {
-    Jobs jobs = {0};
-    if (!job_file_read(arena, source, &jobs, error))
+    BatchJobs jobs = {0};
+    if (!batch_file_read(arena, source, &jobs, error))
         return false;
     for (size_t i = 0; i < jobs.count; i++) {
         const char *name = jobs.items[i].name;

@@ -17,14 +17,14 @@ typedef struct {
     Error *error;
 } Reader;
 
-const char *job_path(Arena *arena, const BatchJob *job, const char *path) {
+const char *batch_path(Arena *arena, const BatchJob *job, const char *path) {
     if (path[0] == '/')
         return path;
     // "./" keeps a name that starts with a dash from being an option or standard input.
     return text_format(arena, "%s%s", job->base[0] || path[0] != '-' ? job->base : "./", path);
 }
 
-const char *job_name_from_path(Arena *arena, const char *path) {
+const char *batch_name_from_path(Arena *arena, const char *path) {
     const char *dot = strrchr(system_file_name(path), '.');
     return dot ? text_slice(arena, path, (size_t)(dot - path)) : path;
 }
@@ -50,7 +50,7 @@ static bool take_name(Arena *arena, json_t *taken, const char *name) {
            json_object_set_new_nocheck(taken, folded, json_true()) == 0;
 }
 
-void jobs_settle_names(Arena *arena, Jobs *jobs) {
+void batch_settle_names(Arena *arena, BatchJobs *jobs) {
     json_t *taken = json_pack("{sbsbsb}", "result.json", 1, "report.html", 1, "report.xlsx", 1);
     for (size_t i = 0; i < jobs->count; i++) {
         const char *name = safe_name(arena, jobs->items[i].name);
@@ -71,7 +71,7 @@ static bool check_keys(const Reader *reader, json_t *object, const char *known) 
     return true;
 }
 
-static bool add_option(const Reader *reader, JobOption option, const json_t *value,
+static bool add_option(const Reader *reader, BatchOption option, const json_t *value,
                        BatchOptions *options) {
     if (json_is_false(value) || json_is_null(value))
         return true;
@@ -94,7 +94,7 @@ static bool read_options(const Reader *reader, json_t *object, const json_t *ove
         return FAIL(reader->error, "%s: \"options\" must be an object, as {\"window\": 0.001}",
                     reader->where);
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
-        JobOption option = {.name = json_object_iter_key(at), .is_default = is_default};
+        BatchOption option = {.name = json_object_iter_key(at), .is_default = is_default};
         const json_t *value = json_object_iter_value(at);
         if (json_object_get(overriding, option.name))
             continue;
@@ -131,18 +131,18 @@ static bool read_job(const Reader *reader, json_t *entry, json_t *defaults, Batc
     }
     if (!read_text(reader, json_object_get(entry, "command"), "\"command\"", &job->command))
         return false;
-    job->name =
-        job->inputs.count
-            ? text_format(reader->arena, "%s-%s", job->command,
-                          job_name_from_path(reader->arena, system_file_name(job->inputs.items[0])))
-            : job->command;
+    job->name = job->inputs.count
+                    ? text_format(reader->arena, "%s-%s", job->command,
+                                  batch_name_from_path(reader->arena,
+                                                       system_file_name(job->inputs.items[0])))
+                    : job->command;
     json_t *options = json_object_get(entry, "options");
     return read_text(reader, json_object_get(entry, "name"), "\"name\"", &job->name) &&
            read_options(reader, options, NULL, false, &job->options) &&
            read_options(reader, defaults, options, true, &job->options);
 }
 
-bool job_file_read(Arena *arena, const Source *source, Jobs *jobs, Error *error) {
+bool batch_file_read(Arena *arena, const Source *source, BatchJobs *jobs, Error *error) {
     if (!json_file_detect(source))
         return FAIL(error,
                     "%s: is not a job file, which is JSON; give one, or a folder of gatherings",
@@ -163,6 +163,6 @@ bool job_file_read(Arena *arena, const Source *source, Jobs *jobs, Error *error)
             return false;
         LIST_PUSH(arena, jobs, job);
     }
-    jobs_settle_names(arena, jobs);
+    batch_settle_names(arena, jobs);
     return true;
 }

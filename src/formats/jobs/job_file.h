@@ -13,9 +13,9 @@ typedef struct {
     const char *value;      // NULL for a flag
     bool is_default;        // for every job whose command has it and that does not set it itself
     bool from_command_line; // a path then starts from the working folder
-} JobOption;
+} BatchOption;
 
-typedef LIST(JobOption) BatchOptions;
+typedef LIST(BatchOption) BatchOptions;
 
 typedef struct {
     const char *name; // also its folder: unique whatever the letter case, and safe as a file name
@@ -25,16 +25,16 @@ typedef struct {
     BatchOptions options;
 } BatchJob;
 
-typedef LIST(BatchJob) Jobs;
+typedef LIST(BatchJob) BatchJobs;
 
-bool job_file_read(Arena *arena, const Source *source, Jobs *jobs, Error *error);
+bool batch_file_read(Arena *arena, const Source *source, BatchJobs *jobs, Error *error);
 // In the order of their paths. `results` is the batch's own folder, which is passed over.
-bool jobs_in_folder(Arena *arena, const char *folder, const char *results, Jobs *jobs,
-                    Findings *findings, Error *error);
+bool batch_from_folder(Arena *arena, const char *folder, const char *results, BatchJobs *jobs,
+                       Findings *findings, Error *error);
 
 // A path of the job as this process must open it.
-const char *job_path(Arena *arena, const BatchJob *job, const char *path);
+const char *batch_path(Arena *arena, const BatchJob *job, const char *path);
 // Makes the names safe, and numbers those that repeat.
-void jobs_settle_names(Arena *arena, Jobs *jobs);
+void batch_settle_names(Arena *arena, BatchJobs *jobs);
 // A path without the extension of its last part.
-const char *job_name_from_path(Arena *arena, const char *path);
+const char *batch_name_from_path(Arena *arena, const char *path);

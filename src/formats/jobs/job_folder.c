@@ -68,7 +68,7 @@ static bool is_passed_over(const WalkEntry *folder, const struct stat *results) 
 typedef struct {
     Arena *arena;
     const char *base;
-    Jobs *jobs;
+    BatchJobs *jobs;
     Text others; // names of the first files that are no gatherings
     size_t other_count;
     Findings *findings;
@@ -82,7 +82,7 @@ static void consider_file(Search *search, const WalkEntry *entry) {
         return;
     const char *path = text_format(search->arena, "%s", entry->path + strlen(search->base));
     if (is_gathering(entry)) {
-        BatchJob job = {.name = job_name_from_path(search->arena, path),
+        BatchJob job = {.name = batch_name_from_path(search->arena, path),
                         .command = "analyze",
                         .base = search->base};
         LIST_PUSH(search->arena, &job.inputs, path);
@@ -107,8 +107,8 @@ static WalkStep visit(void *context, const WalkEntry *entry) {
     return search->jobs->count <= MOST_JOBS ? WALK_ON : WALK_STOP;
 }
 
-bool jobs_in_folder(Arena *arena, const char *folder, const char *results, Jobs *jobs,
-                    Findings *findings, Error *error) {
+bool batch_from_folder(Arena *arena, const char *folder, const char *results, BatchJobs *jobs,
+                       Findings *findings, Error *error) {
     size_t length = strlen(folder);
     while (length > 0 && folder[length - 1] == '/')
         length--;
@@ -130,6 +130,6 @@ bool jobs_in_folder(Arena *arena, const char *folder, const char *results, Jobs 
         findings_add(findings, SEVERITY_NOTE, "not-gatherings",
                      "Files passed over as no gatherings (%zu): %s%s.", search.other_count,
                      search.others.bytes, search.other_count > MOST_NAMED ? " and more" : "");
-    jobs_settle_names(arena, jobs);
+    batch_settle_names(arena, jobs);
     return true;
 }

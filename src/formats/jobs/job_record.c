@@ -52,8 +52,8 @@ static void add_path(Sources *sources, Text *text, const char *path, const json_
         add_hash(sources, text, folder, text_at(text->arena, json_array_get(inputs, i), "file"));
 }
 
-const char *job_fingerprint(Sources *sources, const Strings *words, const Strings *paths,
-                            const char *folder) {
+const char *batch_fingerprint(Sources *sources, const Strings *words, const Strings *paths,
+                              const char *folder) {
     Arena *arena = sources->arena;
     Text text = {.arena = arena};
     text_printf(&text, "%s\n", STAGELAB_VERSION);
@@ -74,7 +74,7 @@ const char *job_fingerprint(Sources *sources, const Strings *words, const String
 }
 
 // From a positioner of result.json, or from a record, which keeps the same form.
-static void read_axes(Arena *arena, const json_t *top, JobRecord *record) {
+static void read_axes(Arena *arena, const json_t *top, BatchRecord *record) {
     const json_t *axes = json_object_get(top, "positioners");
     for (size_t i = 0; i < json_array_size(axes); i++) {
         const json_t *axis = json_array_get(axes, i),
@@ -96,7 +96,7 @@ static void read_axes(Arena *arena, const json_t *top, JobRecord *record) {
     }
 }
 
-void job_record_from_result(Arena *arena, const char *folder, JobRecord *record) {
+void batch_record_from_result(Arena *arena, const char *folder, BatchRecord *record) {
     json_t *result = load(arena, folder, RESULT_FILES[0]);
     if (!record->message)
         record->message = text_at(arena, json_object_get(result, "verdict"), "message");
@@ -104,7 +104,7 @@ void job_record_from_result(Arena *arena, const char *folder, JobRecord *record)
     json_decref(result);
 }
 
-void job_remove_result(Arena *arena, const char *folder) {
+void batch_remove_result(Arena *arena, const char *folder) {
     json_t *result = load(arena, folder, RESULT_FILES[0]);
     bool ours = json_object_get(result, "command");
     json_decref(result);
@@ -117,11 +117,11 @@ void job_remove_result(Arena *arena, const char *folder) {
     rmdir(folder);
 }
 
-JobRecord job_record_read(Arena *arena, const char *batch_folder, const BatchJob *job) {
+BatchRecord batch_record_read(Arena *arena, const char *batch_folder, const BatchJob *job) {
     json_t *top = load(arena, batch_folder, text_format(arena, JOB_RECORDS "/%s.job", job->name));
-    JobRecord record = {.fingerprint = text_at(arena, top, "fingerprint"),
-                        .exit_code = (int)json_integer_value(json_object_get(top, "exit")),
-                        .message = text_at(arena, top, "message")};
+    BatchRecord record = {.fingerprint = text_at(arena, top, "fingerprint"),
+                          .exit_code = (int)json_integer_value(json_object_get(top, "exit")),
+                          .message = text_at(arena, top, "message")};
     record.exists = record.fingerprint && json_member_number(top, "format") == JOB_FORMAT;
     if (record.exists)
         read_axes(arena, top, &record);
@@ -138,8 +138,8 @@ static json_t *axis_json(const AxisRecord *axis) {
                      "keys", axis->keys);
 }
 
-bool job_record_write(const char *batch_folder, const BatchJob *job, const JobRecord *record,
-                      Error *error) {
+bool batch_record_write(const char *batch_folder, const BatchJob *job, const BatchRecord *record,
+                        Error *error) {
     Arena scratch = {0};
     json_t *axes = json_array();
     for (size_t i = 0; i < record->axes.count; i++)

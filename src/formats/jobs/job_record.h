@@ -19,21 +19,21 @@ typedef struct {
     int exit_code;
     const char *message; // the verdict, or why there is none
     LIST(AxisRecord) axes;
-} JobRecord;
+} BatchRecord;
 
 typedef LIST(const char *) Strings;
 
 // A hash of all that a job's result depends on, and of the result in `folder` itself. `words` is
 // the command line with no path in it, and `paths` the files and folders that it names.
-const char *job_fingerprint(Sources *sources, const Strings *words, const Strings *paths,
-                            const char *folder);
+const char *batch_fingerprint(Sources *sources, const Strings *words, const Strings *paths,
+                              const char *folder);
 
 // Takes the verdict and the axes from the result.json in `folder`.
-void job_record_from_result(Arena *arena, const char *folder, JobRecord *record);
+void batch_record_from_result(Arena *arena, const char *folder, BatchRecord *record);
 // Removes the result and reports of an earlier run of a job that now has none.
-void job_remove_result(Arena *arena, const char *folder);
+void batch_remove_result(Arena *arena, const char *folder);
 
 // One that is missing or damaged does not exist.
-JobRecord job_record_read(Arena *arena, const char *batch_folder, const BatchJob *job);
-bool job_record_write(const char *batch_folder, const BatchJob *job, const JobRecord *record,
-                      Error *error);
+BatchRecord batch_record_read(Arena *arena, const char *batch_folder, const BatchJob *job);
+bool batch_record_write(const char *batch_folder, const BatchJob *job, const BatchRecord *record,
+                        Error *error);

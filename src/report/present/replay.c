@@ -1,49 +1,19 @@
 // The tables and figures of a replay.
 #include "report/present/replay.h"
 
-#include "base/numeric.h"
+#include <math.h>
 
-#include <string.h>
-
-const char *share_name(Share share) {
-    static const char *const NAMES[SHARE_COUNT] = {"Proportional", "Integral", "Derivative",
-                                                   "Feedforward"};
-    return NAMES[share];
+static void show_options_found(Document *document, const char *options) {
+    document_paragraph(document, SHOW_SUMMARY, "To use what was found, give this to any command:");
+    document_code(document, SHOW_SUMMARY, options);
+    document_key(document, cell_text(options), "options");
 }
 
-static const char *output_standing(const Judgement *judgement) {
-    if (judgement_is_approximate(judgement))
-        return "approximate";
-    if (judgement->outcome == OUTCOME_EXCITED)
-        return "hidden by the excitation";
-    return judgement_is_negative(judgement) ? "differs" : "matches";
-}
-
-static const char *signal_standing(const SignalReplay *signal) {
-    if (signal->outcome == SIGNAL_APPROXIMATE)
-        return "approximate";
-    if (signal->outcome == SIGNAL_WITHIN_COUNT)
-        return "matches to a count";
-    return signal_contradicts(signal) ? "differs" : "matches";
-}
-
-static void add_residual(Table *table, const char *name, double residual, double departure_s,
-                         const char *standing) {
-    table_cell(table, cell_text(name));
-    table_cell_at(table, cell_precise(residual, 2), "residuals.%s", name);
-    table_cell_at(table, cell_precise(departure_s, 6), "first_departure_s.%s", name);
-    table_cell_at(table, cell_text(standing), "signals.%s", name);
-}
-
-static double output_departure_s(const ReplayResult *result) {
-    const Replay *replay = &result->judgement->replay;
-    bool departs = replay->departure < replay->evidence.rows && result->divisor == 1;
-    return departs ? (double)replay->departure * result->axis->period_s : NAN;
-}
-
-static double signal_departure_s(const ReplayResult *result, const SignalReplay *signal) {
-    return signal->departure < signal->rows ? (double)signal->departure * result->axis->period_s
-                                            : NAN;
+static void add_residual(Table *table, const ComparedSignal *pair) {
+    table_cell(table, cell_text(pair->name));
+    table_cell_at(table, cell_precise(pair->residual, 2), "residuals.%s", pair->name);
+    table_cell_at(table, cell_precise(pair->departure_s, 6), "first_departure_s.%s", pair->name);
+    table_cell_at(table, cell_text(pair->standing), "signals.%s", pair->name);
 }
 
 static void show_residuals(Document *document, const ReplayResult *result) {
@@ -53,46 +23,25 @@ static void show_residuals(Document *document, const ReplayResult *result) {
                                    {.label = "Result"}};
     Table *table = document_grid(document, SHOW_SUMMARY, "Recorded against replayed", FIELDS,
                                  COUNT_OF(FIELDS));
-    const Judgement *judgement = result->judgement;
-    if (judgement)
-        add_residual(
-            table, "CorrectorOutput",
-            relative_residual(judgement->replay.residual_rms, judgement->replay.recorded_rms),
-            output_departure_s(result), output_standing(judgement));
-    for (size_t i = 0; i < result->signal_count; i++) {
-        const SignalReplay *signal = &result->signals[i];
-        add_residual(table, signal->name, signal->residual, signal_departure_s(result, signal),
-                     signal_standing(signal));
-    }
-    document_key(
-        document,
-        cell_flag(result->divisor > 1 || (judgement && judgement_is_approximate(judgement))),
-        "approximate");
+    if (result->judgement)
+        add_residual(table, &result->output);
+    for (size_t i = 0; i < result->signal_count; i++)
+        add_residual(table, &result->compared[i]);
+    document_key(document, cell_flag(result->approximate), "approximate");
     document_key(document, cell_integer(result->divisor ? (double)result->divisor : NAN),
                  "divisor");
 }
 
-static bool is_listed(const char *const *keys, const char *key) {
-    for (; *keys; keys++)
-        if (text_same(*keys, key))
-            return true;
-    return false;
-}
-
-static void add_value(Table *table, const ReplayResult *result, size_t place, bool changed) {
-    const Judgement *judgement = result->judgement;
-    const Corrector *given = &judgement->replay.trial.corrector;
-    const char *key = given->law->keys[place];
-    double uncertainty = judgement->fitted.uncertainty[place];
-    bool seen = (changed && result->gains_given) || !isinf(uncertainty);
-    Cell fitted = cell_precise(seen ? judgement->fitted.corrector.values[place] : NAN, 7);
-    changed &= result->gains_given;
-    fitted.emphasis = changed;
-    table_cell(table, cell_text(key));
-    table_cell(table, cell_precise(result->gains_given ? given->values[place] : NAN, 7));
-    table_cell_at(table, fitted, "fitted.%s", key);
-    table_cell_at(table, cell_precise(uncertainty, 1), "fitted_within.%s", key);
-    table_cell(table, cell_text(changed ? "differs" : seen ? "" : "not exercised"));
+static void add_value(Table *table, const FittedValue *value) {
+    Cell fitted = cell_precise(value->fitted, 7);
+    fitted.emphasis = value->differs;
+    table_cell(table, cell_text(value->key));
+    table_cell(table, cell_precise(value->configured, 7));
+    table_cell_at(table, fitted, "fitted.%s", value->key);
+    table_cell_at(table, cell_precise(value->within, 1), "fitted_within.%s", value->key);
+    table_cell(table, cell_text(value->differs     ? "differs"
+                                : value->exercised ? ""
+                                                   : "not exercised"));
 }
 
 static void show_values(Document *document, const ReplayResult *result) {
@@ -106,20 +55,14 @@ static void show_values(Document *document, const ReplayResult *result) {
                     *found = &judgement->fitted.corrector;
     Table *table = document_grid(document, SHOW_SUMMARY, "The values that explain the recording",
                                  FIELDS, COUNT_OF(FIELDS));
-    for (size_t i = 0; given->law->keys[i]; i++) {
-        const char *key = given->law->keys[i];
-        bool changed = is_listed(judgement->changes.names, key);
-        if (changed || is_listed(given->law->gains, key))
-            add_value(table, result, i, changed);
-    }
+    for (size_t i = 0; i < result->values.count; i++)
+        add_value(table, &result->values.items[i]);
     if (found->limit != given->limit)
         document_key(document, cell_number(found->limit), "fitted.%s", given->law->limit_key);
 }
 
 static void show_fitted(Document *document, const ReplayResult *result) {
-    const Judgement *judgement = result->judgement;
-    bool any =
-        judgement && judgement->gains_known && judgement->replay.trial.corrector.law->gains[0];
+    bool any = result->values.count > 0;
     if (any)
         show_values(document, result);
     for (size_t i = 0; i < result->signal_count; i++) {
@@ -159,23 +102,6 @@ static void show_conventions(Document *document, const Judgement *judgement) {
     }
 }
 
-typedef struct {
-    const char *name, *unit;
-    size_t rows;
-    const double *time_s, *recorded, *replayed;
-    double departure_s;
-} Comparison;
-
-// "units/s" as "mm/s", where the capture or the configuration names the unit.
-static const char *in_stage_units(Arena *arena, const ReplayResult *result, const char *unit) {
-    const StageValue *configured = stage_find(result->stage, "Unit");
-    const char *own = result->axis->unit[ROLE_POSITION];
-    own = own ? own : configured ? configured->text : "units";
-    size_t length = strlen("units");
-    return strncmp(unit, "units", length) == 0 ? text_format(arena, "%s%s", own, unit + length)
-                                               : unit;
-}
-
 static const double *difference_of(Arena *arena, const double *a, const double *b, size_t rows) {
     double *difference = NEW(arena, double, rows);
     for (size_t i = 0; i < rows; i++)
@@ -183,19 +109,20 @@ static const double *difference_of(Arena *arena, const double *a, const double *
     return difference;
 }
 
-static void add_line(Figure *figure, const Comparison *pair, const char *label, Colour colour,
-                     const double *y) {
-    figure_series(figure, (Series){label, SERIES_LINE, colour, pair->rows, pair->time_s, y, NULL});
+static void add_line(Figure *figure, const double *time_s, size_t rows, const char *label,
+                     Colour colour, const double *y) {
+    figure_series(figure, (Series){label, SERIES_LINE, colour, rows, time_s, y, NULL});
 }
 
-static Figure *draw_comparison(Document *document, const Comparison *pair) {
+static Figure *draw_comparison(Document *document, const ComparedSignal *pair,
+                               const double *time_s) {
     Arena *arena = document->arena;
     Figure *figure = document_figure(document, pair->name, (Scale){.label = "Time (s)"});
     figure_panel(figure, (Scale){.label = text_format(arena, "Signal (%s)", pair->unit)});
-    add_line(figure, pair, "Recorded", COLOUR_MUTED, pair->recorded);
-    add_line(figure, pair, "Replayed", COLOUR_MAIN, pair->replayed);
+    add_line(figure, time_s, pair->rows, "Recorded", COLOUR_MUTED, pair->recorded);
+    add_line(figure, time_s, pair->rows, "Replayed", COLOUR_MAIN, pair->replayed);
     figure_panel(figure, (Scale){.label = text_format(arena, "Difference (%s)", pair->unit)});
-    add_line(figure, pair, "Recorded less replayed", COLOUR_RIVAL,
+    add_line(figure, time_s, pair->rows, "Recorded less replayed", COLOUR_RIVAL,
              difference_of(arena, pair->recorded, pair->replayed, pair->rows));
     if (isfinite(pair->departure_s))
         figure_mark(figure, (Mark){MARK_VERTICAL, "First departure", .x = pair->departure_s});
@@ -203,35 +130,27 @@ static Figure *draw_comparison(Document *document, const Comparison *pair) {
 }
 
 static void draw_output(Document *document, const ReplayResult *result, const double *time_s) {
-    const Judgement *judgement = result->judgement;
-    const Replay *replay = &judgement->replay;
-    Comparison pair = {
-        "CorrectorOutput",
-        in_stage_units(document->arena, result, replay->trial.corrector.law->output_unit),
-        replay->evidence.rows,
-        time_s,
-        replay->evidence.output,
-        replay->output,
-        output_departure_s(result)};
-    Figure *figure = draw_comparison(document, &pair);
+    const ComparedSignal *pair = &result->output;
+    Figure *figure = draw_comparison(document, pair, time_s);
     figure->caption =
         "Where the two agree, the replay covers the recording. Read the scale of the difference.";
-    if (judgement->outcome == OUTCOME_EXPLAINED || judgement->outcome == OUTCOME_DISAGREES)
-        add_line(figure, &pair, "The same with what was found", COLOUR_THIRD,
-                 difference_of(document->arena, pair.recorded, judgement->best.output, pair.rows));
+    if (result->output_as_found)
+        add_line(
+            figure, time_s, pair->rows, "The same with what was found", COLOUR_THIRD,
+            difference_of(document->arena, pair->recorded, result->output_as_found, pair->rows));
 
     figure = document_figure(document, "The shares of the output", (Scale){.label = "Time (s)"});
     figure->caption =
         "Each term of the replayed corrector, before its filters and its limit. A large "
         "integral during a move is work that feedforward could do.";
     for (Share share = 0; share < SHARE_COUNT; share++) {
-        double rms = array_rms(result->shares[share], pair.rows);
+        double rms = result->share_rms[share];
         document_key(document, cell_number(rms), "share_rms.%s", share_name(share));
         if (rms == 0 && share != SHARE_PROPORTIONAL)
             continue;
         figure_panel(figure, (Scale){.label = text_format(document->arena, "%c (%s)",
-                                                          share_name(share)[0], pair.unit)});
-        add_line(figure, &pair, share_name(share), (Colour)(COLOUR_MAIN + share),
+                                                          share_name(share)[0], pair->unit)});
+        add_line(figure, time_s, pair->rows, share_name(share), (Colour)(COLOUR_MAIN + share),
                  result->shares[share]);
     }
 }
@@ -239,7 +158,8 @@ static void draw_output(Document *document, const ReplayResult *result, const do
 void present_replay(Document *document, const ReplayResult *result) {
     document->title = "Replay";
     document->subject = result->axis->name;
-    present_replay_verdict(document, result);
+    if (result->options_found)
+        show_options_found(document, result->options_found);
     show_residuals(document, result);
     show_fitted(document, result);
     document_place_findings(document);
@@ -250,14 +170,6 @@ void present_replay(Document *document, const ReplayResult *result) {
     if (result->judgement)
         draw_output(document, result, time_s);
     show_conventions(document, result->judgement);
-    for (size_t i = 0; i < result->signal_count && result->axis->period_s > 0; i++) {
-        const SignalReplay *signal = &result->signals[i];
-        const char *unit = signal->role == ROLE_ERROR      ? "units"
-                           : signal->role == ROLE_VELOCITY ? "units/s"
-                                                           : "units/s²";
-        draw_comparison(document,
-                        &(Comparison){signal->name, in_stage_units(document->arena, result, unit),
-                                      signal->rows, time_s, signal->recorded, signal->replayed,
-                                      signal_departure_s(result, signal)});
-    }
+    for (size_t i = 0; i < result->signal_count && result->axis->period_s > 0; i++)
+        draw_comparison(document, &result->compared[i], time_s);
 }

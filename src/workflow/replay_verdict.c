@@ -1,8 +1,7 @@
-// Says in words what a replay found, and what to pass to the other commands.
-#include "report/present/replay.h"
+#include "workflow/replay_verdict.h"
 
+#include "base/decimal.h"
 #include "base/numeric.h"
-#include "report/display.h"
 
 static const char *percent(Arena *arena, double fraction) {
     return text_format(arena, "%s %%", display_number(arena, 100 * fraction, 2));
@@ -63,8 +62,8 @@ static const char *convention_changes(Arena *arena, unsigned given, unsigned fou
     return text_string(&text);
 }
 
-static void say_explained(Document *document, const ReplayResult *result) {
-    Arena *arena = document->arena;
+static void say_explained(Job *job, ReplayResult *result) {
+    Arena *arena = job->arena;
     const Judgement *judgement = result->judgement;
     unsigned given = judgement->replay.trial.corrector.conventions;
     unsigned found = judgement->best.trial.corrector.conventions;
@@ -72,7 +71,7 @@ static void say_explained(Document *document, const ReplayResult *result) {
     const char *values = "", *equations = "";
     if (changes.words.size) {
         values = text_format(arena, "This was recorded with %s. ", changes.words.bytes);
-        findings_add(document->job->findings, SEVERITY_ERROR, "gains-differ",
+        findings_add(job->findings, SEVERITY_ERROR, "gains-differ",
                      "The controller did not run the configured values: %s. Values set by command "
                      "are not saved to its files.",
                      changes.words.bytes);
@@ -80,134 +79,129 @@ static void say_explained(Document *document, const ReplayResult *result) {
     if (found != given) {
         equations =
             text_format(arena, "In this controller %s. ", convention_changes(arena, given, found));
-        findings_add(document->job->findings, SEVERITY_ERROR, "convention-differs",
+        findings_add(job->findings, SEVERITY_ERROR, "convention-differs",
                      "The controller's equations are not the assumed ones: give --convention %s to "
                      "tune, simulate and replay.",
                      conventions_text(arena, found));
         text_printf(&changes.options, " --convention %s", conventions_text(arena, found));
     }
-    job_verdict(document->job, VERDICT_BAD, "%s%sWith that, the replay matches to %s.", values,
-                equations, display_number(arena, residual_of(&judgement->best), 2));
-    if (changes.options.size) {
-        document_paragraph(document, SHOW_SUMMARY,
-                           "To use what was found, give this to any command:");
-        document_code(document, SHOW_SUMMARY, changes.options.bytes + 1);
-        document_key(document, cell_text(changes.options.bytes + 1), "options");
-    }
+    job_verdict(job, VERDICT_BAD, "%s%sWith that, the replay matches to %s.", values, equations,
+                display_number(arena, residual_of(&judgement->best), 2));
+    if (changes.options.size)
+        result->options_found = changes.options.bytes + 1;
 }
 
-static void say_unexplained(Document *document, const ReplayResult *result) {
-    Arena *arena = document->arena;
+static void say_unexplained(Job *job, const ReplayResult *result) {
+    Arena *arena = job->arena;
     const Judgement *judgement = result->judgement;
     const Replay *replay = &judgement->replay;
     Changes changes = value_changes(arena, result);
-    job_verdict(document->job, VERDICT_BAD,
+    job_verdict(job, VERDICT_BAD,
                 "The replay departs from the recorded output at %s s, and no gains, filters or "
                 "rival equations that were tried reproduce all of it.",
                 display_number(arena, (double)replay->departure * result->axis->period_s, 5));
     findings_add(
-        document->job->findings, SEVERITY_ERROR, "output-differs",
+        job->findings, SEVERITY_ERROR, "output-differs",
         "The residual is %s of the output. Check the positioner and its CorrectorType, and "
         "that no value changed, no Compensation filter was on%s during the capture.",
         percent(arena, residual_of(replay)),
         replay->evidence.inputs.excitation ? "" : " and no excitation ran");
     if (changes.words.size)
-        findings_add(document->job->findings, SEVERITY_WARNING, "gains-differ",
+        findings_add(job->findings, SEVERITY_WARNING, "gains-differ",
                      "The closest gains leave %s, so they are only a hint: %s.",
                      percent(arena, residual_of(&judgement->best)), changes.words.bytes);
 }
 
-static void say_excited(Document *document, const ReplayResult *result) {
+static void say_excited(Job *job, const ReplayResult *result) {
     size_t quiet = result->judgement->quiet_rows;
-    findings_add(document->job->findings, SEVERITY_WARNING, "excitation-not-recorded",
+    findings_add(job->findings, SEVERITY_WARNING, "excitation-not-recorded",
                  "The stage stands still, yet its output holds a signal that the error does not "
                  "explain: most likely an excitation, for which the capture has no column. That is "
                  "no sign of wrong gains, and tune and identify can still use the capture.");
-    job_verdict(document->job, VERDICT_CAUTION,
+    job_verdict(job, VERDICT_CAUTION,
                 "An excitation that was not gathered hides the corrector's output. The last %s s, "
                 "after it ended, match the configured corrector.",
-                display_number(document->arena, (double)quiet * result->axis->period_s, 3));
+                display_number(job->arena, (double)quiet * result->axis->period_s, 3));
 }
 
-static void say_approximate(Document *document, const ReplayResult *result) {
-    Arena *arena = document->arena;
+static void say_approximate(Job *job, const ReplayResult *result) {
+    Arena *arena = job->arena;
     const Judgement *judgement = result->judgement;
     const char *residual = percent(arena, residual_of(&judgement->replay));
     if (judgement->outcome == OUTCOME_AGREES) {
-        job_verdict(document->job, VERDICT_CAUTION,
+        job_verdict(job, VERDICT_CAUTION,
                     "An approximate replay comes within %s of the recorded output. That gives no "
                     "reason to doubt the gains, but proves neither them nor the equations.",
                     residual);
     } else if (judgement->outcome == OUTCOME_INCONCLUSIVE) {
-        job_verdict(document->job, VERDICT_CAUTION,
+        job_verdict(job, VERDICT_CAUTION,
                     "An approximate replay is %s off the recorded output. What the capture leaves "
                     "out could cause that, so it cannot judge the gains.",
                     residual);
     } else {
         const char *words = value_changes(arena, result).words.bytes;
-        job_verdict(document->job, VERDICT_BAD, "This seems to have been recorded with about %s.",
-                    words);
+        job_verdict(job, VERDICT_BAD, "This seems to have been recorded with about %s.", words);
         findings_add(
-            document->job->findings, SEVERITY_ERROR, "gains-differ",
+            job->findings, SEVERITY_ERROR, "gains-differ",
             "An approximate replay leaves %s of the output with the configured gains, and %s "
             "with %s.",
             residual, percent(arena, residual_of(&judgement->best)), words);
     }
 }
 
-static void say_fitted(Document *document, const ReplayResult *result) {
+static void say_fitted(Job *job, const ReplayResult *result) {
     const Judgement *judgement = result->judgement;
-    const char *residual = display_number(document->arena, residual_of(&judgement->replay), 2);
+    const char *residual = display_number(job->arena, residual_of(&judgement->replay), 2);
     findings_add(
-        document->job->findings, SEVERITY_NOTE, "gains-not-given",
+        job->findings, SEVERITY_NOTE, "gains-not-given",
         "No gains were given, so they were fitted. Give --config to test a configuration.");
     if (replay_matches(&judgement->replay))
-        job_verdict(document->job, VERDICT_GOOD,
-                    "The fitted gains reproduce the recorded output to %s.", residual);
+        job_verdict(job, VERDICT_GOOD, "The fitted gains reproduce the recorded output to %s.",
+                    residual);
     else
-        job_verdict(document->job, VERDICT_CAUTION,
+        job_verdict(job, VERDICT_CAUTION,
                     "The closest gains leave a residual of %s, so they are approximate at best.",
                     residual);
 }
 
-static void say_output(Document *document, const ReplayResult *result) {
+static void say_output(Job *job, ReplayResult *result) {
     const Judgement *judgement = result->judgement;
-    const char *residual = display_number(document->arena, residual_of(&judgement->replay), 2);
+    const char *residual = display_number(job->arena, residual_of(&judgement->replay), 2);
     switch (judgement->outcome) {
     case OUTCOME_MATCH:
-        job_verdict(document->job, VERDICT_GOOD,
+        job_verdict(job, VERDICT_GOOD,
                     "The configured corrector reproduces the recorded output to %s, which is "
                     "within the rounding of the capture.",
                     residual);
         break;
     case OUTCOME_IDLE:
-        job_verdict(document->job, VERDICT_CAUTION,
+        job_verdict(job, VERDICT_CAUTION,
                     "The replay matches, but the feedback had nothing to do, so other gains would "
                     "match too. Gather a move or an excitation with the loop closed.");
         break;
     case OUTCOME_CLOSE:
-        job_verdict(document->job, VERDICT_GOOD,
+        job_verdict(job, VERDICT_GOOD,
                     "The configured corrector reproduces the recorded output to %s. That is more "
                     "than rounding explains, and too little to matter.",
                     residual);
         break;
     case OUTCOME_EXPLAINED:
-        say_explained(document, result);
+        say_explained(job, result);
         break;
     case OUTCOME_UNEXPLAINED:
-        say_unexplained(document, result);
+        say_unexplained(job, result);
         break;
     case OUTCOME_EXCITED:
-        say_excited(document, result);
+        say_excited(job, result);
         break;
     default:
-        say_approximate(document, result);
+        say_approximate(job, result);
     }
 }
 
 // Returns whether the signal contradicts the configuration.
-static bool say_signal(Document *document, const ReplayResult *result, const SignalReplay *signal) {
-    Findings *findings = document->job->findings;
+static bool say_signal(Job *job, const ReplayResult *result, const SignalReplay *signal) {
+    Findings *findings = job->findings;
     if (signal->outcome == SIGNAL_WITHIN_COUNT)
         findings_add(
             findings, SEVERITY_NOTE, "error-within-count",
@@ -217,20 +211,20 @@ static bool say_signal(Document *document, const ReplayResult *result, const Sig
         findings_add(findings, SEVERITY_ERROR, "signal-differs",
                      "%s departs from what the position gives at %g s; the residual is %s.",
                      signal->name, (double)signal->departure * result->axis->period_s,
-                     percent(document->arena, signal->residual));
+                     percent(job->arena, signal->residual));
     if (signal->outcome == SIGNAL_OTHER_CUTOFF) {
-        Text change = {.arena = document->arena};
+        Text change = {.arena = job->arena};
         say_change(&change, result->stage, signal->cutoff_key,
-                   text_format(document->arena, "%g", signal->fitted_hz), signal->cutoff_hz);
+                   text_format(job->arena, "%g", signal->fitted_hz), signal->cutoff_hz);
         findings_add(findings, signal_contradicts(signal) ? SEVERITY_ERROR : SEVERITY_NOTE,
                      "cutoff-differs", "%s was recorded with %s.", signal->name, change.bytes);
     }
     return signal_contradicts(signal);
 }
 
-static void say_limits(Document *document, const ReplayResult *result) {
+static void say_limits(Job *job, const ReplayResult *result) {
     const Judgement *judgement = result->judgement;
-    Findings *findings = document->job->findings;
+    Findings *findings = job->findings;
     if (result->divisor > 1)
         findings_add(
             findings, SEVERITY_WARNING, "approximate",
@@ -253,21 +247,19 @@ static void say_limits(Document *document, const ReplayResult *result) {
             "with SetpointPosition and CurrentPosition, gathered at even intervals.");
 }
 
-void present_replay_verdict(Document *document, const ReplayResult *result) {
+void replay_verdict(Job *job, ReplayResult *result) {
     if (result->judgement && result->gains_given)
-        say_output(document, result);
+        say_output(job, result);
     else if (result->judgement)
-        say_fitted(document, result);
+        say_fitted(job, result);
     else
-        job_verdict(document->job, VERDICT_CAUTION, "%s The capture cannot test the corrector.",
+        job_verdict(job, VERDICT_CAUTION, "%s The capture cannot test the corrector.",
                     result->divisor > 1
                         ? "The derived signals were replayed as far as a thinned capture allows."
                         : "The derived signals match the position.");
     for (size_t i = 0; i < result->signal_count; i++)
-        if (say_signal(document, result, &result->signals[i]) &&
-            document->job->verdict != VERDICT_BAD)
-            job_verdict(document->job, VERDICT_BAD, "%s does not match its replay. %s",
-                        result->signals[i].name,
-                        result->judgement ? document->job->verdict_text : "");
-    say_limits(document, result);
+        if (say_signal(job, result, &result->signals[i]) && job->verdict != VERDICT_BAD)
+            job_verdict(job, VERDICT_BAD, "%s does not match its replay. %s",
+                        result->signals[i].name, result->judgement ? job->verdict_text : "");
+    say_limits(job, result);
 }

@@ -1,7 +1,6 @@
-#include "cli/job.h"
+#include "workflow/batch_job.h"
 
-#include "cli/options.h"
-#include "cli/run.h"
+#include "base/text.h"
 #include "formats/system.h"
 
 #include <stdlib.h>
@@ -13,36 +12,29 @@ typedef struct {
     Strings paths;
 } CommandLine;
 
-static bool any_command_has(const char *name) {
-    for (const Command *const *command = COMMANDS; *command; command++)
-        if (option_find(*command, name))
-            return true;
-    return false;
-}
-
-bool job_check(const BatchJob *job, Error *error) {
+bool batch_check_job(const CommandRunner *runner, const BatchJob *job, Error *error) {
     Error cause;
-    const Command *command = command_find(job->command, &cause);
-    if (!command || text_same(job->command, "batch"))
+    bool known = runner->has_command(job->command, &cause);
+    if (!known || text_same(job->command, "batch"))
         return FAIL(error, "job %s: %s", job->name,
-                    command ? "a job cannot be a batch" : cause.message);
+                    known ? "a job cannot be a batch" : cause.message);
     for (size_t i = 0; i < job->options.count; i++) {
-        const JobOption *option = &job->options.items[i];
+        const BatchOption *option = &job->options.items[i];
         const char *name = option->name;
         if (text_same(name, "output") || text_same(name, "jobs") || text_same(name, "json"))
             return FAIL(error, "job %s: \"%s\" is an option of the batch, not of a job", job->name,
                         name);
-        if (option->is_default ? !any_command_has(name) : !option_find(command, name))
+        if (!runner->find_option(option->is_default ? NULL : job->command, name).name)
             return FAIL(error, "job %s: %s has no option \"%s\"", job->name, job->command, name);
     }
     return true;
 }
 
-static void add_option(Arena *arena, const BatchJob *job, const Option *option,
-                       const JobOption *given, CommandLine *line) {
-    bool is_path = given->value && option->type == OPTION_PATH;
+static void add_option(Arena *arena, const BatchJob *job, const KnownOption *option,
+                       const BatchOption *given, CommandLine *line) {
+    bool is_path = given->value && option->is_path;
     const char *text =
-        is_path && !given->from_command_line ? job_path(arena, job, given->value) : given->value;
+        is_path && !given->from_command_line ? batch_path(arena, job, given->value) : given->value;
     const char *word =
         text_format(arena, "--%s%s%s", option->name, text ? "=" : "", text ? text : "");
     LIST_PUSH(arena, &line->words, word);
@@ -51,22 +43,21 @@ static void add_option(Arena *arena, const BatchJob *job, const Option *option,
         LIST_PUSH(arena, &line->paths, text);
 }
 
-static CommandLine command_line(Arena *arena, const BatchJob *job, const char *folder) {
-    Error ignored;
-    const Command *command = command_find(job->command, &ignored);
+static CommandLine command_line(Arena *arena, const CommandRunner *runner, const BatchJob *job,
+                                const char *folder) {
     CommandLine line = {0};
     LIST_PUSH(arena, &line.words, job->command);
     LIST_PUSH(arena, &line.plain, job->command);
     for (size_t i = 0; i < job->options.count; i++) {
-        const Option *option = option_find(command, job->options.items[i].name);
-        if (option)
-            add_option(arena, job, option, &job->options.items[i], &line);
+        KnownOption option = runner->find_option(job->command, job->options.items[i].name);
+        if (option.name)
+            add_option(arena, job, &option, &job->options.items[i], &line);
     }
     LIST_PUSH(arena, &line.words, text_format(arena, "--output=%s", folder));
     LIST_PUSH(arena, &line.words, "--jobs=1");
     LIST_PUSH(arena, &line.words, "--");
     for (size_t i = 0; i < job->inputs.count; i++) {
-        const char *path = job_path(arena, job, job->inputs.items[i]);
+        const char *path = batch_path(arena, job, job->inputs.items[i]);
         LIST_PUSH(arena, &line.words, path);
         LIST_PUSH(arena, &line.paths, path);
     }
@@ -100,48 +91,50 @@ static const char *failure_of(Arena *arena, const char *messages, const CommandL
     return message;
 }
 
-static JobRecord run_line(Arena *arena, const CommandLine *line, const char *folder) {
+static BatchRecord run_line(Arena *arena, const CommandRunner *runner, const CommandLine *line,
+                            const char *folder) {
     char *printed = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&printed, &size);
     if (!stream)
-        return (JobRecord){.exit_code = EXIT_BAD_INPUT, .message = "out of memory"};
-    JobRecord record = {
-        .exit_code = (int)run_command_line(line->words.count, line->words.items, stream, stream)};
+        return (BatchRecord){.exit_code = EXIT_BAD_INPUT, .message = "out of memory"};
+    BatchRecord record = {
+        .exit_code = (int)runner->run(line->words.count, line->words.items, stream, stream)};
     fclose(stream);
     if (record.exit_code >= EXIT_BAD_INPUT)
         record.message = failure_of(arena, printed, line, folder);
     free(printed);
     if (record.exit_code == EXIT_BAD_INPUT)
-        job_remove_result(arena, folder);
+        batch_remove_result(arena, folder);
     else
-        job_record_from_result(arena, folder, &record);
+        batch_record_from_result(arena, folder, &record);
     return record;
 }
 
 // The inputs are hashed before the run, so one that changes meanwhile is run again next time.
 // So is a job that failed: the cause may have been a full disk.
-static JobOutcome run_on(Arena *arena, const BatchJob *job, const char *batch_folder,
-                         JobMode mode) {
+static BatchOutcome run_on(Arena *arena, const CommandRunner *runner, const BatchJob *job,
+                           const char *batch_folder, BatchMode mode) {
     const char *folder = text_format(arena, "%s/%s", batch_folder, job->name);
-    CommandLine line = command_line(arena, job, folder);
+    CommandLine line = command_line(arena, runner, job, folder);
     Sources sources = {.arena = arena};
-    const char *fingerprint = job_fingerprint(&sources, &line.plain, &line.paths, folder);
-    JobRecord record = job_record_read(arena, batch_folder, job);
+    const char *fingerprint = batch_fingerprint(&sources, &line.plain, &line.paths, folder);
+    BatchRecord record = batch_record_read(arena, batch_folder, job);
     bool current = record.exists && strcmp(record.fingerprint, fingerprint) == 0;
     if (mode == JOB_ONLY_CHECK)
         return current ? JOB_UNCHANGED : JOB_MISSING;
     if (mode == JOB_IF_CHANGED && current && record.exit_code != EXIT_BAD_INPUT)
         return JOB_UNCHANGED;
-    record = run_line(arena, &line, folder);
-    record.fingerprint = job_fingerprint(&sources, &line.plain, &line.paths, folder);
+    record = run_line(arena, runner, &line, folder);
+    record.fingerprint = batch_fingerprint(&sources, &line.plain, &line.paths, folder);
     Error error;
-    return job_record_write(batch_folder, job, &record, &error) ? JOB_RAN : JOB_UNRECORDED;
+    return batch_record_write(batch_folder, job, &record, &error) ? JOB_RAN : JOB_UNRECORDED;
 }
 
-JobOutcome job_run(const BatchJob *job, const char *batch_folder, JobMode mode) {
+BatchOutcome batch_run_job(const CommandRunner *runner, const BatchJob *job,
+                           const char *batch_folder, BatchMode mode) {
     Arena arena = {0};
-    JobOutcome outcome = run_on(&arena, job, batch_folder, mode);
+    BatchOutcome outcome = run_on(&arena, runner, job, batch_folder, mode);
     arena_free(&arena);
     return outcome;
 }
