@@ -100,7 +100,7 @@ static void rates_along(const StepModel *model, const double *direction, float *
 }
 
 // Every loop in it works element by element, so wider vectors give the same bits.
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(__clang__) // Clang 14 hides clones from other files
 __attribute__((flatten, target_clones("avx2", "default")))
 #endif
 double

@@ -64,7 +64,7 @@ AgitoCurve agito_arc(const double *from, const double *to, const int plane[2],
 static double complex fresnel(double angle) {
     double complex sum = 0, term = 1;
     for (int n = 0; n < FRESNEL_TERMS; n++) {
-        sum += term / (2 * n + 1);
+        sum += term / (2.0 * n + 1);
         term *= complex_of(0, angle / (n + 1));
     }
     return sum;
