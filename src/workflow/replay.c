@@ -211,13 +211,16 @@ static void compare(Arena *arena, ReplayResult *result) {
 }
 
 bool workflow_replay(Job *job, const ReplayRequest *request, ReplayResult *result) {
+    *result = (ReplayResult){0};
     const Capture *capture = job_capture(job, request->capture_path);
     bool has_output = false;
     for (size_t i = 0; capture && i < capture->axes.count; i++)
         has_output |= capture->axes.items[i].signal[ROLE_OUTPUT] != NULL;
     const Axis *axis =
         capture ? job_axis(job, capture, has_output ? ROLE_OUTPUT : ROLE_SETPOINT) : NULL;
-    *result = (ReplayResult){.axis = axis, .stage = axis ? job_stage_of(job, capture, axis) : NULL};
+    if (!axis)
+        return false;
+    *result = (ReplayResult){.axis = axis, .stage = job_stage_of(job, capture, axis)};
     if (!result->stage || !check_whole(job, capture, axis))
         return false;
     if (!find_divisor(job, capture, result))
