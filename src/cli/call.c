@@ -5,13 +5,6 @@
 
 #include <string.h>
 
-const char *call_nth(Call *call, const char *name, size_t index) {
-    for (size_t i = 0; i < call->options.count; i++)
-        if (strcmp(call->options.items[i].option->name, name) == 0 && index-- == 0)
-            return call->options.items[i].text;
-    return NULL;
-}
-
 static Cell typed_value(const Option *option, const char *text) {
     double number = 0;
     if (!text || option->type == OPTION_PATH)
@@ -48,9 +41,4 @@ JobOptions call_job_options(const Call *call) {
                         .overrides = call_words(call, "set"),
                         .columns = call_words(call, "column"),
                         .conventions = call_words(call, "convention")};
-}
-
-const char *call_text(Call *call, const char *name) {
-    Argument argument = call_argument(call, name);
-    return strcmp(name, "jobs") == 0 ? argument.text : job_text(call->job, &argument);
 }

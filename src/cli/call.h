@@ -3,7 +3,7 @@
 
 #include "cli/command.h"
 #include "report/document.h"
-#include "workflow/load.h"
+#include "workflow/job.h"
 
 typedef struct {
     const Option *option;
@@ -26,7 +26,3 @@ Argument call_argument(const Call *call, const char *name);
 Words call_words(const Call *call, const char *name);
 // The options that every command takes.
 JobOptions call_job_options(const Call *call);
-
-// TRANSITIONAL
-const char *call_text(Call *call, const char *name);
-const char *call_nth(Call *call, const char *name, size_t index);

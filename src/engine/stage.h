@@ -7,6 +7,9 @@
 
 // Assumed where nothing gives a servo period: that of the XPS-C and of most real system.ref files.
 #define DEFAULT_SERVO_PERIOD_S 100e-6
+// The other servo period in the field (Wizard 3.1.1). Every rule is stricter at it than at
+// DEFAULT_SERVO_PERIOD_S, so a stage whose period is only assumed is judged at both.
+#define SLOW_SERVO_PERIOD_S 125e-6
 
 typedef enum { ORIGIN_FILE, ORIGIN_OPTION, ORIGIN_ASSUMED } Origin;
 

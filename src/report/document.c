@@ -1,6 +1,6 @@
 #include "report/document.h"
 
-Document *document_new(Job *job, const char *command) {
+Document *document_new(const Job *job, const char *command) {
     Document *document = NEW(job->arena, Document, 1);
     *document = (Document){.arena = job->arena, .command = command, .title = command, .job = job};
     return document;

@@ -53,11 +53,11 @@ typedef struct {
     Arena *arena;
     const char *command, *title;
     const char *subject; // the positioner or the file that it is about
-    Job *job;            // has the inputs, settings, findings, verdict and files
+    const Job *job;      // has the inputs, settings, findings, verdict and files
     LIST(Block) blocks;
 } Document;
 
-Document *document_new(Job *job, const char *command);
+Document *document_new(const Job *job, const char *command);
 
 void document_heading(Document *document, const char *text);
 PRINTF_LIKE(3) void document_paragraph(Document *document, Show show, const char *format, ...);

@@ -172,7 +172,7 @@ Stage *job_stage_of(Job *job, const Capture *capture, const Axis *axis) {
 
 // An XPS runs at one of two rates. The rows of any other table are taken to be servo cycles.
 static double likely_period_s(const Axis *axis) {
-    static const double USUAL_S[] = {100e-6, 125e-6};
+    static const double USUAL_S[] = {DEFAULT_SERVO_PERIOD_S, SLOW_SERVO_PERIOD_S};
     for (size_t i = 0; i < COUNT_OF(USUAL_S) && strchr(axis->name, '.'); i++)
         if (evidence_divisor(axis, USUAL_S[i]))
             return USUAL_S[i];

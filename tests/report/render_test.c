@@ -9,12 +9,15 @@
 #include <sys/resource.h>
 #include <zip.h>
 
+static Job *job; // of the newest document
+
 static const char HOSTILE[] = "=1+1 <script>\"&#u\x1b[2J\xff";
 static const double X[] = {1, 2, 3, 4}, Y[] = {1, 4, NAN, 2}, EXTRA[] = {2, 5, 3, 3};
 
 static Document *new_document(void) {
-    Document *document = document_new(job_new(test_arena()), "demo");
-    job_verdict(document->job, VERDICT_CAUTION, "Mind the gap.");
+    job = job_new(test_arena());
+    Document *document = document_new(job, "demo");
+    job_verdict(job, VERDICT_CAUTION, "Mind the gap.");
     return document;
 }
 
@@ -22,8 +25,8 @@ static Document *new_document(void) {
 static Document *full_document(const char *name) {
     Document *document = new_document();
     document->subject = name;
-    job_setting(document->job, (Setting){name, cell_text(name), name, name});
-    findings_add(document->job->findings, SEVERITY_WARNING, "odd", "%s", name);
+    job_setting(job, (Setting){name, cell_text(name), name, name});
+    findings_add(job->findings, SEVERITY_WARNING, "odd", "%s", name);
     Table *table = document_records(document, SHOW_SUMMARY, name, "rows",
                                     (Field[]){{"name", name, name}, {"size", "Size", "mm"}}, 2);
     Cell linked = cell_text(name);
@@ -112,7 +115,7 @@ Test(render, text_loses_control_codes_and_bad_bytes) {
 
 Test(render, json_has_the_common_keys_and_a_tree_of_the_cells) {
     Document *document = full_document("x");
-    job_setting(document->job, (Setting){"XY.X.Period", cell_number(1e-4), "s", "assumed"});
+    job_setting(job, (Setting){"XY.X.Period", cell_number(1e-4), "s", "assumed"});
     document_records(document, SHOW_REPORT, "None", "a.modes", (Field[]){{"f", "F", NULL}}, 1);
     document_key(document, cell_integer(7), "a.list[2].count");
     document_key(document, cell_flag(true), "by_name.%s", "XY\\.X\\[1]");
@@ -141,8 +144,8 @@ static Document *long_document(size_t rows, size_t width) {
         for (size_t i = 0; i < width; i++)
             cells[i] = cell_integer((double)(row + 1));
         table_record(table, cells);
-        findings_add(document->job->findings, row ? SEVERITY_NOTE : SEVERITY_ERROR, "slow",
-                     "a.ini:%zu: slow", row + 1);
+        findings_add(job->findings, row ? SEVERITY_NOTE : SEVERITY_ERROR, "slow", "a.ini:%zu: slow",
+                     row + 1);
     }
     return document;
 }

@@ -7,9 +7,6 @@
 #include "engine/laws/law.h"
 #include "loop/margins.h"
 
-// The other servo period in the field (Wizard 3.1.1). Every rule is stricter at it than at
-// DEFAULT_SERVO_PERIOD_S, so a stage whose period is only assumed is judged at both.
-#define SLOW_SERVO_PERIOD_S 125e-6
 // The peak of the sensitivity above which a loop is said to ring.
 #define HIGHEST_SOUND_MS 2.0
 

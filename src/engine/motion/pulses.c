@@ -67,27 +67,27 @@ typedef struct {
     size_t piece;
     double before, length; // of the path up to the piece, and of the piece
     double t;              // into the piece, at the last pulse
-} Walker;
+} PathCursor;
 
 static Slope length_at(double t, void *context) {
-    const Walker *walker = context;
-    return (Slope){piece_length(walker->trajectory, walker->piece, t),
-                   piece_speed(walker->trajectory, walker->piece, t)};
+    const PathCursor *cursor = context;
+    return (Slope){piece_length(cursor->trajectory, cursor->piece, t),
+                   piece_speed(cursor->trajectory, cursor->piece, t)};
 }
 
-static double time_at_length(Walker *walker, double length) {
-    const Trajectory *trajectory = walker->trajectory;
-    const Piece *piece = &trajectory->pieces.items[walker->piece];
-    while (length > walker->before + walker->length &&
-           walker->piece + 1 < trajectory->pieces.count) {
-        walker->before += walker->length;
-        piece = &trajectory->pieces.items[++walker->piece];
-        walker->length = piece_length(trajectory, walker->piece, piece->duration_s);
-        walker->t = 0;
+static double time_at_length(PathCursor *cursor, double length) {
+    const Trajectory *trajectory = cursor->trajectory;
+    const Piece *piece = &trajectory->pieces.items[cursor->piece];
+    while (length > cursor->before + cursor->length &&
+           cursor->piece + 1 < trajectory->pieces.count) {
+        cursor->before += cursor->length;
+        piece = &trajectory->pieces.items[++cursor->piece];
+        cursor->length = piece_length(trajectory, cursor->piece, piece->duration_s);
+        cursor->t = 0;
     }
-    walker->t = solve_rising(length_at, walker, length - walker->before, walker->t,
-                             piece->duration_s, walker->t);
-    return piece->start_s + walker->t;
+    cursor->t = solve_rising(length_at, cursor, length - cursor->before, cursor->t,
+                             piece->duration_s, cursor->t);
+    return piece->start_s + cursor->t;
 }
 
 bool pulses_by_length(Trajectory *trajectory, double period_s, PulseSetting setting, Pulses *pulses,
@@ -102,19 +102,19 @@ bool pulses_by_length(Trajectory *trajectory, double period_s, PulseSetting sett
     double span = fmin(setting.to, trajectory_length(trajectory)) - setting.from;
     double count =
         trajectory->pieces.count ? fmax(0, floor(span / setting.step + STEP_SLACK) + 1) : 0;
-    Walker walker = {.trajectory = trajectory};
+    PathCursor cursor = {.trajectory = trajectory};
     if (count > 0)
-        walker.length = piece_length(trajectory, 0, trajectory->pieces.items[0].duration_s);
+        cursor.length = piece_length(trajectory, 0, trajectory->pieces.items[0].duration_s);
     for (size_t i = 0; i < (size_t)fmin(count, PULSES_MAX_LISTED); i++)
         pulses_add(trajectory->arena, pulses,
-                   time_at_length(&walker, setting.from + (double)i * setting.step));
+                   time_at_length(&cursor, setting.from + (double)i * setting.step));
     // The rate of the rest, from pairs of pulses spread over them.
     double rest = count - pulses->count, stride = fmax(2, ceil(rest / PULSES_RATE_PROBES));
     for (size_t i = 0; (double)i * stride + 1 < rest; i++) {
         double length = setting.from + (pulses->count + (double)i * stride) * setting.step;
-        double first_s = time_at_length(&walker, length);
+        double first_s = time_at_length(&cursor, length);
         pulses->shortest_s =
-            fmin(pulses->shortest_s, time_at_length(&walker, length + setting.step) - first_s);
+            fmin(pulses->shortest_s, time_at_length(&cursor, length + setting.step) - first_s);
     }
     pulses->count = count;
     pulses_judge(trajectory, pulses);

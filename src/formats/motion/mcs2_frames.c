@@ -114,13 +114,8 @@ static bool in_ticks(const char *name, const Column *position, Error *error) {
 static bool read_table(Arena *arena, const Source *source, Stream *stream, Findings *findings,
                        Error *error) {
     Capture table;
-    Findings remarks = {.arena = arena};
-    if (!table_read(arena, source, &(TableOptions){0}, &table, &remarks, error))
+    if (!table_read(arena, source, &(TableOptions){.picks_columns = true}, &table, findings, error))
         return false;
-    for (size_t i = 0; i < remarks.count; i++) // roles do not matter here
-        if (strcmp(remarks.items[i].id, "column-ambiguous") != 0)
-            findings_add(findings, remarks.items[i].severity, remarks.items[i].id, "%s",
-                         remarks.items[i].message);
     size_t count = 0;
     const Column **columns = pair_columns(arena, &table, &count);
     if (count == 0 || count % 2)
