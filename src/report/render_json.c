@@ -30,7 +30,7 @@ typedef struct {
     size_t index;
 } Step;
 
-// Reads a step, and returns the rest of the path.
+// Reads a step, and returns the rest of the path. A backslash takes the next character literally.
 static const char *read_step(const char *path, bool in_array, Step *step) {
     if (in_array) {
         char *end = NULL;
@@ -38,10 +38,14 @@ static const char *read_step(const char *path, bool in_array, Step *step) {
         return end + (*end == ']');
     }
     step->name.size = 0;
-    path += *path == '.';
-    size_t length = strcspn(path, ".[");
-    text_append(&step->name, path, length);
-    return path + length;
+    for (path += *path == '.';; path += 2) {
+        size_t plain = strcspn(path, ".[\\");
+        text_append(&step->name, path, plain);
+        path += plain;
+        if (path[0] != '\\' || !path[1])
+            return path + (path[0] == '\\');
+        text_append(&step->name, path + 1, 1);
+    }
 }
 
 static json_t *child_at(json_t *parent, const Step *step) {
