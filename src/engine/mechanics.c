@@ -8,31 +8,52 @@ enum { BODY_POSITION, BODY_VELOCITY };
 // A decaying state is set to 0 below this, before it reaches the slow subnormal numbers.
 static const double NEGLIGIBLE = 1e-150;
 
-static const size_t *row_ends_of(Arena *arena, const SampledPlant *linear) {
-    size_t *ends = NEW(arena, size_t, linear->order);
-    for (size_t i = 0; i < linear->order; i++)
-        for (size_t j = 0; j < linear->order; j++)
-            if (linear->a[i * linear->order + j] != 0)
+static void find_row_spans(Arena *arena, Mechanics *mechanics) {
+    size_t order = mechanics->linear.order;
+    size_t *starts = NEW(arena, size_t, order), *ends = NEW(arena, size_t, order);
+    for (size_t i = 0; i < order; i++)
+        for (size_t j = 0; j < order; j++)
+            if (mechanics->linear.a[i * order + j] != 0) {
+                starts[i] = ends[i] ? starts[i] : j;
                 ends[i] = j + 1;
-    return ends;
+            }
+    mechanics->row_starts = starts;
+    mechanics->row_ends = ends;
+}
+
+static Mechanics at_rest(Arena *arena, const Plant *plant, SampledPlant linear, double origin,
+                         double output_datum, unsigned long seed) {
+    size_t ring_size = linear.delay_cycles + 2;
+    Mechanics mechanics = {.plant = plant,
+                           .linear = linear,
+                           .random = random_new(arena, seed),
+                           .origin = origin,
+                           .beyond_play = origin,
+                           .output_datum = output_datum,
+                           .state = NEW(arena, double, linear.order),
+                           .next = NEW(arena, double, linear.order),
+                           .outputs = NEW(arena, double, ring_size),
+                           .ring_size = ring_size,
+                           .stuck = true};
+    find_row_spans(arena, &mechanics);
+    return mechanics;
+}
+
+// The first load is taken from both output and forces, so that the modes start at rest under it.
+Mechanics mechanics_start_at_carriage(Arena *arena, const Plant *plant, double origin,
+                                      double output_datum, unsigned long seed) {
+    Mechanics mechanics =
+        at_rest(arena, plant, plant_sample_to_carriage(arena, plant), origin, output_datum, seed);
+    mechanics.load_datum = mechanics_load(&mechanics);
+    mechanics.output_datum += mechanics.load_datum;
+    return mechanics;
 }
 
 Mechanics mechanics_start(Arena *arena, const Plant *plant, double origin, double output_datum,
                           unsigned long seed) {
-    SampledPlant linear = plant_sample(arena, plant);
-    size_t ring_size = linear.delay_cycles + 2;
-    return (Mechanics){.plant = plant,
-                       .linear = linear,
-                       .row_ends = row_ends_of(arena, &linear),
-                       .random = random_new(arena, seed),
-                       .origin = origin,
-                       .beyond_play = origin,
-                       .output_datum = output_datum,
-                       .state = NEW(arena, double, linear.order),
-                       .next = NEW(arena, double, linear.order),
-                       .outputs = NEW(arena, double, ring_size),
-                       .ring_size = ring_size,
-                       .stuck = true};
+    if (plant->presliding > 0)
+        return mechanics_start_at_carriage(arena, plant, origin, output_datum, seed);
+    return at_rest(arena, plant, plant_sample(arena, plant), origin, output_datum, seed);
 }
 
 static double true_position(const Mechanics *mechanics) {
@@ -102,6 +123,28 @@ static void apply_friction(Mechanics *mechanics) {
         mechanics->next[BODY_POSITION] = mechanics->state[BODY_POSITION];
 }
 
+static double dahl_force(const Plant *plant, double force, double step) {
+    double sliding = copysign(plant->coulomb, step);
+    return sliding + (force - sliding) * portable_exp(-fabs(step) / plant->presliding);
+}
+
+// The friction is taken half way through the cycle: that at its start would feed the bearings'
+// spring with energy.
+static void apply_carriage_forces(Mechanics *mechanics, double load) {
+    const Plant *plant = mechanics->plant;
+    const double *state = mechanics->state;
+    bool dahl = plant->presliding > 0 && plant->body == BODY_INERTIA;
+    double force = mechanics->push - (load - mechanics->load_datum);
+    if (dahl)
+        force -=
+            dahl_force(plant, mechanics->bearing_force, state[BODY_VELOCITY] * plant->period_s / 2);
+    for (size_t i = 0; i < mechanics->linear.order; i++)
+        mechanics->next[i] += mechanics->linear.b_force[i] * force;
+    if (dahl)
+        mechanics->bearing_force = dahl_force(
+            plant, mechanics->bearing_force, mechanics->next[BODY_POSITION] - state[BODY_POSITION]);
+}
+
 static size_t ring_next(const Mechanics *mechanics, size_t place) {
     return place + 1 < mechanics->ring_size ? place + 1 : 0;
 }
@@ -116,18 +159,21 @@ void mechanics_advance(Mechanics *mechanics, double output) {
     double load = mechanics_load(mechanics);
     if (plant->disturbance_rms > 0)
         load += random_normal(mechanics->random, plant->disturbance_rms);
-    double late = mechanics->outputs[oldest] - load;
-    double due = mechanics->outputs[ring_next(mechanics, oldest)] - load;
+    double at_input = linear->b_force ? 0 : load;
+    double late = mechanics->outputs[oldest] - at_input;
+    double due = mechanics->outputs[ring_next(mechanics, oldest)] - at_input;
     double *state = mechanics->state, *next = mechanics->next;
     for (size_t i = 0; i < linear->order; i++) {
         const double *row = &linear->a[i * linear->order];
         double sum = 0;
-        for (size_t j = 0; j < mechanics->row_ends[i]; j++)
+        for (size_t j = mechanics->row_starts[i]; j < mechanics->row_ends[i]; j++)
             sum += row[j] * state[j];
         sum += linear->b[i] * due + linear->b_late[i] * late;
         next[i] = fabs(sum) < NEGLIGIBLE ? 0 : sum;
     }
-    if (plant->body == BODY_INERTIA && (plant->coulomb > 0 || plant->static_friction > 0))
+    if (linear->b_force)
+        apply_carriage_forces(mechanics, load);
+    else if (plant->body == BODY_INERTIA && (plant->coulomb > 0 || plant->static_friction > 0))
         apply_friction(mechanics);
     mechanics->state = next;
     mechanics->next = state;

@@ -105,6 +105,13 @@ Plant plant_linear_part(const Plant *plant) {
     return linear;
 }
 
+Plant plant_stuck(const Plant *plant) {
+    Plant stuck = plant_linear_part(plant);
+    if (plant->presliding > 0)
+        stuck.stiffness_per_s2 += plant->gain * plant->coulomb / plant->presliding;
+    return stuck;
+}
+
 enum { MOST_STATES = 3 + 2 * PLANT_MAX_MODES };
 
 // dx/dt = a [x u], built one block at a time: `signal` is the output so far, over [x u].
@@ -123,7 +130,6 @@ static void feed(Chain *chain, size_t state, double gain, double through) {
 }
 
 static void add_inertia(Chain *chain, const Plant *plant) {
-    chain->used = 2;
     chain->a[0][1] = 1;
     chain->a[1][0] = -plant->stiffness_per_s2;
     chain->a[1][1] = -plant->drag_per_s;
@@ -173,21 +179,25 @@ static double *hold_for(Arena *arena, const Chain *chain, double time_s) {
     return result;
 }
 
-static Chain chain_of(const Plant *plant) {
-    Chain chain = {.order = 2 * plant->mode_count + (plant->lag_hz > 0) +
-                            (plant->body == BODY_INERTIA ? 2 : 0)};
+// The rigid body has the first two states, wherever it stands in the chain.
+static Chain chain_of(const Plant *plant, bool body_last) {
+    bool inertial = plant->body == BODY_INERTIA;
+    Chain chain = {.used = inertial ? 2 : 0};
+    chain.order = chain.used + 2 * plant->mode_count + (plant->lag_hz > 0);
     chain.signal[chain.order] = 1;
-    if (plant->body == BODY_INERTIA)
+    if (inertial && !body_last)
         add_inertia(&chain, plant);
     for (size_t i = 0; i < plant->mode_count; i++)
         add_mode(&chain, &plant->modes[i]);
     if (plant->lag_hz > 0)
         add_lag(&chain, plant->lag_hz);
+    if (inertial && body_last)
+        add_inertia(&chain, plant);
     return chain;
 }
 
-SampledPlant plant_sample(Arena *arena, const Plant *plant) {
-    Chain chain = chain_of(plant);
+static SampledPlant sample_chain(Arena *arena, const Plant *plant, bool body_last) {
+    Chain chain = chain_of(plant, body_last);
     size_t n = chain.order, cells = n * n;
     double cycles = plant->delay_s / plant->period_s, whole = floor(cycles + 1e-9);
     double fraction = cycles - whole > 1e-9 ? cycles - whole : 0;
@@ -207,5 +217,23 @@ SampledPlant plant_sample(Arena *arena, const Plant *plant) {
         sampled.b_late[i] = plant->gain * full[i * (n + 1) + n] - sampled.b[i];
     }
     arena_free(&scratch);
+    return sampled;
+}
+
+SampledPlant plant_sample(Arena *arena, const Plant *plant) {
+    return sample_chain(arena, plant, false);
+}
+
+SampledPlant plant_sample_to_carriage(Arena *arena, const Plant *plant) {
+    SampledPlant sampled = sample_chain(arena, plant, true);
+    sampled.b_force = NEW(arena, double, sampled.order);
+    Plant body = *plant;
+    if (plant->body == BODY_INERTIA) {
+        body.mode_count = 0;
+        body.lag_hz = 0;
+    }
+    body.delay_s = 0;
+    SampledPlant alone = plant_sample(arena, &body);
+    memcpy(sampled.b_force, alone.b, alone.order * sizeof(double));
     return sampled;
 }

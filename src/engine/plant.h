@@ -40,6 +40,10 @@ typedef struct {
     // From here on, what is not linear.
     // In output units, taken from the output: coulomb sign(v) + offset + cogging.
     double coulomb, static_friction, offset;
+    // Above 0, the friction is Dahl's: over a step dx it becomes s + (F - s) exp(-|dx| /
+    // presliding), with s = coulomb sign(dx). It and the other forces then act on the carriage,
+    // after the modes.
+    double presliding;
     size_t cogging_count;
     Cogging cogging[PLANT_MAX_COGGING];
     double disturbance_rms; // white, at the plant's input, a value a cycle
@@ -64,6 +68,9 @@ Plant plant_drifted(const Plant *plant, double factor);
 // The plant without friction, cogging, backlash, noise or encoder steps.
 Plant plant_linear_part(const Plant *plant);
 
+// The linear part for motion so small that the bearings are a spring of coulomb / presliding.
+Plant plant_stuck(const Plant *plant);
+
 // The exact sampled form of the linear part, with d = delay_cycles:
 //   x[k+1] = a x[k] + b u[k-d] + b_late u[k-d-1],  position[k] = c . x[k].
 // b_late carries the fraction of a cycle in the delay. For BODY_INERTIA, x[0] and x[1] are the
@@ -72,6 +79,10 @@ typedef struct {
     size_t order, delay_cycles;
     double *a; // by rows
     double *b, *b_late, *c;
+    double *b_force; // as b, for a force on the carriage in output units; else NULL
 } SampledPlant;
 
 SampledPlant plant_sample(Arena *arena, const Plant *plant);
+// The same response with the rigid body last, so that x[0] is the carriage that the encoder reads,
+// and b_force is there.
+SampledPlant plant_sample_to_carriage(Arena *arena, const Plant *plant);

@@ -17,8 +17,8 @@ typedef struct {
     ModeEstimate modes[PLANT_MAX_MODES];
     double validation; // see validation_residual
     Departure departure;
-    double output_peak;     // in the capture; 0 for a table
-    bool notches_confirmed; // their form, by replaying the capture
+    double output_peak;          // in the capture; 0 for a table
+    NotchFormSet excluded_forms; // by replaying the capture
 } Identification;
 
 // Fills the plant, the measurement and the estimates. Numbers are rounded as plant.json has them,

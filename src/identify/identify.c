@@ -305,7 +305,7 @@ bool identify_capture(Arena *arena, const TestConditions *given, Identification 
         return false;
     identification->instrument = reading_instrument(&reading);
     identification->output_peak = array_peak(experiment->output, experiment->rows);
-    identification->notches_confirmed = experiment->confirmation.notches;
+    identification->excluded_forms = experiment->confirmation.excluded_forms;
     add_forces(&reading.body, identification);
     add_noise(&reading, &identification->known.plant);
     note_instrument(&reading, identification, findings);

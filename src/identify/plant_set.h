@@ -10,6 +10,9 @@ typedef struct {
     double band_hz[2]; // where the measurement is trusted; both 0 for a plant that was not measured
     Frf measured;      // may be empty
     double *model_std; // the model's standard error at each measured point
+    // What the bearings added to the plant's stiffness_per_s2 and drag_per_s in a capture at
+    // standstill, as an equivalent spring and damper. The plant and the points are without them.
+    double bearing_stiffness_per_s2, bearing_drag_per_s;
 } KnownPlant;
 
 enum { PLANT_SET_MAX = 32 };

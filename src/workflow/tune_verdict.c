@@ -11,7 +11,7 @@ typedef struct {
 static bool notch_form_confirmed(const TuningProblem *problem) {
     bool confirmed = false;
     for (size_t i = 0; i < problem->plant_count; i++)
-        confirmed |= problem->plants[i].notches_confirmed;
+        confirmed |= problem->plants[i].excluded_forms != 0;
     return confirmed;
 }
 

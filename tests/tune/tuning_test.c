@@ -105,7 +105,7 @@ static Identification measured_up_to(const Plant *model, const Plant *truth, dou
                         *model,
                         {5, top_hz},
                         frf_new(test_arena(), POINTS),
-                        NEW(test_arena(), double, POINTS)};
+                        .model_std = NEW(test_arena(), double, POINTS)};
     for (int i = 0; i < POINTS; i++) {
         double hz = 5 * pow(top_hz / 5, i / (POINTS - 1.0));
         frf_add(&known.measured, hz, plant_response(truth, hz),

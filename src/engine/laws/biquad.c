@@ -29,8 +29,9 @@ Biquad biquad_euler_lowpass(double cutoff_hz, double period_s) {
 }
 
 // (top2 p^2 + top1 p + 1) / (p^2 + bottom1 p + 1), with p = s/w0 = (1 - 1/z) / (k (1 + 1/z)).
-static Biquad prewarped(double top2, double top1, double bottom1, double turns_per_cycle) {
-    double k = portable_tan(PI * turns_per_cycle), kk = k * k;
+// Prewarping takes k = tan(w0 T / 2) in place of w0 T / 2.
+static Biquad tustin(double top2, double top1, double bottom1, double k) {
+    double kk = k * k;
     double scale = 1 / (1 + bottom1 * k + kk);
     return (Biquad){.b0 = (top2 + top1 * k + kk) * scale,
                     .b1 = 2 * (kk - top2) * scale,
@@ -42,14 +43,24 @@ static Biquad prewarped(double top2, double top1, double bottom1, double turns_p
 Biquad biquad_butterworth(double cutoff_hz, double period_s) {
     if (is_off(cutoff_hz, period_s))
         return BIQUAD_THROUGH;
-    return prewarped(0, 0, sqrt(2), cutoff_hz * period_s);
+    return tustin(0, 0, sqrt(2), portable_tan(PI * (cutoff_hz * period_s)));
+}
+
+static Biquad notch(double frequency_hz, double bandwidth_hz, double gain, double period_s,
+                    bool prewarped) {
+    if (is_off(frequency_hz, period_s) || !(bandwidth_hz > 0) || gain == 1)
+        return BIQUAD_THROUGH;
+    double width = bandwidth_hz / frequency_hz, angle = PI * (frequency_hz * period_s);
+    return tustin(1, gain * width, width, prewarped ? portable_tan(angle) : angle);
 }
 
 Biquad biquad_notch(double frequency_hz, double bandwidth_hz, double gain, double period_s) {
-    if (is_off(frequency_hz, period_s) || !(bandwidth_hz > 0) || gain == 1)
-        return BIQUAD_THROUGH;
-    double width = bandwidth_hz / frequency_hz;
-    return prewarped(1, gain * width, width, frequency_hz * period_s);
+    return notch(frequency_hz, bandwidth_hz, gain, period_s, true);
+}
+
+Biquad biquad_unwarped_notch(double frequency_hz, double bandwidth_hz, double gain,
+                             double period_s) {
+    return notch(frequency_hz, bandwidth_hz, gain, period_s, false);
 }
 
 bool biquad_is_through(const Biquad *filter) {

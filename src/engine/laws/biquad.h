@@ -24,6 +24,9 @@ Biquad biquad_euler_lowpass(double cutoff_hz, double period_s);
 Biquad biquad_butterworth(double cutoff_hz, double period_s);
 // (s^2 + gain wb s + w0^2) / (s^2 + wb s + w0^2), prewarped at w0. Off at a bandwidth of 0 too.
 Biquad biquad_notch(double frequency_hz, double bandwidth_hz, double gain, double period_s);
+// The same by Tustin's rule alone, which leaves the notch below its frequency.
+Biquad biquad_unwarped_notch(double frequency_hz, double bandwidth_hz, double gain,
+                             double period_s);
 
 bool biquad_is_through(const Biquad *filter);
 bool biquad_is_stable(const Biquad *filter);

@@ -7,40 +7,52 @@
 
 static const struct {
     const char *name, *meaning;
-} CONVENTIONS[CONVENTION_COUNT] = {
+} CONVENTIONS[FIRST_NOTCH_BIT] = {
     {"trapezoid-integral", "the integral sums the mean of this error and the last"},
     {"late-integral", "the integral sums the error of the cycle before"},
     {"ki-after-sum", "KI multiplies the sum of the errors, not each error"},
     {"exponential-derivative", "the derivative filter is an exponential average"},
     {"euler-derivative", "the derivative filter is a backward-Euler low-pass"},
     {"feedforward-after-notches", "the feedforward does not pass through the notches"},
-    {"numerator-bandwidth", "a notch's bandwidth is that of its numerator"},
     {"late-output", "the output is gathered one cycle late"},
     {"output-without-excitation", "the gathered output leaves out the excitation"},
 };
 
 const char *convention_name(int bit) {
-    return CONVENTIONS[bit].name;
+    return bit < FIRST_NOTCH_BIT ? CONVENTIONS[bit].name
+                                 : NOTCH_FORMS[bit - FIRST_NOTCH_BIT + 1].convention;
 }
 
 const char *convention_meaning(int bit) {
-    return CONVENTIONS[bit].meaning;
+    return bit < FIRST_NOTCH_BIT ? CONVENTIONS[bit].meaning
+                                 : NOTCH_FORMS[bit - FIRST_NOTCH_BIT + 1].meaning;
 }
 
-enum {
-    INTEGRALS = CONVENTION_TRAPEZOID_INTEGRAL | CONVENTION_LATE_INTEGRAL,
-    DERIVATIVES = CONVENTION_EXPONENTIAL_DERIVATIVE | CONVENTION_EULER_DERIVATIVE
-};
+// The forms of one equation.
+static const unsigned FAMILIES[] = {CONVENTION_TRAPEZOID_INTEGRAL | CONVENTION_LATE_INTEGRAL,
+                                    CONVENTION_EXPONENTIAL_DERIVATIVE | CONVENTION_EULER_DERIVATIVE,
+                                    CONVENTIONS_OF_NOTCHES};
 
 bool conventions_compatible(unsigned conventions) {
-    return (conventions & INTEGRALS) != INTEGRALS && (conventions & DERIVATIVES) != DERIVATIVES;
+    for (size_t i = 0; i < COUNT_OF(FAMILIES); i++)
+        if (__builtin_popcount(conventions & FAMILIES[i]) > 1)
+            return false;
+    return true;
 }
 
 unsigned conventions_switched(unsigned conventions, unsigned convention) {
-    unsigned family = convention & INTEGRALS     ? INTEGRALS
-                      : convention & DERIVATIVES ? DERIVATIVES
-                                                 : convention;
+    unsigned family = convention;
+    for (size_t i = 0; i < COUNT_OF(FAMILIES); i++)
+        family = convention & FAMILIES[i] ? FAMILIES[i] : family;
     return (conventions & ~family) | (~conventions & convention);
+}
+
+size_t conventions_notch_form(unsigned conventions) {
+    return (size_t)__builtin_ffs((int)(conventions >> FIRST_NOTCH_BIT));
+}
+
+unsigned conventions_with_notch_form(unsigned conventions, size_t form) {
+    return (conventions & ~(unsigned)CONVENTIONS_OF_NOTCHES) | (1U << form >> 1 << FIRST_NOTCH_BIT);
 }
 
 static bool is_word(const char *text, size_t length, const char *word) {
@@ -51,7 +63,7 @@ static bool add_word(const char *word, size_t length, unsigned *conventions, Err
     if (length == 0 || is_word(word, length, "default"))
         return true;
     for (int bit = 0; bit < CONVENTION_COUNT; bit++) {
-        if (is_word(word, length, CONVENTIONS[bit].name)) {
+        if (is_word(word, length, convention_name(bit))) {
             *conventions |= 1U << bit;
             return true;
         }
@@ -80,6 +92,6 @@ const char *conventions_text(Arena *arena, unsigned conventions) {
     Text text = {.arena = arena};
     for (int bit = 0; bit < CONVENTION_COUNT; bit++)
         if (conventions & 1U << bit)
-            text_printf(&text, "%s%s", text.size ? "," : "", CONVENTIONS[bit].name);
+            text_printf(&text, "%s%s", text.size ? "," : "", convention_name(bit));
     return conventions ? text_string(&text) : "default";
 }

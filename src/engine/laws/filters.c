@@ -1,7 +1,5 @@
 #include "engine/laws/filters.h"
 
-#include "engine/laws/notch_form.h"
-
 size_t filter_value_count(FilterKind kind) {
     return kind == FILTER_NONE ? 0 : kind == FILTER_NOTCH ? NOTCH_VALUES : BIQUAD_VALUES;
 }
@@ -22,7 +20,8 @@ Biquad corrector_filter(const Corrector *corrector, size_t index) {
         return (Biquad){value[BIQUAD_B0], value[BIQUAD_B1], value[BIQUAD_B2], value[BIQUAD_A1],
                         value[BIQUAD_A2]};
     Notch notch = {value[NOTCH_FREQUENCY], value[NOTCH_BANDWIDTH], value[NOTCH_GAIN]};
-    return notch_form_of(corrector->conventions)->design(notch, corrector->period_s);
+    return NOTCH_FORMS[conventions_notch_form(corrector->conventions)].design(notch,
+                                                                              corrector->period_s);
 }
 
 bool corrector_has_notch(const Corrector *corrector) {
@@ -32,6 +31,23 @@ bool corrector_has_notch(const Corrector *corrector) {
             return true;
     }
     return false;
+}
+
+Corrector corrector_in_notch_form(const Corrector *corrector, size_t form) {
+    Corrector changed = *corrector;
+    changed.conventions = conventions_with_notch_form(corrector->conventions, form);
+    return changed;
+}
+
+NotchFormSet corrector_rival_notch_forms(const Corrector *corrector) {
+    NotchFormSet forms = 0;
+    for (size_t form = 0; form < NOTCH_FORM_COUNT; form++) {
+        unsigned switched =
+            conventions_with_notch_form(corrector->conventions, form) ^ corrector->conventions;
+        if (switched && !(switched & ~corrector->law->rivals))
+            forms |= 1U << form;
+    }
+    return forms;
 }
 
 Corrector corrector_without_filters(const Corrector *corrector) {

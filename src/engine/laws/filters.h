@@ -17,6 +17,10 @@ bool law_is_filter_value(const Law *law, size_t place);
 Biquad corrector_filter(const Corrector *corrector, size_t index);
 // True when a notch, whose equation depends on the conventions, is on.
 bool corrector_has_notch(const Corrector *corrector);
+// `form` is a place in NOTCH_FORMS.
+Corrector corrector_in_notch_form(const Corrector *corrector, size_t form);
+// The forms besides its own that its firmware might have.
+NotchFormSet corrector_rival_notch_forms(const Corrector *corrector);
 Corrector corrector_without_filters(const Corrector *corrector);
 // The gains of one corrector behind the filters of another.
 Corrector corrector_with_filters_of(const Corrector *gains, const Corrector *filters);

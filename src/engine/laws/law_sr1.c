@@ -102,7 +102,7 @@ const Law LAW_SR1 = {
     .gains = LAW_KEYS("KP", "KI", "KV"),
     .shapes = LAW_KEYS(XPS_NOTCH_KEYS, "ObserverFrequency", "CompensationGainVelocity",
                        "CompensationGainAcceleration", "CompensationGainJerk"),
-    .rivals = CONVENTION_FEEDFORWARD_AFTER_NOTCHES | CONVENTION_NUMERATOR_BANDWIDTH |
-              CONVENTIONS_OF_GATHERING,
+    .rivals =
+        CONVENTION_FEEDFORWARD_AFTER_NOTCHES | CONVENTIONS_OF_NOTCHES | CONVENTIONS_OF_GATHERING,
     .assumptions = ASSUMPTIONS,
 };

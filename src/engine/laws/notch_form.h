@@ -1,5 +1,5 @@
 // Newport publishes a notch's keys, not its equation. These are the forms that a firmware might
-// use.
+// use. Each but the first is also a Convention, by which a corrector selects it.
 #pragma once
 
 #include "engine/laws/biquad.h"
@@ -10,12 +10,13 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    unsigned convention; // the bit that selects it; 0 for the assumed form
+    const char *convention, *meaning; // NULL for the assumed form
     Biquad (*design)(Notch notch, double period_s);
 } NotchForm;
 
-enum { NOTCH_FORM_COUNT = 2 };
-// The assumed form comes first.
+enum { NOTCH_FORM_ASSUMED, NOTCH_FORM_NUMERATOR, NOTCH_FORM_COUNT = 6 };
 extern const NotchForm NOTCH_FORMS[NOTCH_FORM_COUNT];
 
-const NotchForm *notch_form_of(unsigned conventions);
+// A bit for each place in NOTCH_FORMS.
+typedef unsigned NotchFormSet;
+enum { NOTCH_FORMS_ALL = (1 << NOTCH_FORM_COUNT) - 1 };
