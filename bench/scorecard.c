@@ -143,7 +143,7 @@ static Card card_of(unsigned long seed, double effort) {
                             corrector->period_s,
                             corrector->limit,
                             stage.plant.encoder_step,
-                            0};
+                            .cogging_period = 0};
     Identification found;
     Error error = {0};
     Card card = {.model_error = INFINITY};

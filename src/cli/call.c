@@ -38,6 +38,7 @@ JobOptions call_job_options(const Call *call) {
                         .positioner = call_argument(call, "positioner"),
                         .stage = call_argument(call, "stage"),
                         .period_s = call_argument(call, "period"),
+                        .band = call_argument(call, "band"),
                         .overrides = call_words(call, "set"),
                         .columns = call_words(call, "column"),
                         .conventions = call_words(call, "convention")};

@@ -10,7 +10,7 @@
 #include <complex.h>
 #include <stdbool.h>
 
-enum { PLANT_MAX_MODES = 8, PLANT_MAX_COGGING = 6, PLANT_MAX_DELAY_CYCLES = 200 };
+enum { PLANT_MAX_MODES = 24, PLANT_MAX_COGGING = 6, PLANT_MAX_DELAY_CYCLES = 200 };
 
 typedef enum {
     BODY_INERTIA, // gain / (s^2 + drag s + stiffness): a motor, with or without a spring

@@ -15,6 +15,7 @@ typedef struct {
     const Corrector *corrector; // NULL when the gains are not known
     double period_s;            // of the servo loop; always known
     double output_limit, encoder_step, cogging_period;
+    double fit_hz[2]; // the model is fitted from the first to the second alone
 } TestConditions;
 
 typedef enum {

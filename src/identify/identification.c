@@ -102,6 +102,7 @@ void identification_fill(Arena *arena, const Measurement *measurement, const Cho
     fill_errors(model, &covariance, identification);
     identification->validation = validation_residual(measurement, choice);
     identification->departure = model_departure(measurement, &known->plant);
+    known->model_misses = identification->departure.gross;
 }
 
 void identification_fill_rigid(Arena *arena, const RigidBody *body, double period_s,
@@ -139,6 +140,7 @@ Identification identification_of_known(const KnownPlant *known) {
     double band_hz[2];
     if (!trusted_band(&known->measured, band_hz)) // as identification_fill_rigid leaves it
         identification.departure = (Departure){.typical = NAN};
+    identification.known.model_misses = identification.departure.gross;
     return identification;
 }
 

@@ -9,6 +9,9 @@ typedef struct {
     Plant plant;
     double band_hz[2]; // where the measurement is trusted; both 0 for a plant that was not measured
     Frf measured;      // may be empty
+    // The points are good, and lie far from the model: trust them. It follows from the rest, so a
+    // plant file does not store it.
+    bool model_misses;
     double *model_std; // the model's standard error at each measured point
     // What the bearings added to the plant's stiffness_per_s2 and drag_per_s in a capture at
     // standstill, as an equivalent spring and damper. The plant and the points are without them.

@@ -63,6 +63,8 @@ double validation_residual(const Measurement *measurement, const Choice *choice)
 
 Departure model_departure(const Measurement *measurement, const Plant *plant) {
     static const double BEYOND_NOISE = 3, NOTICEABLE = 0.05, GLARING = 8;
+    // A loop with a peak of 2 passes 0.5 from -1: an error of 0.3 takes most of that.
+    static const double FAR = 0.3, FAR_SHARE = 0.03;
     Frf frf = frf_within(measurement->frf, measurement->band_hz[0], measurement->band_hz[1]);
     Arena scratch = {0};
     double *relative = NEW(&scratch, double, frf.count),
@@ -72,11 +74,13 @@ Departure model_departure(const Measurement *measurement, const Plant *plant) {
         relative[i] = magnitude(frf.response[i] - model) / magnitude(model);
         sigmas[i] = relative[i] > NOTICEABLE ? magnitude(frf.response[i] - model) / frf.std[i] : 0;
     }
+    size_t far = 0;
     Departure departure = {.typical = array_quantile(relative, frf.count, 0.5)};
     for (size_t i = 0; i < frf.count; i++) {
         bool in_company = sigmas[i + 1] > BEYOND_NOISE || (i > 0 && sigmas[i - 1] > BEYOND_NOISE);
         if (sigmas[i] <= (in_company ? BEYOND_NOISE : GLARING))
             continue;
+        far += relative[i] > FAR;
         if (departure.count++ == 0)
             departure.low_hz = frf.frequency_hz[i];
         departure.high_hz = frf.frequency_hz[i];
@@ -85,6 +89,7 @@ Departure model_departure(const Measurement *measurement, const Plant *plant) {
             departure.worst_hz = frf.frequency_hz[i];
         }
     }
+    departure.gross = far >= 3 && (double)far >= FAR_SHARE * (double)frf.count;
     arena_free(&scratch);
     return departure;
 }

@@ -18,6 +18,7 @@ typedef struct {
     double low_hz, high_hz;
     double worst, worst_hz; // the relative difference
     double typical;         // the median relative difference over the whole band, noise included
+    bool gross;             // so far and so often that the model cannot stand in for the points
 } Departure;
 
 Departure model_departure(const Measurement *measurement, const Plant *plant);

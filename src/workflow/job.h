@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     const char *config_path; // NULL for none
     Argument positioner, stage, period_s;
+    Argument band;     // LOW,HIGH in hertz, for a command that fits a plant
     Words overrides;   // KEY=VALUE
     Words columns;     // ROLE=NAME
     Words conventions; // of the control law
