@@ -52,6 +52,9 @@ target_link_libraries(stagelab-core PUBLIC PkgConfig::LIBRARIES OpenMP::OpenMP_C
 
 include(cmake/Program.cmake)
 include(cmake/Package.cmake)
+if(BUILD_TESTING OR STAGELAB_BENCH)
+  add_subdirectory(bench/rig)
+endif()
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

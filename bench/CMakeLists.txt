@@ -1,8 +1,12 @@
-# Each C file here is one program, build/bench-NAME.
+# Each C file here is one program, build/bench-NAME. Only `engine` links stagelab's own code.
 file(GLOB bench_sources CONFIGURE_DEPENDS *.c)
 foreach(source ${bench_sources})
   get_filename_component(name ${source} NAME_WE)
   add_executable(bench-${name} ${source})
   set_target_properties(bench-${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-  target_link_libraries(bench-${name} PRIVATE stagelab-core)
+  if(name STREQUAL engine)
+    target_link_libraries(bench-${name} PRIVATE stagelab-core)
+  else()
+    target_link_libraries(bench-${name} PRIVATE rig OpenMP::OpenMP_C)
+  endif()
 endforeach()
