@@ -51,6 +51,9 @@ static void add_crossover(Margins *margins, const Point *point, bool falling) {
     if (falling && isnan(margins->crossover_hz))
         margins->crossover_hz = point->hz;
     margins->phase_margin_deg = fmin(margins->phase_margin_deg, margin_deg);
+    // Falling in above the axis, or rising out below it, L passes -1 on the unstable side.
+    if (!margins->stable && falling == (cimag(point->loop) > 0))
+        margin_deg = -margin_deg;
     if (margins->crossover_count < MARGINS_MAX_CROSSINGS)
         margins->crossovers[margins->crossover_count++] = (Crossing){point->hz, margin_deg};
 }

@@ -6,9 +6,11 @@
 
 enum { MARGINS_MAX_CROSSINGS = 24 };
 
+// The margin is in degrees to -1 where |L| = 1, negative where an unstable loop passes on the wrong
+// side; or in decibels of gain to -1 where L is negative.
 typedef struct {
     double frequency_hz;
-    double margin; // degrees to -1 where |L| = 1; decibels of gain to -1 where L is negative
+    double margin;
 } Crossing;
 
 // A margin that does not exist is NaN, as are the gain margins of a loop that is not stable.

@@ -3,36 +3,45 @@
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "loop/poles.h"
-
-static Transfer feedback_of(const Corrector *corrector) {
-    Transfer transfer;
-    corrector->law->feedback(corrector, &transfer);
-    return transfer;
-}
+#include "tune/filter_loss.h"
+#include "tune/knock.h"
+#include "tune/measured_loop.h"
 
 static double peak_of(const Margins *margins) {
     return fmax(margins->ms, margins->mt);
 }
 
-double outermost_pole(const PlantSet *plants, const Corrector *corrector) {
-    Arena scratch = {0};
-    Transfer transfer = feedback_of(corrector);
-    double radius = 0;
-    for (size_t i = 0; i < plants->count; i++)
-        radius =
-            fmax(radius, closed_loop_poles(&scratch, &plants->items[i].plant, &transfer).radius);
-    arena_free(&scratch);
-    return radius;
+static LoopCases cases_for(Arena *arena, const PlantSet *plants, const Corrector *corrector,
+                           Limits limits, size_t drift_steps) {
+    if (!corrector_has_notch(corrector))
+        limits.rival_forms = 0;
+    return promise_cases(arena, plants, &limits, corrector, drift_steps);
 }
 
-static double measured_peak(const KnownPlant *known, const Transfer *transfer) {
-    Frf band = frf_within(&known->measured, known->band_hz[0], known->band_hz[1]);
-    double peak = NAN;
-    for (size_t i = 0; i < band.count; i++) {
-        double complex loop = band.response[i] * transfer_response(transfer, band.frequency_hz[i]);
-        peak = fmax(peak, fmax(1, magnitude(loop)) / magnitude(1 + loop));
+static double pole_radius(const Plant *plant, const Transfer *transfer, bool *stable) {
+    Arena scratch = {0};
+    ClosedLoopPoles poles = closed_loop_poles(&scratch, plant, transfer);
+    *stable = poles_are_stable(&poles);
+    arena_free(&scratch);
+    return poles.radius;
+}
+
+double outermost_pole(const PlantSet *plants, const Corrector *corrector,
+                      NotchFormSet rival_forms) {
+    Arena scratch = {0};
+    LoopCases cases =
+        cases_for(&scratch, plants, corrector, (Limits){.rival_forms = rival_forms}, 0);
+    double radius = 0;
+    for (const LoopCase *loop = cases.items; loop < cases.items + cases.count; loop++) {
+        if (loop->drift != 1)
+            continue;
+        Plant plant = case_plant(plants, loop);
+        Transfer transfer = case_feedback(corrector, loop);
+        bool stable = false;
+        radius = fmax(radius, pole_radius(&plant, &transfer, &stable));
     }
-    return peak;
+    arena_free(&scratch);
+    return radius;
 }
 
 static double lowest_held_mode_hz(const Plant *plant, const Transfer *transfer, double drift) {
@@ -47,71 +56,129 @@ static double lowest_held_mode_hz(const Plant *plant, const Transfer *transfer, 
     return NAN;
 }
 
-typedef struct {
-    const KnownPlant *known;
-    const Transfer *transfer;
-    double drift;
-    bool nominal;
-    Margins margins;
-} Case;
-
-static void add_case(Assessment *assessment, const Case *one, double plants) {
-    const Margins *margins = &one->margins;
-    bool worse = margins->stable == assessment->stable ? peak_of(margins) > assessment->peak
-                                                       : !margins->stable;
-    if (worse)
-        assessment->peak_drift = one->drift;
-    assessment->stable &= margins->stable;
-    assessment->peak = fmax(assessment->peak, peak_of(margins));
-    if (!one->nominal)
-        return;
-    const Margins *shown = &assessment->margins;
-    if (margins->stable == shown->stable ? peak_of(margins) > peak_of(shown) : shown->stable)
-        assessment->margins = *margins;
-    assessment->error += square(margins->disturbance_error) / plants;
-    assessment->noise_gain = fmax(assessment->noise_gain, margins->noise_gain);
-    assessment->measured_peak =
-        fmax(assessment->measured_peak, measured_peak(one->known, one->transfer));
+// Where stability is all that is asked, the poles will do.
+static Margins margins_of(const PlantSet *plants, const Corrector *corrector,
+                          const LoopCase *loop) {
+    Plant plant = case_plant(plants, loop);
+    Transfer transfer = case_feedback(corrector, loop);
+    if (isfinite(loop->peak))
+        return loop_margins(&plant, &transfer);
+    Margins margins = {0};
+    margins.pole_radius = pole_radius(&plant, &transfer, &margins.stable);
+    return margins;
 }
 
-Assessment assess(const PlantSet *plants, const Corrector *corrector, double drift,
+static void add_nominal(Assessment *assessment, const PlantSet *plants, const Limits *limits,
+                        const LoopCase *loop, const Margins *margins) {
+    const KnownPlant *known = &plants->items[loop->plant];
+    const Margins *shown = &assessment->margins;
+    Transfer transfer = case_feedback(&assessment->corrector, loop);
+    if (margins->stable == shown->stable ? peak_of(margins) > peak_of(shown) : shown->stable)
+        assessment->margins = *margins;
+    assessment->plant_errors[loop->plant] = margins->disturbance_error;
+    assessment->error += square(margins->disturbance_error) / (double)plants->count;
+    assessment->measured_peak =
+        fmax(assessment->measured_peak, measured_loop_peak(known, &transfer));
+    if (margins->stable)
+        assessment->contradicted_hz =
+            fmin(assessment->contradicted_hz,
+                 measured_loop_contradiction_hz(known, &transfer, limits->peak));
+    assessment->held_mode_hz = fmin(assessment->held_mode_hz,
+                                    lowest_held_mode_hz(&known->plant, &transfer, limits->drift));
+}
+
+static void add_case(Assessment *assessment, const LoopCase *loop, const Margins *margins) {
+    double peak = margins->stable ? peak_of(margins) : INFINITY;
+    double excess = margins->stable ? peak / loop->peak - 1 : INFINITY;
+    if (excess > assessment->worst_excess) {
+        assessment->worst_excess = excess;
+        assessment->worst_case = *loop;
+    }
+    if (loop->clause == CLAUSE_WIDE_DRIFT)
+        assessment->stable_under_wide_drift &= margins->stable;
+    if (loop->clause == CLAUSE_NOTCH_FORM)
+        assessment->rival_peak = fmax(assessment->rival_peak, peak);
+    if (loop->clause == CLAUSE_STUCK)
+        assessment->stuck_peak = fmax(assessment->stuck_peak, peak);
+    if (loop->clause != CLAUSE_PEAK)
+        return;
+    assessment->stable &= margins->stable;
+    assessment->peak = fmax(assessment->peak, peak_of(margins));
+    if (loop->drift != 1)
+        return;
+    Transfer transfer = case_feedback(&assessment->corrector, loop);
+    assessment->noise_gain = fmax(assessment->noise_gain, margins->noise_gain);
+    if (margins->crossover_hz > 0)
+        assessment->filter_gain =
+            fmin(assessment->filter_gain, least_filter_gain(&transfer, margins->crossover_hz));
+}
+
+// Without friction, which is the harder test for swinging: under every form, and at both ends of
+// the drift. With it, which is the harder one for creeping back: once.
+static bool recovers_in(const PlantSet *plants, const Corrector *corrector, const Limits *limits,
+                        const LoopCase *loop) {
+    bool at_the_ends = loop->clause == CLAUSE_PEAK && fabs(loop->drift - 1) > limits->drift - 1e-9;
+    if (loop->bearings != BEARINGS_SLIDING || loop->far_from_target ||
+        !(loop->drift == 1 || at_the_ends))
+        return true;
+    Plant plant = case_plant(plants, loop), linear = plant_linear_part(&plant);
+    Corrector formed = corrector_in_notch_form(corrector, loop->form);
+    return recovers_from_knocks(&linear, &formed) &&
+           (!case_is_nominal(loop) || plant.presliding == 0 ||
+            recovers_from_knocks(&plant, &formed));
+}
+
+Assessment assess(const PlantSet *plants, const Corrector *corrector, const Limits *limits,
                   size_t drift_steps) {
     Arena scratch = {0};
-    // Variable gains act fully on the target, and not at all far from it.
-    Corrector far = *corrector;
-    corrector_set(&far, "KForm", 0);
-    Transfer transfers[] = {feedback_of(corrector), feedback_of(&far)};
-    size_t forms = corrector_value(corrector, "KForm") > 0 ? 2 : 1;
-    Assessment assessment = {
-        *corrector, {.stable = true}, .stable = true, .measured_peak = NAN, .held_mode_hz = NAN};
-    LIST(Case) cases = {0};
-    for (const KnownPlant *known = plants->items; known < plants->items + plants->count; known++) {
-        long steps = known->plant.mode_count > 0 && drift > 0 ? (long)drift_steps : 0;
-        for (size_t form = 0; form < forms; form++)
-            for (long i = -steps; i <= steps; i++)
-                LIST_PUSH(&scratch, &cases,
-                          (Case){known, &transfers[form],
-                                 i ? 1 + drift * (double)i / (double)steps : 1,
-                                 .nominal = i == 0 && form == 0});
-        assessment.held_mode_hz =
-            fmin(assessment.held_mode_hz, lowest_held_mode_hz(&known->plant, transfers, drift));
-    }
-#pragma omp parallel for schedule(dynamic)
+    LoopCases cases = cases_for(&scratch, plants, corrector, *limits, drift_steps);
+    Margins *margins = NEW(&scratch, Margins, cases.count);
+    bool recovers = true;
+#pragma omp parallel for schedule(dynamic) reduction(&& : recovers)
     for (size_t i = 0; i < cases.count; i++) {
-        Plant plant = plant_drifted(&cases.items[i].known->plant, cases.items[i].drift);
-        cases.items[i].margins = loop_margins(&plant, cases.items[i].transfer);
+        margins[i] = margins_of(plants, corrector, &cases.items[i]);
+        recovers = recovers &&
+                   (!margins[i].stable || recovers_in(plants, corrector, limits, &cases.items[i]));
     }
-    for (size_t i = 0; i < cases.count; i++)
-        add_case(&assessment, &cases.items[i], (double)plants->count);
+    Assessment assessment = {*corrector,
+                             {.stable = true},
+                             .stable = true,
+                             .stable_under_wide_drift = true,
+                             .rival_peak = NAN,
+                             .stuck_peak = NAN,
+                             .filter_gain = 1,
+                             .measured_peak = NAN,
+                             .contradicted_hz = NAN,
+                             .held_mode_hz = NAN,
+                             .worst_excess = -INFINITY};
+    for (size_t i = 0; i < cases.count; i++) {
+        add_case(&assessment, &cases.items[i], &margins[i]);
+        if (case_is_nominal(&cases.items[i]))
+            add_nominal(&assessment, plants, limits, &cases.items[i], &margins[i]);
+    }
     assessment.error = sqrt(assessment.error);
-    Corrector rival = *corrector;
-    rival.conventions ^= CONVENTION_NUMERATOR_BANDWIDTH;
-    assessment.needs_notch_form = assessment.stable && outermost_pole(plants, &rival) >= 1;
+    assessment.needs_notch_form = assessment.stable && isinf(assessment.rival_peak);
+    assessment.recovers = recovers && assessment.stable && !assessment.needs_notch_form;
+    assessment.stable_under_wide_drift &= assessment.stable;
     arena_free(&scratch);
     return assessment;
 }
 
-bool assessment_within(const Assessment *assessment, const Limits *limits, double tolerance) {
-    return assessment->stable && assessment->peak <= limits->peak * (1 + tolerance) &&
-           assessment->noise_gain <= limits->noise_gain * (1 + tolerance);
+Clause broken_clause(const Assessment *assessment, const Limits *limits, double tolerance) {
+    double rival_peak = fmax(RIVAL_PEAK, limits->peak) * (1 + tolerance);
+    if (!assessment->stable || !(assessment->peak <= limits->peak * (1 + tolerance)))
+        return CLAUSE_PEAK;
+    if (!assessment->stable_under_wide_drift)
+        return CLAUSE_WIDE_DRIFT;
+    if (assessment->rival_peak > rival_peak)
+        return CLAUSE_NOTCH_FORM;
+    if (assessment->stuck_peak > rival_peak)
+        return CLAUSE_STUCK;
+    if (assessment->filter_gain < LEAST_FILTER_GAIN)
+        return CLAUSE_FILTER_LOSS;
+    if (!(assessment->noise_gain <= limits->noise_gain * (1 + tolerance)))
+        return CLAUSE_NOISE;
+    if (isfinite(assessment->contradicted_hz))
+        return CLAUSE_MEASUREMENT;
+    return assessment->recovers ? CLAUSE_NONE : CLAUSE_KNOCK;
 }

@@ -11,7 +11,7 @@ static const double SOFTENING = 0.6, GAIN_MARGIN = 1.3;
 static double mixed_radius(const PlantSet *plants, const Corrector *gains,
                            const Corrector *notches) {
     Corrector mixed = corrector_with_filters_of(gains, notches);
-    return outermost_pole(plants, &mixed);
+    return outermost_pole(plants, &mixed, 0);
 }
 
 static Corrector scaled(const Corrector *corrector, double p, double i, double d) {

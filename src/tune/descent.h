@@ -4,7 +4,9 @@
 #include "tune/kernel.h"
 #include "tune/knobs.h"
 
-#define NOISE_WEIGHT 2.0 // on the one excess of the noise, against the many of the peaks
+// The limits that are one number for the whole loop.
+enum { SCALAR_NOISE, SCALAR_FILTER_LOSS, SCALAR_LIMITS };
+#define SCALAR_WEIGHT 2.0 // on each of their excesses, against the many of the peaks
 
 // A quadratic penalty: merit = log(error) + penalty_weight / 2 * the sum of the squared
 // excesses. A low weight lets a descent slide far; a high one holds it to the limits.
@@ -12,15 +14,29 @@ typedef struct {
     const Grid *grid;
     const DesignSpace *space;
     double penalty_weight;
-    double backoff, noise_backoff; // how far inside the limits to aim, relative
+    double backoff, scalar_backoff[SCALAR_LIMITS]; // how far inside the limits to aim, relative
 } MeritFunction;
+
+static inline MeritFunction merit_inside(MeritFunction merit_function, double backoff) {
+    merit_function.backoff = backoff;
+    for (size_t i = 0; i < SCALAR_LIMITS; i++)
+        merit_function.scalar_backoff[i] = backoff;
+    return merit_function;
+}
 
 typedef struct {
     Knobs knobs;
-    double merit;               // INFINITY for a loop that is not stable
-    double error;               // the 2-norm of P S/s; its RMS over a set of plants
-    double worst, noise_excess; // the largest excess on the grid, and that of the noise
+    double merit; // INFINITY for a loop that is not stable
+    double error; // the 2-norm of P S/s; its RMS over a set of plants
+    double worst; // the largest excess on the grid
+    double scalar_excess[SCALAR_LIMITS];
 } Iterate;
+
+static inline double largest_excess(const Iterate *iterate) {
+    return __builtin_fmax(iterate->worst,
+                          __builtin_fmax(iterate->scalar_excess[SCALAR_NOISE],
+                                         iterate->scalar_excess[SCALAR_FILTER_LOSS]));
+}
 
 // Room for one thread's work on one grid.
 typedef struct Descent Descent;

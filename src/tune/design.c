@@ -1,9 +1,11 @@
 #include "tune/design.h"
 
 #include "base/numeric.h"
+#include "tune/start.h"
 
 static const double COARSE_STEP = 0.25, FINE_STEP = 0.08;
-static const double FIRST_BACKOFF = 1e-3; // about what rounding to four digits can cost
+static const double FIRST_BACKOFF =
+    1.5e-3; // what rounding to four digits and a finer sweep can add
 static const double SIMPLER_IS_WORTH = 0.003;
 enum { FINE_DRIFTS = 3, PROOF_DRIFTS = 6, MOST_TIGHTENINGS = 10, STEPS = 30 };
 
@@ -11,8 +13,9 @@ Optimizer *optimizer_new(Arena *arena, const PlantSet *plants, const DesignSpace
                          Limits limits, double effort) {
     Optimizer *optimizer = NEW(arena, Optimizer, 1);
     optimizer->arena = arena;
-    optimizer->coarse = grid_new(arena, plants, limits, COARSE_STEP, limits.drift > 0.05 ? 2 : 1);
-    optimizer->fine = grid_new(arena, plants, limits, FINE_STEP, FINE_DRIFTS);
+    optimizer->coarse =
+        grid_new(arena, plants, limits, &space->base, COARSE_STEP, limits.drift > 0.05 ? 2 : 1);
+    optimizer->fine = grid_new(arena, plants, limits, &space->base, FINE_STEP, FINE_DRIFTS);
     optimizer->problem =
         (SearchProblem){plants, space, &optimizer->coarse, &optimizer->fine, effort};
     return optimizer;
@@ -27,11 +30,12 @@ Iterate optimizer_evaluate(Optimizer *optimizer, const Corrector *corrector) {
 Design design_exactly(Optimizer *optimizer, const Knobs *knobs) {
     const Limits *limits = &optimizer->fine.limits;
     Corrector corrector = space_rounded_corrector(optimizer->problem.space, knobs);
-    Design design = {
-        .knobs = *knobs,
-        .assessment = assess(optimizer->problem.plants, &corrector, limits->drift, PROOF_DRIFTS)};
-    design.found = assessment_within(&design.assessment, limits, 0) &&
-                   optimizer_evaluate(optimizer, &corrector).worst <= 0;
+    Design design = {.knobs = *knobs,
+                     .assessment =
+                         assess(optimizer->problem.plants, &corrector, limits, PROOF_DRIFTS)};
+    design.broken = broken_clause(&design.assessment, limits, 0);
+    Iterate on_grid = optimizer_evaluate(optimizer, &corrector);
+    design.found = design.broken == CLAUSE_NONE && isfinite(on_grid.merit) && on_grid.worst <= 0;
     return design;
 }
 
@@ -59,23 +63,24 @@ static Iterate simplified(Descent *descent, const MeritFunction *merit_function,
     return iterate;
 }
 
-// Aims further inside whichever limit the proof found broken.
+// Shows the descent a case that it missed, or aims further inside whichever limit the proof found
+// broken.
 static void tighten(Optimizer *optimizer, const Design *design, MeritFunction *merit_function) {
     const Assessment *proof = &design->assessment;
-    const Limits *limits = &optimizer->fine.limits;
-    size_t drifts = optimizer->fine.drifts.count;
-    double over_peak = proof->stable ? proof->peak / limits->peak - 1 : 0.05;
+    double over_peak = isinf(proof->worst_excess) ? 0.05 : proof->worst_excess;
     double over_grid = optimizer_evaluate(optimizer, &proof->corrector).worst;
-    if (over_peak > 0 && proof->peak_drift != 1)
-        grid_add_drift(optimizer->arena, &optimizer->fine, optimizer->problem.plants,
-                       proof->peak_drift);
-    if (optimizer->fine.drifts.count > drifts)
-        over_peak = 0; // the new curve shows the descent what it missed
+    if (over_peak > 0 && grid_add_case(optimizer->arena, &optimizer->fine, proof->worst_case))
+        over_peak = 0;
+    if (design->broken == CLAUSE_MEASUREMENT)
+        over_peak = 0.05;
     if (fmax(over_peak, over_grid) > 0)
         merit_function->backoff += fmin(fmax(over_peak, over_grid), 0.1) + FIRST_BACKOFF / 2;
-    if (proof->stable && proof->noise_gain > limits->noise_gain)
-        merit_function->noise_backoff +=
-            fmin(proof->noise_gain / limits->noise_gain - 1, 0.3) + FIRST_BACKOFF;
+    const double ratios[SCALAR_LIMITS] = {
+        [SCALAR_NOISE] = proof->noise_gain / optimizer->fine.limits.noise_gain,
+        [SCALAR_FILTER_LOSS] = sqrt(LEAST_FILTER_GAIN / proof->filter_gain)};
+    for (size_t i = 0; i < SCALAR_LIMITS && proof->stable; i++)
+        if (ratios[i] > 1)
+            merit_function->scalar_backoff[i] += fmin(ratios[i] - 1, 0.3) + FIRST_BACKOFF;
 }
 
 // Backs off from the limits until the rounded tuning is proved, or its error has grown by
@@ -86,19 +91,38 @@ static Design finished(Optimizer *optimizer, Iterate iterate, double most_growth
         return design;
     MeritFunction merit_function = search_final_merit(&optimizer->problem);
     iterate = simplified(descent_new(optimizer->arena, &optimizer->fine), &merit_function, iterate);
-    merit_function.backoff = merit_function.noise_backoff = FIRST_BACKOFF;
+    merit_function = merit_inside(merit_function, FIRST_BACKOFF);
     double first_error = iterate.error;
-    for (int i = 0;
-         i < MOST_TIGHTENINGS && !design.found && iterate.error < most_growth * first_error; i++) {
+    for (int i = 0; i < MOST_TIGHTENINGS && iterate.error < most_growth * first_error; i++) {
         if (i > 0)
             tighten(optimizer, &design, &merit_function);
         Descent *descent = descent_new(optimizer->arena, &optimizer->fine);
+        iterate = start_lower_gains(descent, &merit_function, iterate.knobs);
         iterate = descent_run(descent, &merit_function, &iterate.knobs, STEPS);
         design = design_exactly(optimizer, &iterate.knobs);
-        design.obstacle_count = obstacles_of(descent, &merit_function, optimizer->problem.plants,
-                                             &iterate.knobs, design.obstacles);
+        if (design.found || design.broken == CLAUSE_KNOCK)
+            break;
     }
+    design.obstacle_count = obstacles_of(descent_new(optimizer->arena, &optimizer->fine),
+                                         &merit_function, &iterate.knobs, design.obstacles);
     return design;
+}
+
+// The knock is too slow to simulate at every step, so the search gets the linear loops that stand
+// for it. They ask for more than the knock does, which is why they come in only when it has failed.
+static bool add_saturated_cases(Optimizer *optimizer) {
+    LoopCases cases = saturated_cases(optimizer->arena, optimizer->problem.plants,
+                                      &optimizer->fine.limits, &optimizer->problem.space->base);
+    bool added = false;
+    for (size_t i = 0; i < cases.count; i++) {
+        added |= grid_add_case(optimizer->arena, &optimizer->coarse, cases.items[i]);
+        grid_add_case(optimizer->arena, &optimizer->fine, cases.items[i]);
+    }
+    return added;
+}
+
+static Design better_of(Design a, Design b) {
+    return b.found && (!a.found || b.assessment.error < a.assessment.error) ? b : a;
 }
 
 Design design_best(Optimizer *optimizer) {
@@ -107,10 +131,13 @@ Design design_best(Optimizer *optimizer) {
     Design design = finished(optimizer, search_pick(&optima), TOO_COSTLY);
     if (design.found)
         return design;
-    Design other = finished(
-        optimizer, search_reserve(optimizer->arena, &optimizer->problem, &optima), INFINITY);
-    // Only the proof sees variable gains far from the target, and plain tunings bear them best.
-    for (size_t filters = LAW_MAX_FILTERS + 1; filters-- > 0 && !other.found;)
-        other = finished(optimizer, optima.with_filters[filters], INFINITY);
-    return other.found ? other : design;
+    if (design.broken == CLAUSE_KNOCK && add_saturated_cases(optimizer))
+        return better_of(design, design_best(optimizer));
+    design = better_of(
+        design, finished(optimizer, search_reserve(optimizer->arena, &optimizer->problem, &optima),
+                         INFINITY));
+    // Plain tunings best bear what only the proof sees.
+    for (size_t filters = LAW_MAX_FILTERS + 1; filters-- > 0 && !design.found;)
+        design = better_of(design, finished(optimizer, optima.with_filters[filters], INFINITY));
+    return design;
 }

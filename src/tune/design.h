@@ -7,7 +7,8 @@
 #include "tune/search.h"
 
 typedef struct {
-    bool found; // else `assessment` is of the nearest miss, if any loop was stable
+    Clause broken; // by the nearest miss
+    bool found;    // else `assessment` is of the nearest miss, if any loop was stable
     Knobs knobs;
     Assessment assessment;
     size_t obstacle_count;

@@ -5,7 +5,6 @@
 #include "tune/knobs.h"
 
 static const double LARGEST_DOUBT = 0.05, LARGEST_FRICTION_DOUBT = 0.15, WORTH_A_CHANGE = 0.01;
-static const double RESONANT_DAMPING = 0.2;
 
 // A plant from a file has no standard errors, and is taken at its word.
 static double if_known(Estimate estimate) {

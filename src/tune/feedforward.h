@@ -3,6 +3,8 @@
 
 #include "identify/identification.h"
 
+#define RESONANT_DAMPING 0.2 // a mode with more has no peak to speak of
+
 // Over a set of plants; NaN for what the data does not give well enough.
 typedef struct {
     double inertia, viscous, coulomb, offset;

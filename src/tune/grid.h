@@ -1,8 +1,9 @@
 // The plants of a tuning problem as a list of frequency points, laid out for vector arithmetic.
-// Each plant appears once for each drift of its modes, as a curve of whole blocks.
+// Each case of the promise is a curve of whole blocks.
 #pragma once
 
-#include "identify/plant_set.h"
+#include "tune/promise.h"
+#include "tune/uncertainty.h"
 
 enum { LANES = 16 };
 
@@ -13,32 +14,32 @@ typedef struct {
     float radius[LANES];                            // how far the true plant may be from that
     float over_ceiling[LANES];                      // 1 / the largest |L| allowed; 0 for no limit
     float floor[LANES];                             // the least |L| allowed
-    float error_weight[LANES], noise_weight[LANES]; // of the two norms; 0 on a drifted curve
+    float error_weight[LANES], noise_weight[LANES]; // of the two norms; 0 but on a nominal curve
 } Lanes;
 
-// What every tuning must respect.
-typedef struct {
-    double peak;       // of |S| and of |T|
-    double drift;      // of the modes, either way
-    double noise_gain; // RMS output over RMS position noise; INFINITY for no limit
-    bool gentle;       // every resonance stays below 0 dB
-    double slowest_hz; // below this the error's density is taken as flat; 0 for a usual value
-} Limits;
+enum { GRID_MAX_GROUPS = 40 };
 
 typedef struct {
+    LoopCase loop;
+    size_t first, end; // in blocks
+    size_t group;
+} Curve;
+
+typedef struct {
+    const PlantSet *plants;
     Limits limits;
-    double scale, error_scale; // keep the numbers within the range of a float
+    const Uncertainty *uncertainties; // of each plant
+    double scale, error_scale;        // keep the numbers within the range of a float
     LIST(Lanes) blocks;
     LIST(double) frequency_hz; // LANES for each block
-    size_t nominal_blocks;     // the curves without drift come first
-    LIST(size_t) curve_ends;   // in blocks
-    LIST(double) drifts;       // the factors on the modes, but for 1
-    double step;               // the change in log P from one point to the next
+    LIST(Curve) curves;        // first the nominal one of each plant, which are the group 0
+    size_t nominal_blocks;
+    LIST(LoopCase) groups; // one case of each set that shares its corrector and its finite peak
+    double step;           // the change in log P from one point to the next
 } Grid;
 
-// With `drift_steps` drifts on either side.
-Grid grid_new(Arena *arena, const PlantSet *plants, Limits limits, double step, size_t drift_steps);
-// Adds a curve for each plant, unless this drift is there already.
-void grid_add_drift(Arena *arena, Grid *grid, const PlantSet *plants, double factor);
-// True near a mode of the plant.
-bool grid_is_resonance(const Mode *mode, double frequency_hz);
+// With the cases that most often limit a tuning, and `drift_steps` drifts on either side.
+Grid grid_new(Arena *arena, const PlantSet *plants, Limits limits, const Corrector *corrector,
+              double step, size_t drift_steps);
+// Adds a curve. False when it is there already.
+bool grid_add_case(Arena *arena, Grid *grid, LoopCase loop);

@@ -21,6 +21,9 @@ static const double HIGHEST_SHARE = 0.45; // of the servo rate, for a cut-off or
 static const double LOWEST_SHARE = 0.002; // for a filter; lower ones gain nothing but a slow tail
 static const double LEAST_NOTCH_GAIN = 0.01;
 static const double NARROWEST_FILTER = 0.05; // of its frequency; a narrower one is lost in drift
+// Of its frequency. A wider notch is a lag filter in disguise, which nobody would know for what it
+// is.
+static const double WIDEST_NOTCH = 5;
 enum { KNOB_DIGITS = 4, COEFFICIENT_DIGITS = 7 };
 
 const ControllerStructure *structure_of(const Law *law) {
@@ -66,8 +69,10 @@ static void set_up_filter(DesignSpace *space, size_t filter, const char *const *
 }
 
 DesignSpace space_new(const Corrector *base, const char *const *kept) {
-    DesignSpace space = {
-        .structure = structure_of(base->law), .base = *base, .widest_notch = INFINITY};
+    DesignSpace space = {.structure = structure_of(base->law),
+                         .base = *base,
+                         .keeps_values = kept && *kept,
+                         .widest_notch = INFINITY};
     double rate_hz = 1 / base->period_s;
     for (size_t i = 0; i < KNOB_FILTERS; i++) {
         const char *key = space.structure->keys[i];
@@ -131,12 +136,25 @@ static void set_filter(const DesignSpace *space, size_t filter, const Knobs *kno
             values[i] = rounded(knob[i], digits);
 }
 
+void space_switch_off_notches(DesignSpace *space) {
+    for (size_t i = 0; i < LAW_MAX_FILTERS; i++) {
+        if (!space_own_filter(space, i) ||
+            space->base.law->filters[i].kind == FILTER_BIQUAD_LOWPASS)
+            continue;
+        Corrector off = space->base;
+        set_filter(space, i, &(Knobs){{0}}, KNOB_DIGITS, &off);
+        space->base = off;
+        for (size_t j = 0; j < FILTER_KNOBS; j++)
+            space->turns[filter_knob(i, j)] = false;
+    }
+}
+
 Knobs space_settled_knobs(const DesignSpace *space, const Knobs *knobs) {
     Knobs settled = *knobs;
     for (size_t i = 0; i < LAW_MAX_FILTERS; i++) {
         double *knob = &settled.value[filter_knob(i, 0)];
         double widest = space->base.law->filters[i].kind == FILTER_NOTCH
-                            ? space->widest_notch * knob[FILTER_GAIN]
+                            ? fmin(space->widest_notch * knob[FILTER_GAIN], WIDEST_NOTCH)
                             : INFINITY;
         if (knob[FILTER_HZ] > 0)
             knob[FILTER_WIDTH] = clamp(knob[FILTER_WIDTH], NARROWEST_FILTER * knob[FILTER_HZ],

@@ -24,6 +24,7 @@ typedef struct {
     const ControllerStructure *structure;
     Corrector base;         // supplies every value that no knob sets
     bool turns[KNOB_COUNT]; // false for a knob that is absent or kept
+    bool keeps_values;      // the user asked for some
     double low[KNOB_COUNT], high[KNOB_COUNT];
     double widest_notch;      // its bandwidth over its gain, as a multiple of its frequency
     int places[KNOB_FILTERS]; // in Corrector.values
@@ -37,6 +38,8 @@ static inline size_t filter_knob(size_t filter, size_t which) {
 const ControllerStructure *structure_of(const Law *law);
 // `kept` lists keys that stay as they are, and ends in NULL.
 DesignSpace space_new(const Corrector *base, const char *const *kept);
+// Those that tuning may switch go off, and no longer turn.
+void space_switch_off_notches(DesignSpace *space);
 bool key_is_kept(const char *const *kept, const char *key);
 // True when tuning may switch this filter on and off.
 bool space_own_filter(const DesignSpace *space, size_t filter);

@@ -3,7 +3,7 @@
 
 #include "tune/descent.h"
 
-enum { MOST_OBSTACLES = PLANT_MAX_MODES + 5 };
+enum { MOST_OBSTACLES = PLANT_MAX_MODES + 9 };
 
 typedef enum {
     OBSTACLE_LAG,         // delay and lag take the phase near the crossover
@@ -11,6 +11,10 @@ typedef enum {
     OBSTACLE_NOISE,       // the limit on the output's noise
     OBSTACLE_BAND,        // the end of the trusted band
     OBSTACLE_UNCERTAINTY, // of the measurement, inside the band
+    OBSTACLE_NOTCH_FORM,  // that the firmware's form is not known
+    OBSTACLE_FILTER_LOSS, // the limit on what the filters take below the crossover
+    OBSTACLE_BEARINGS,    // their spring at standstill
+    OBSTACLE_KNOCK,
 } ObstacleKind;
 
 typedef struct {
@@ -20,6 +24,6 @@ typedef struct {
 } Obstacle;
 
 // For knobs at an optimum of the merit function. Fills `obstacles`, the largest share first.
-size_t obstacles_of(Descent *descent, const MeritFunction *merit_function, const PlantSet *plants,
-                    const Knobs *knobs, Obstacle *obstacles);
+size_t obstacles_of(Descent *descent, const MeritFunction *merit_function, const Knobs *knobs,
+                    Obstacle *obstacles);
 const char *obstacle_in_words(Arena *arena, const Obstacle *obstacle);

@@ -15,8 +15,7 @@
 // corners, and at last less than rounding to four digits costs.
 static const double LOOSE_PENALTY = 4, MEDIUM_PENALTY = 150, TIGHT_PENALTY = 1500,
                     FINAL_PENALTY = 15000;
-static const double LEAST_BENEFIT = 0.01;                  // of a filter
-static const double DEEP_SHARE = 0.15, DEEPEN_SHARE = 0.3; // of the starts, and of the jumps
+static const double LEAST_BENEFIT = 0.01; // of a filter
 // By the number of filters: each multiplies the optima by about the number of places that it can
 // take.
 static const size_t STARTS[LAW_MAX_FILTERS + 1] = {8, 30, 140};
@@ -55,8 +54,6 @@ static Knobs random_filters(const Multistart *multistart, const KnownPlant *know
         left -= space_own_filter(space, filter);
         start_draw_filter(space, known, filter, random, &knobs);
     }
-    if (multistart->filters == LAW_MAX_FILTERS && random_uniform(random, 0, 1) < DEEP_SHARE)
-        start_draw_deep_pair(space, known, random, &knobs);
     return knobs;
 }
 
@@ -80,11 +77,8 @@ static Iterate starting_point(const Multistart *multistart, const Round *round, 
                       .items[index % min_size(multistart->population.count, 1 + round->count / 8)]
                       .knobs;
     size_t filter = random_index(random, LAW_MAX_FILTERS);
-    if (random_uniform(random, 0, 1) < DEEPEN_SHARE)
-        start_deepen(round->merit_function.space, random, &knobs);
-    else
-        start_draw_filter(round->merit_function.space, known,
-                          is_on(&knobs, filter) ? filter : 1 - filter, random, &knobs);
+    start_draw_filter(round->merit_function.space, known,
+                      is_on(&knobs, filter) ? filter : 1 - filter, random, &knobs);
     return start_draw_gains(descent, &round->merit_function, known, random, knobs);
 }
 
@@ -242,13 +236,12 @@ Iterate search_reserve(Arena *arena, const SearchProblem *problem, const Optima 
                                              multistart.population.count, sizeof(Iterate));
     const double weights[] = {MEDIUM_PENALTY, TIGHT_PENALTY, FINAL_PENALTY};
     for (size_t i = 0; i < COUNT_OF(weights); i++)
-        run_round(&multistart, (Round){START_FROM_BEST,
-                                       multistart.population.count,
-                                       {problem->fine, problem->space, weights[i], ROOM, ROOM},
-                                       LONG_DESCENT});
+        run_round(&multistart,
+                  (Round){START_FROM_BEST, multistart.population.count,
+                          merit_inside(merit_on(problem, problem->fine, weights[i]), ROOM),
+                          LONG_DESCENT});
     for (size_t i = 0; i < multistart.population.count; i++)
-        if (multistart.population.items[i].worst < ROOM / 2 &&
-            multistart.population.items[i].noise_excess < ROOM / 2)
+        if (largest_excess(&multistart.population.items[i]) < ROOM / 2)
             return multistart.population.items[i];
     return (Iterate){.merit = INFINITY};
 }

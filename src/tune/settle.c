@@ -51,7 +51,7 @@ static Member child_of(const Evolution *evolution, Descent *descent, const Membe
     for (int i = 0; i < MOST_DRAWS && isfinite(parent->tie); i++) {
         Knobs knobs = disturbed(evolution->merit_function.space, &parent->knobs, random);
         Iterate iterate = descent_evaluate(descent, &evolution->merit_function, &knobs);
-        if (isfinite(iterate.merit) && iterate.worst <= 0 && iterate.noise_excess <= 0)
+        if (isfinite(iterate.merit) && largest_excess(&iterate) <= 0)
             return member_of(evolution, &knobs);
     }
     return (Member){.cost = INFINITY, .tie = INFINITY};
@@ -81,7 +81,7 @@ static void breed(const Evolution *evolution, Member *members, unsigned long see
 Design settle_fastest(Optimizer *optimizer, const TestMove *move, const Design *starts,
                       size_t count) {
     Evolution evolution = {optimizer, search_final_merit(&optimizer->problem), *move};
-    evolution.merit_function.backoff = evolution.merit_function.noise_backoff = INSIDE;
+    evolution.merit_function = merit_inside(evolution.merit_function, INSIDE);
     // Each start has a line of its own, since the best at first may not lead furthest.
     Member members[PARENTS + CHILDREN], finalists[PARENTS * (GENERATIONS + 1)];
     size_t finalist_count = 0;

@@ -12,67 +12,45 @@ static double highest_crossover_hz(const KnownPlant *known) {
     return known->band_hz[1] > 0 ? fmin(by_delay, known->band_hz[1]) : by_delay;
 }
 
+// Of two modes at random, the one that a derivative would lift higher.
+static const Mode *prominent_mode(const Plant *plant, Random *random) {
+    const Mode *best = NULL;
+    double highest = -1;
+    for (int i = 0; i < 2; i++) {
+        const Mode *mode = &plant->modes[random_index(random, plant->mode_count)];
+        double height =
+            magnitude(plant_continuous_response(plant, mode->frequency_hz)) * mode->frequency_hz;
+        best = best && !(height > highest) ? best : mode;
+        highest = fmax(highest, height);
+    }
+    return best;
+}
+
+// A notch must bear being 1/gain times as wide, so few good ones are deeper than 0.15, or much
+// wider than their frequency.
 void start_draw_filter(const DesignSpace *space, const KnownPlant *known, size_t filter,
                        Random *random, Knobs *knobs) {
+    static const double ON_A_MODE = 0.65;
     const Plant *plant = &known->plant;
     size_t first = filter_knob(filter, 0);
     double *knob = &knobs->value[first], top_hz = space->high[first + FILTER_HZ];
-    double lowest_hz = highest_crossover_hz(known) / 20;
+    double lowest_hz = highest_crossover_hz(known) / 10;
     if (plant->mode_count > 0)
-        lowest_hz = fmin(lowest_hz, plant->modes[0].frequency_hz / 3);
+        lowest_hz = fmin(lowest_hz, plant->modes[0].frequency_hz / 2);
     if (space->base.law->filters[filter].kind == FILTER_BIQUAD_LOWPASS) {
-        knob[FILTER_HZ] = random_log_uniform(random, 3 * lowest_hz, top_hz);
+        knob[FILTER_HZ] = random_log_uniform(random, 2 * lowest_hz, top_hz);
         knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_uniform(random, 0.8, 2);
-    } else if (plant->mode_count > 0 && random_uniform(random, 0, 1) < 0.6) {
-        knob[FILTER_HZ] = plant->modes[random_index(random, plant->mode_count)].frequency_hz *
-                          random_log_uniform(random, 0.8, 1.25);
-        knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_log_uniform(random, 0.15, 6);
+    } else if (plant->mode_count > 0 && random_uniform(random, 0, 1) < ON_A_MODE) {
+        knob[FILTER_HZ] = prominent_mode(plant, random)->frequency_hz;
+        knob[FILTER_HZ] *= random_log_uniform(random, 0.85, 1.15);
+        knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_log_uniform(random, 0.15, 3);
     } else {
         knob[FILTER_HZ] = random_log_uniform(random, lowest_hz, top_hz);
-        knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_log_uniform(random, 0.5, 20);
+        knob[FILTER_WIDTH] = knob[FILTER_HZ] * random_log_uniform(random, 0.3, 5);
     }
-    knob[FILTER_GAIN] = random_log_uniform(random, 0.02, 0.8);
-    // The deepest and widest notches act as a low-pass, at the far end of a long valley.
-    if (space->base.law->filters[filter].kind != FILTER_BIQUAD_LOWPASS &&
-        random_uniform(random, 0, 1) < 0.3) {
-        knob[FILTER_GAIN] = random_log_uniform(random, 0.01, 0.04);
-        knob[FILTER_WIDTH] = random_log_uniform(random, fmin(4 * knob[FILTER_HZ], top_hz), top_hz);
-    }
+    knob[FILTER_GAIN] = random_log_uniform(random, 0.12, 0.75);
     for (size_t i = 0; i < FILTER_KNOBS; i++)
         knob[i] = clamp(knob[i], space->low[first + i], space->high[first + i]);
-}
-
-void start_draw_deep_pair(const DesignSpace *space, const KnownPlant *known, Random *random,
-                          Knobs *knobs) {
-    const Plant *plant = &known->plant;
-    double *on_mode = &knobs->value[filter_knob(0, 0)], *lag = &knobs->value[filter_knob(1, 0)];
-    const double *low = &space->low[filter_knob(1, 0)], *high = &space->high[filter_knob(1, 0)];
-    if (plant->mode_count == 0 || space->base.law->filters[0].kind != FILTER_NOTCH)
-        return;
-    size_t mode =
-        min_size(random_index(random, plant->mode_count), random_index(random, plant->mode_count));
-    on_mode[FILTER_HZ] = clamp(plant->modes[mode].frequency_hz * random_uniform(random, 0.95, 1.08),
-                               low[FILTER_HZ], high[FILTER_HZ]);
-    on_mode[FILTER_WIDTH] =
-        fmin(on_mode[FILTER_HZ] * random_log_uniform(random, 3, 15), high[FILTER_WIDTH]);
-    on_mode[FILTER_GAIN] = low[FILTER_GAIN];
-    lag[FILTER_HZ] = low[FILTER_HZ] * random_log_uniform(random, 1, 3);
-    lag[FILTER_WIDTH] = high[FILTER_WIDTH] * random_uniform(random, 0.4, 1);
-    lag[FILTER_GAIN] = low[FILTER_GAIN] * random_log_uniform(random, 1, 4);
-}
-
-void start_deepen(const DesignSpace *space, Random *random, Knobs *knobs) {
-    for (size_t filter = 0; filter < LAW_MAX_FILTERS; filter++) {
-        size_t first = filter_knob(filter, 0);
-        double *knob = &knobs->value[first], factor = random_log_uniform(random, 1, 5);
-        if (knob[FILTER_HZ] == 0)
-            continue;
-        knob[FILTER_HZ] *= random_log_uniform(random, 0.8, 1.25);
-        knob[FILTER_WIDTH] *= factor;
-        knob[FILTER_GAIN] /= factor;
-        for (size_t i = 0; i < FILTER_KNOBS; i++)
-            knob[i] = clamp(knob[i], space->low[first + i], space->high[first + i]);
-    }
 }
 
 // The plant without its resonances' peaks, times the filters: what the gains have to work on.
@@ -108,8 +86,7 @@ static void aim_at(const DesignSpace *space, const Plant *plant, double hz, doub
 }
 
 static bool will_do(const Iterate *iterate) {
-    return isfinite(iterate->merit) && iterate->worst < WORST_EXCESS &&
-           iterate->noise_excess < WORST_EXCESS;
+    return isfinite(iterate->merit) && largest_excess(iterate) < WORST_EXCESS;
 }
 
 Iterate start_draw_gains(Descent *descent, const MeritFunction *merit_function,
@@ -141,7 +118,7 @@ Iterate start_boldly(Descent *descent, const MeritFunction *merit_function, cons
     knobs.value[KNOB_CUTOFF] = space->high[KNOB_CUTOFF];
     aim_at(space, &known->plant, hz, margin_rad, integral_share, &knobs);
     Iterate iterate = descent_evaluate(descent, merit_function, &knobs);
-    if (iterate.worst > 4 * WORST_EXCESS || iterate.noise_excess > 4 * WORST_EXCESS)
+    if (largest_excess(&iterate) > 4 * WORST_EXCESS)
         iterate.merit = INFINITY;
     return iterate;
 }

@@ -8,12 +8,6 @@
 // low-pass.
 void start_draw_filter(const DesignSpace *space, const KnownPlant *known, size_t filter,
                        Random *random, Knobs *knobs);
-// Both filters as deep and wide as they go, one on a mode and one at the lowest frequencies. Many
-// best tunings are of this kind, and a long way from any other start.
-void start_draw_deep_pair(const DesignSpace *space, const KnownPlant *known, Random *random,
-                          Knobs *knobs);
-// Makes the filters deeper and wider alike, which keeps their zeros.
-void start_deepen(const DesignSpace *space, Random *random, Knobs *knobs);
 // Gains for the filters in `knobs`, at a random crossover that is lowered until the loop is stable
 // and not far beyond its limits. The merit is INFINITY when none is.
 Iterate start_draw_gains(Descent *descent, const MeritFunction *merit_function,

@@ -2,15 +2,12 @@
 
 #include "base/numeric.h"
 #include "loop/manual_rule.h"
+#include "tune/gentle.h"
 #include "tune/settle.h"
 
 static const double WORTH_A_CHANGE = 0.05;
 static const double PRESENT_TOLERANCE = 0.02; // two captures of one stage differ by about that
 static const double UNVOUCHED_EXCESS = 0.15;  // with the plant's uncertainty counted in
-static const double GENTLE_EFFORT = 0.2;
-// A notch of gain g and width w becomes one of width w/g under its rival form. A gentle one stays
-// narrow under either.
-static const double GENTLE_NOTCH_WIDTH = 1.5, WIDEST_FALLBACK_NOTCH = 100;
 enum { COMPARISON_DRIFTS = 2 };
 
 typedef struct {
@@ -45,7 +42,7 @@ static Variant variant_of(const Tuner *tuner, const Assessment *assessment) {
 
 static Variant compared(const Tuner *tuner, const Corrector *corrector) {
     Assessment assessment =
-        assess(&tuner->tuning->plants, corrector, tuner->problem->drift, COMPARISON_DRIFTS);
+        assess(&tuner->tuning->plants, corrector, &tuner->tuning->limits, COMPARISON_DRIFTS);
     return variant_of(tuner, &assessment);
 }
 
@@ -76,21 +73,9 @@ static Variant with_jerk_feedforward(const Tuner *tuner, const Assessment *asses
     return best;
 }
 
-static Design design_within(const Tuner *tuner, Limits limits, double widest_notch) {
-    DesignSpace *space = arena_copy(tuner->arena, &tuner->space, 1, sizeof tuner->space);
-    space->widest_notch = widest_notch;
-    Design design = design_best(optimizer_new(tuner->arena, &tuner->tuning->plants, space, limits,
-                                              GENTLE_EFFORT * tuner->problem->effort));
-    design.knobs = space_settled_knobs(space, &design.knobs);
-    return design;
-}
-
-static Design gentle_design(const Tuner *tuner) {
-    Limits limits = tuner->tuning->limits;
-    limits.peak = fmin(limits.peak, GENTLE_PEAK);
-    limits.gentle = true;
-    Design design = design_within(tuner, limits, GENTLE_NOTCH_WIDTH);
-    return design.found ? design : design_within(tuner, limits, WIDEST_FALLBACK_NOTCH);
+static Design narrow_design(const Tuner *tuner) {
+    return design_narrow(tuner->arena, &tuner->tuning->plants, &tuner->space, tuner->tuning->limits,
+                         tuner->problem->effort);
 }
 
 static Variant manual_variant(const Tuner *tuner) {
@@ -114,8 +99,9 @@ static Variant manual_variant(const Tuner *tuner) {
 // 0 Hz, so it also compares tunings whose integrator leaks.
 static TuningOutcome standing_of_present(const Tuner *tuner, Optimizer *optimizer) {
     const Tuning *tuning = tuner->tuning;
+    double tolerance = tuning->plants.items[0].band_hz[1] > 0 ? PRESENT_TOLERANCE : 0;
     if (!tuning->before.exists || tuner->problem->settle ||
-        !assessment_within(&tuning->before.assessment, &tuning->limits, PRESENT_TOLERANCE))
+        broken_clause(&tuning->before.assessment, &tuning->limits, tolerance) != CLAUSE_NONE)
         return TUNING_PROPOSED;
     Iterate present = optimizer_evaluate(optimizer, &tuner->problem->present);
     if (present.error > (1 + WORTH_A_CHANGE) *
@@ -128,20 +114,19 @@ static TuningOutcome standing_of_present(const Tuner *tuner, Optimizer *optimize
 static void soften(const Tuner *tuner) {
     Tuning *tuning = tuner->tuning;
     tuning->outcome = TUNING_SOFTENED;
-    Design narrow = design_within(tuner, tuning->limits, GENTLE_NOTCH_WIDTH);
+    Design narrow = narrow_design(tuner);
     if (narrow.found)
         tuning->after = with_jerk_feedforward(tuner, &narrow.assessment);
-    if (fails_move(tuner, &tuning->after) && tuning->gentle.exists)
+    if (fails_move(tuner, &tuning->after) && !tuning->gentle_frees_kept)
         tuning->after = tuning->gentle;
     if (fails_move(tuner, &tuning->after))
         tuning->outcome = TUNING_TRIPS;
 }
 
 static Design settling_design(const Tuner *tuner, Optimizer *optimizer, const Design *gentle) {
-    Design starts[] = {tuner->tuning->best,
-                       design_within(tuner, tuner->tuning->limits, GENTLE_NOTCH_WIDTH), *gentle};
+    Design starts[] = {tuner->tuning->best, narrow_design(tuner), *gentle};
     size_t count = 0;
-    for (size_t i = 0; i < COUNT_OF(starts); i++)
+    for (size_t i = 0; i < COUNT_OF(starts) - tuner->tuning->gentle_frees_kept; i++)
         if (starts[i].found)
             starts[count++] = starts[i];
     Design design = settle_fastest(optimizer, tuner->problem->move, starts, count);
@@ -153,10 +138,15 @@ static void propose(const Tuner *tuner, Optimizer *optimizer) {
     tuning->outcome = standing_of_present(tuner, optimizer);
     if (tuning->outcome == TUNING_UNSUPPORTED)
         return;
-    Design gentle = gentle_design(tuner);
-    if (gentle.found)
-        tuning->gentle = with_jerk_feedforward(tuner, &gentle.assessment);
-    tuning->gentle.exists = gentle.found && !fails_move(tuner, &tuning->gentle);
+    Design gentle = gentle_design(optimizer, &tuning->best, &tuning->gentle_frees_kept);
+    if (!gentle.found) {
+        tuning->outcome = TUNING_NONE;
+        tuning->best = gentle;
+        tuning->no_gentle_step = true;
+        return;
+    }
+    tuning->gentle = with_jerk_feedforward(tuner, &gentle.assessment);
+    tuning->gentle_trips = fails_move(tuner, &tuning->gentle);
     if (tuning->outcome == TUNING_KEPT) {
         Corrector kept = tuner->problem->present;
         feedforward_set(&tuning->body, tuner->problem->kept, &kept);
@@ -181,20 +171,39 @@ static double slowest_hz(const Corrector *corrector) {
     return time_s > 0 ? 3 / (TWO_PI * time_s) : 0;
 }
 
+static Limits limits_of(const TuningProblem *problem) {
+    Limits limits = {problem->peak, problem->drift, INFINITY,
+                     corrector_rival_notch_forms(&problem->present),
+                     .slowest_hz = slowest_hz(&problem->present)};
+    if (problem->output_limit > 0 && problem->position_noise > 0)
+        limits.noise_gain = problem->noise_share * problem->output_limit / problem->position_noise;
+    for (size_t i = 0; i < problem->plant_count; i++)
+        limits.rival_forms &= ~problem->plants[i].excluded_forms;
+    return limits;
+}
+
+// A mode that is only inferred from below could be anywhere, so it is no place for a notch.
+static bool has_resonance(const PlantSet *plants) {
+    for (const KnownPlant *known = plants->items; known < plants->items + plants->count; known++) {
+        double end_hz = measured_end_hz(known);
+        for (size_t i = 0; i < known->plant.mode_count; i++)
+            if (known->plant.modes[i].damping < RESONANT_DAMPING &&
+                (end_hz == 0 || known->plant.modes[i].frequency_hz <= end_hz))
+                return true;
+    }
+    return false;
+}
+
 Tuning tune(Arena *arena, const TuningProblem *problem) {
     Tuning tuning = {.outcome = TUNING_NONE,
+                     .limits = limits_of(problem),
                      .body = body_summary(problem->plants, problem->plant_count)};
     for (size_t i = 0; i < problem->plant_count; i++)
         LIST_PUSH(arena, &tuning.plants, problem->plants[i].known);
-    bool noise_known = problem->output_limit > 0 && problem->position_noise > 0;
-    tuning.limits = (Limits){problem->peak, problem->drift,
-                             noise_known ? problem->noise_share * problem->output_limit /
-                                               problem->position_noise
-                                         : INFINITY,
-                             false, slowest_hz(&problem->present)};
-
     Corrector base = base_corrector(problem, &tuning);
     Tuner tuner = {arena, problem, &tuning, space_new(&base, problem->kept)};
+    if (!has_resonance(&tuning.plants))
+        space_switch_off_notches(&tuner.space);
     if (problem->present_known)
         tuning.before = compared(&tuner, &problem->present);
     tuning.manual = manual_variant(&tuner);

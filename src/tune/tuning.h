@@ -4,9 +4,8 @@
 
 #include "tune/design.h"
 #include "tune/feedforward.h"
+#include "tune/gentle.h"
 #include "tune/move_trial.h"
-
-#define GENTLE_PEAK 1.4
 
 typedef struct {
     const Identification *plants;
@@ -46,6 +45,9 @@ typedef struct {
     Variant before, after, gentle, manual;
     Design best; // for the error's goal, whatever was proposed
     bool variable_gains_off;
+    bool gentle_frees_kept; // there is no gentle step with the kept values, so it changes them
+    bool gentle_trips;      // a limit on the test move
+    bool no_gentle_step;    // which is why nothing is proposed; `best` is its nearest miss
 } Tuning;
 
 // The law can be tuned, and the plants have the corrector's period and a positive gain.

@@ -106,6 +106,21 @@ static bool check_plants(Job *job, const TuningProblem *problem) {
     return true;
 }
 
+static const char *failure_in_words(Arena *arena, const Tuning *tuning) {
+    const Design *nearest = &tuning->best;
+    if (tuning->outcome == TUNING_TRIPS)
+        return "Every tuning that meets the limits saturates the output or passes the fatal "
+               "following error on the test move. Slow the profile, or try another --move";
+    const char *lack = tuning->no_gentle_step ? "No tuning is gentle enough for a first step"
+                                              : "No tuning meets the limits";
+    if (nearest->broken == CLAUSE_KNOCK ||
+        (nearest->broken != CLAUSE_NONE && nearest->obstacle_count == 0))
+        return text_format(arena, "%s; the nearest %s", lack, clause_in_words(nearest->broken));
+    return text_format(arena, "%s; in the way is %s", lack,
+                       nearest->obstacle_count ? obstacle_in_words(arena, &nearest->obstacles[0])
+                                               : "stability itself");
+}
+
 // Kept values or a given plant make a negative verdict; a measurement may just be too poor.
 static bool report_failure(Job *job, const TuningProblem *problem, const Tuning *tuning) {
     const Design *nearest = &tuning->best;
@@ -113,14 +128,13 @@ static bool report_failure(Job *job, const TuningProblem *problem, const Tuning 
         return REFUSE(&job->error, "no-better-tuning",
                       "The measurement is too narrow or too uncertain to vouch for anything better "
                       "than the present tuning. " CAPTURE_AGAIN);
-    const char *cause = nearest->obstacle_count
-                            ? obstacle_in_words(job->arena, &nearest->obstacles[0])
-                            : "stability itself";
-    const char *message =
-        tuning->outcome == TUNING_TRIPS
-            ? "Every tuning that meets the limits saturates the output or passes the fatal "
-              "following error on the test move. Slow the profile, or try another --move"
-            : text_format(job->arena, "No tuning meets the limits; in the way is %s", cause);
+    if (nearest->broken == CLAUSE_MEASUREMENT)
+        return REFUSE(&job->error, "measurement-contradicts-model",
+                      "The tunings that keep the limits on the model do not keep them on the "
+                      "measured points near "
+                      "%.4g Hz, so the model cannot be trusted there. " CAPTURE_AGAIN,
+                      nearest->assessment.contradicted_hz);
+    const char *message = failure_in_words(job->arena, tuning);
     if (tuning->outcome == TUNING_NONE && !problem->kept[0] &&
         tuning->plants.items[0].band_hz[1] > 0)
         return REFUSE(&job->error, "no-tuning",

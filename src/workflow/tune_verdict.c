@@ -1,6 +1,7 @@
 #include "workflow/tune_verdict.h"
 
 #include "base/numeric.h"
+#include "tune/uncertainty.h"
 
 typedef struct {
     const TuningProblem *problem;
@@ -8,49 +9,56 @@ typedef struct {
     Units units;
 } Judged;
 
-static bool notch_form_confirmed(const TuningProblem *problem) {
-    bool confirmed = false;
-    for (size_t i = 0; i < problem->plant_count; i++)
-        confirmed |= problem->plants[i].excluded_forms != 0;
-    return confirmed;
-}
-
-// True when the proposal should wait for a capture that confirms the notches' equation.
-static bool judge_notches(Findings *findings, const Judged *judged) {
+static void judge_notches(Findings *findings, const Judged *judged) {
     const Assessment *after = &judged->tuning->after.assessment;
-    bool confirmed = notch_form_confirmed(judged->problem),
-         notched = corrector_has_notch(&after->corrector);
-    const char *standing =
-        !notched ? "That leans on the model's phase and on the assumed form of the control law."
-        : confirmed
-            ? "That leans on the form of the notches, which replaying this capture has confirmed."
-            : "That leans on the assumed form of the notches, which replay has not confirmed.";
     if (isfinite(after->held_mode_hz))
         findings_add(
-            findings, confirmed ? SEVERITY_NOTE : SEVERITY_WARNING, "resonance-held-by-phase",
-            "The resonance at %.4g Hz rises above 0 dB and is held stable by its phase. %s",
-            after->held_mode_hz, standing);
-    if (!after->needs_notch_form || confirmed)
-        return false;
-    findings_add(
-        findings, SEVERITY_WARNING, "notch-form-unconfirmed",
-        "The notch equation is not published; under its rival form the proposal is unstable. "
-        "Confirm it first: replay a move captured with the gentle step or any mild notch.");
-    return true;
+            findings, SEVERITY_NOTE, "resonance-held-by-phase",
+            "The resonance at %.4g Hz rises above 0 dB and is held stable by its phase, also when "
+            "it "
+            "moves by %g %%. After a change of payload beyond that, capture and tune again.",
+            after->held_mode_hz, 100 * fmax(WIDE_DRIFT, judged->problem->drift));
+    if (isfinite(after->rival_peak))
+        findings_add(findings, SEVERITY_NOTE, "notch-form-unconfirmed",
+                     "The firmware's notch equation is not published. The proposal is stable under "
+                     "each of the %d forms "
+                     "that it may have, with peaks of at most %.2f. A capture with a notch on "
+                     "shows which it is.",
+                     1 + __builtin_popcount(judged->tuning->limits.rival_forms),
+                     fmax(after->peak, after->rival_peak));
 }
 
-static void judge_gentle(Findings *findings, const Judged *judged) {
-    const Variant *gentle = &judged->tuning->gentle;
-    if (!gentle->exists)
-        findings_add(findings, SEVERITY_NOTE, "no-gentle-step",
-                     "There is no gentle step: no tuning with peaks under %g and every resonance "
-                     "below 0 dB crosses over inside the trusted band and passes the test move.",
-                     GENTLE_PEAK);
-    else if (gentle->assessment.needs_notch_form && !notch_form_confirmed(judged->problem))
-        findings_add(findings, SEVERITY_WARNING, "gentle-needs-notch-form",
-                     "Even the gentle step is stable only if the notches have the assumed form. "
-                     "Confirm that first: add a mild notch to the present tuning, capture a move "
-                     "and run \"stagelab replay\".");
+static void judge_gentle(Findings *findings, const Tuning *tuning) {
+    if (tuning->gentle_frees_kept)
+        findings_add(
+            findings, SEVERITY_WARNING, "gentle-changes-kept",
+            "No tuning with the kept values has peaks under %g, so the gentle step changes "
+            "them. The proposal keeps them.",
+            GENTLE_PEAK);
+    if (tuning->gentle_trips)
+        findings_add(findings, SEVERITY_WARNING, "gentle-trips-limit",
+                     "The gentle step is too soft for the test move: it saturates the output or "
+                     "passes the fatal "
+                     "following error there. Move slowly while it is loaded.");
+}
+
+static void judge_evidence(Findings *findings, const KnownPlant *known) {
+    const char *name = known->name ? known->name : "The plant";
+    double end_hz = measured_end_hz(known);
+    if (known->band_hz[1] == 0)
+        findings_add(findings, SEVERITY_NOTE, "model-unmeasured",
+                     "%s is a model with no measurement, and is taken at its word: a resonance "
+                     "that it lacks is not allowed for.",
+                     name);
+    else if (end_hz > 0)
+        findings_add(
+            findings, SEVERITY_WARNING, "unchecked-above-band",
+            "%s shows nothing above %.4g Hz, so the loop is unchecked from there to %.4g Hz. The "
+            "tuning "
+            "rolls off enough for any resonance there with 0.5 %% damping or more that the data "
+            "leaves "
+            "room for. A measurement that goes higher would remove the doubt, and allow more gain.",
+            name, end_hz, 0.5 / known->plant.period_s);
 }
 
 static void judge_move(Findings *findings, const Judged *judged) {
@@ -88,6 +96,12 @@ static void judge_present(Findings *findings, const Judged *judged) {
                      "The configured tuning is unstable on this plant. If the stage runs quietly "
                      "with it, then other values are in force or the plant is wrong: find out "
                      "which before you load anything.");
+    else if (tuning->before.exists && tuning->outcome != TUNING_KEPT &&
+             corrector_value(&judged->problem->present, "ClosedLoopStatus") != 0 &&
+             broken_clause(&tuning->before.assessment, &tuning->limits, 0) != CLAUSE_NONE)
+        findings_add(
+            findings, SEVERITY_NOTE, "present-beyond-limits", "The present tuning %s.",
+            clause_in_words(broken_clause(&tuning->before.assessment, &tuning->limits, 0)));
     double leak_s = corrector_value(&judged->problem->present, "IntegrationTime");
     if (tuning_has_proposal(tuning) && isinf(tuning->after.assessment.error) && leak_s < 1e9)
         findings_add(findings, SEVERITY_NOTE, "integrator-leaks",
@@ -102,9 +116,18 @@ static void judge_present(Findings *findings, const Judged *judged) {
             "With --keep KForm they stay, and the limits hold near and far from the target.");
 }
 
+// On the plant that gains least. One on which the present error has no value gains without bound.
+static double least_improvement(const Tuning *tuning) {
+    double ratio = INFINITY;
+    for (size_t i = 0; i < tuning->plants.count; i++)
+        ratio = fmin(ratio, tuning->before.assessment.plant_errors[i] /
+                                tuning->after.assessment.plant_errors[i]);
+    return ratio;
+}
+
 static const char *benefit_in_words(Arena *arena, const Judged *judged) {
     const Variant *before = &judged->tuning->before, *after = &judged->tuning->after;
-    double ratio = before->assessment.error / after->assessment.error;
+    double ratio = least_improvement(judged->tuning);
     if (judged->problem->settle && isfinite(after->move.summary.settling_s))
         return text_format(
             arena, "settles the move in %.3g ms%s", 1e3 * after->move.summary.settling_s,
@@ -124,7 +147,7 @@ static const char *benefit_in_words(Arena *arena, const Judged *judged) {
                                    round_to_digits(ratio, 2));
 }
 
-static void give_verdict(Job *job, const Judged *judged, bool wait) {
+static void give_verdict(Job *job, const Judged *judged) {
     const Tuning *tuning = judged->tuning;
     const Assessment *after = &tuning->after.assessment;
     bool warned = findings_count(job->findings, SEVERITY_WARNING) > 0;
@@ -136,20 +159,24 @@ static void give_verdict(Job *job, const Judged *judged, bool wait) {
                     "best that was found.");
         return;
     }
-    const char *advice = wait && tuning->gentle.exists
-                             ? " Load the gentle step first, and confirm the notches with replay "
-                               "before the proposal."
-                         : wait   ? " Confirm the notches with replay before you load it."
-                         : warned ? " Read the warnings before you load it."
-                                  : "";
+    bool drifts = judged->problem->drift > 0 && tuning->plants.items[0].plant.mode_count > 0;
     job_verdict(job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
-                "The proposal %s. On the model it is stable, with peaks of at most %.2f%s.%s",
-                benefit_in_words(job->arena, judged), after->peak,
-                judged->problem->drift > 0 && tuning->plants.items[0].plant.mode_count > 0
-                    ? text_format(job->arena, " even with the resonances %g %% off",
-                                  100 * judged->problem->drift)
+                "The proposal %s%s. On the model it is stable%s, and it "
+                "amplifies no vibration more than %.2f times%s%s. %s",
+                benefit_in_words(job->arena, judged),
+                tuning->plants.count > 1 && tuning->before.exists && !judged->problem->settle
+                    ? ", on the plant that gains least"
                     : "",
-                advice);
+                after->corrector.law->limit_key ? ", it comes back from a knock" : "", after->peak,
+                drifts ? text_format(job->arena, " with the resonances %g %% off",
+                                     100 * judged->problem->drift)
+                       : "",
+                after->rival_peak > after->peak
+                    ? text_format(job->arena, " (%.2f times if the notch has another form)",
+                                  after->rival_peak)
+                    : "",
+                warned ? "Read the warnings, then load the gentle step first."
+                       : "Load the gentle step first.");
 }
 
 void judge_tuning(Job *job, const TuningProblem *problem, const Tuning *tuning, Units units) {
@@ -158,12 +185,14 @@ void judge_tuning(Job *job, const TuningProblem *problem, const Tuning *tuning, 
     judge_present(findings, judged);
     if (!tuning_has_proposal(tuning))
         return;
-    bool wait = tuning->outcome != TUNING_KEPT && judge_notches(findings, judged);
+    for (size_t i = 0; i < tuning->plants.count; i++)
+        judge_evidence(findings, &tuning->plants.items[i]);
+    judge_notches(findings, judged);
     if (tuning->outcome == TUNING_SOFTENED)
         findings_add(findings, SEVERITY_WARNING, "best-trips-limit",
                      "The best tuning was rejected: on the test move it saturates the output or "
                      "passes the fatal following error. A softer one is proposed.");
     judge_move(findings, judged);
-    judge_gentle(findings, judged);
-    give_verdict(job, judged, wait);
+    judge_gentle(findings, tuning);
+    give_verdict(job, judged);
 }

@@ -216,7 +216,7 @@ Test(tune_command, a_friction_driven_xcd_stage_is_tuned_within_the_same_limits) 
 Test(tune_command, a_capture_under_the_gentle_step_confirms_the_notches) {
     Run first = RUN_STAGELAB("tune %s " QUICK, example());
     CHECK(json_finding(first.json, "notch-form-unconfirmed"));
-    CHECK_CONTAINS(json_finding(first.json, "resonance-held-by-phase"), "has not confirmed");
+    CHECK(json_number_at(first.json, "after.notch_form_peak") <= 3);
     const char *gentle = "--config out/gentle/stages.ini --set CorrectorISRPeriod=1e-4";
     CHECK_EXIT(RUN_STAGELAB("simulate --plant '%s' %s --excite 2,2000,2000,2 --settle 0.3 --gather "
                             "setpoint,position,output --no-report -o run",
@@ -228,5 +228,5 @@ Test(tune_command, a_capture_under_the_gentle_step_confirms_the_notches) {
     CHECK(!json_finding(second.json, "notch-form-unconfirmed"));
     CHECK_CONTAINS(json_finding(second.json, "excitation-rebuilt"),
                    "confirms the configured gains");
-    CHECK_CONTAINS(json_finding(second.json, "resonance-held-by-phase"), "has confirmed");
+    CHECK(json_is_null(json_at(second.json, "after.notch_form_peak")));
 }

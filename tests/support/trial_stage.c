@@ -133,5 +133,7 @@ TuningProblem usual_request(const Plant *plant, const Corrector *present) {
 }
 
 Assessment assessed_on(const Plant *plant, const Corrector *corrector) {
-    return assess(&(PlantSet){&(KnownPlant){.plant = *plant}, 1, 1}, corrector, 0.03, 8);
+    return assess(
+        &(PlantSet){&(KnownPlant){.plant = *plant}, 1, 1}, corrector,
+        &(Limits){2, 0.03, INFINITY, .rival_forms = corrector_rival_notch_forms(corrector)}, 8);
 }

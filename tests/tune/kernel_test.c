@@ -19,7 +19,9 @@ static Bench *bench_new(void) {
     bench->known.plant = trial_plant();
     bench->plants = (PlantSet){&bench->known, 1, 1};
     bench->space = space_new(&corrector, NULL);
-    bench->grid = grid_new(test_arena(), &bench->plants, (Limits){2, 0, 1e9, false, 0}, 0.04, 0);
+    bench->grid = grid_new(test_arena(), &bench->plants, (Limits){.peak = 2, .noise_gain = 1e9},
+                           &corrector, 0.04, 0);
+    bench->grid.curves.count = 1; // the nominal loop alone
     return bench;
 }
 
@@ -75,7 +77,7 @@ Test(kernel, agrees_with_the_poles_and_the_exact_margins) {
         if (!exact.stable)
             continue;
         CHECK_RELATIVE(iterate.error, exact.disturbance_error, 0.01);
-        CHECK_RELATIVE(1e9 * (1 + iterate.noise_excess), exact.noise_gain, 0.01);
+        CHECK_RELATIVE(1e9 * (1 + iterate.scalar_excess[SCALAR_NOISE]), exact.noise_gain, 0.01);
         if (fabs(fmax(exact.ms, exact.mt) - 2) > 0.02)
             CHECK((iterate.worst > 0) == (fmax(exact.ms, exact.mt) > 2));
     }

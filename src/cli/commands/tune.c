@@ -27,7 +27,8 @@ const Command COMMAND_TUNE = {
     .description =
         "Identifies the plant, then searches for the gains, derivative filter and notches that "
         "leave the least following error after a disturbance, while the loop stays stable and "
-        "within --ms under drift and measurement error. Writes stages.ini, scripts to apply and to "
+        "within --ms under drift, measurement error and every form of the notch, and comes back "
+        "from a knock. Writes stages.ini, scripts to apply and to "
         "revert, and a gentler first step. Several inputs are tuned for together.",
     .options =
         (const Option[]){

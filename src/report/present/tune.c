@@ -145,6 +145,15 @@ static void add_robustness(Document *document, const TuneResult *result) {
         text_format(document->arena, "Highest peak with the modes %g %% off", 100 * problem->drift);
     const Measure measures[] = {
         {{"drift_peak", under_drift, NULL}, OF(assessment.peak), 3},
+        {{"notch_form_peak", "Highest peak if the notches have another form", NULL},
+         OF(assessment.rival_peak),
+         3},
+        {{"stuck_peak", "Highest peak while the bearings are stuck", NULL},
+         OF(assessment.stuck_peak),
+         3},
+        {{"filter_gain", "Least gain of the filters up to the crossover (0.5 is -6 dB)", NULL},
+         OF(assessment.filter_gain),
+         3},
         {{"measured_peak", "Highest peak on the measured points, noise included", NULL},
          OF(assessment.measured_peak),
          3},
@@ -157,10 +166,15 @@ static void add_robustness(Document *document, const TuneResult *result) {
     add_flag(table, result->tuning,
              (Field){"stable_under_drift", "Stable on every plant, under drift", NULL},
              OF(assessment.stable));
+    add_flag(table, result->tuning,
+             (Field){"stable_under_wide_drift", "Stable with the modes 10 % off", NULL},
+             OF(assessment.stable_under_wide_drift));
+    add_flag(table, result->tuning, (Field){"recovers_from_knock", "Comes back from a knock", NULL},
+             OF(assessment.recovers));
     for (size_t i = 0; i < COUNT_OF(measures); i++)
         add_measure(table, result->tuning, &measures[i], 1);
     add_flag(table, result->tuning,
-             (Field){"needs_notch_form", "Unstable if the notches have their rival form", NULL},
+             (Field){"needs_notch_form", "Unstable if the notches have another form", NULL},
              OF(assessment.needs_notch_form));
     bool known = isfinite(result->tuning->limits.noise_gain);
     add_measure(table, result->tuning,
@@ -193,6 +207,14 @@ static void add_move(Document *document, const TuneResult *result) {
              OF(move.tripped));
 }
 
+// Both lists are in result.json even when they are empty.
+static void start_crossing_lists(Document *document, const char *variant) {
+    static const char *const LISTS[] = {"crossovers", "phase_crossovers"};
+    for (size_t i = 0; i < COUNT_OF(LISTS); i++)
+        document_records(document, SHOW_JSON_ONLY, NULL,
+                         text_format(document->arena, "%s.%s", variant, LISTS[i]), &(Field){0}, 1);
+}
+
 static void add_crossings(Document *document, const Tuning *tuning) {
     static const Field FIELDS[] = {{.label = "Tuning"},
                                    {.label = "The loop crosses"},
@@ -204,6 +226,7 @@ static void add_crossings(Document *document, const Tuning *tuning) {
         document_grid(document, SHOW_REPORT, "Every crossover", FIELDS, COUNT_OF(FIELDS));
     for (size_t v = BEFORE; v <= GENTLE; v++) {
         const Margins *margins = &variant_at(tuning, v)->assessment.margins;
+        start_crossing_lists(document, PATHS[v]);
         for (size_t i = 0, listed = 0; i < margins->crossover_count + margins->phase_crossing_count;
              i++) {
             bool unity = i < margins->crossover_count;
@@ -226,18 +249,24 @@ static void add_crossings(Document *document, const Tuning *tuning) {
 }
 
 static void add_obstacles(Document *document, const Design *best) {
-    static const char *const KINDS[] = {"delay-and-lag", "mode", "noise", "trusted-band",
-                                        "uncertainty"};
+    static const char *const KINDS[] = {"delay-and-lag", "mode",        "noise",
+                                        "trusted-band",  "uncertainty", "notch-form",
+                                        "filter-loss",   "bearings",    "knock"};
     static const Field FIELDS[] = {{"kind", NULL, NULL},
                                    {"frequency_hz", NULL, NULL},
                                    {NULL, "Limited by", NULL},
                                    {"share_percent", "Share", "%"},
                                    {NULL, "What would help", NULL}};
-    static const char *const REMEDIES[] = {"A faster driver loop or servo rate",
-                                           "Stiffer or better damped mechanics, or a lighter load",
-                                           "A finer encoder, or a higher --noise",
-                                           "A capture with stronger or wider excitation",
-                                           "A capture with stronger excitation"};
+    static const char *const REMEDIES[] = {
+        "A faster driver loop or servo rate",
+        "Stiffer or better damped mechanics, or a lighter load",
+        "A finer encoder, or a higher --noise",
+        "A capture with stronger or wider excitation",
+        "A capture with stronger excitation",
+        "Load the gentle step, capture with its notch on, and tune again",
+        "Stiffer or better damped mechanics",
+        "Bearings with less preload or friction",
+        "Stiffer or better damped mechanics"};
     Table *table = document_records(document, SHOW_REPORT, "What limits the bandwidth",
                                     "limited_by", FIELDS, COUNT_OF(FIELDS));
     for (const Obstacle *it = best->obstacles; it < best->obstacles + best->obstacle_count; it++)
