@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-RigPath rig_path(const char *format, ...) {
+RigPath rig_text(const char *format, ...) {
     RigPath path;
     va_list values;
     va_start(values, format);
@@ -30,7 +30,7 @@ bool rig_exists(const char *path) {
 }
 
 bool rig_make_folder(const char *path) {
-    RigPath part = rig_path("%s/", path);
+    RigPath part = rig_text("%s/", path);
     for (char *slash = strchr(part.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = 0;
         if (mkdir(part.text, 0777) != 0 && errno != EEXIST)

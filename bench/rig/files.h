@@ -7,7 +7,7 @@ typedef struct {
     char text[1024];
 } RigPath;
 
-__attribute__((format(printf, 1, 2))) RigPath rig_path(const char *format, ...);
+__attribute__((format(printf, 1, 2))) RigPath rig_text(const char *format, ...);
 bool rig_exists(const char *path);
 // Makes the folder and its parents.
 bool rig_make_folder(const char *path);

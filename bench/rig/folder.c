@@ -158,7 +158,7 @@ static void print_moves(FILE *file, const Bench *bench) {
 
 static bool write_file(const char *folder, const char *name, const Bench *bench,
                        void (*print)(FILE *, const Bench *)) {
-    RigPath path = rig_path("%s/%s", folder, name);
+    RigPath path = rig_text("%s/%s", folder, name);
     FILE *file = fopen(path.text, "w");
     if (!file)
         return rig_complain(path.text, "cannot be written");
@@ -181,7 +181,7 @@ bool rig_generate(RigFamily family, unsigned long seed, const char *folder) {
         (family != RIG_BEARING || write_file(folder, "moves.dat", &bench, print_moves)) &&
         write_file(folder, "truth_frf.csv", &bench, print_response) &&
         rig_stage_write(folder, &bench.stage,
-                        rig_path("family %s, seed %lu", RIG_FAMILY_NAMES[family], seed).text);
+                        rig_text("family %s, seed %lu", RIG_FAMILY_NAMES[family], seed).text);
     free(bench.excitation.values);
     gsl_rng_free(bench.random);
     return written;

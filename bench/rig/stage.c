@@ -61,7 +61,7 @@ static bool unpack(json_t *root, RigStage *stage) {
 }
 
 bool rig_stage_read(const char *folder, RigStage *stage) {
-    RigPath path = rig_path("%s/truth.json", folder);
+    RigPath path = rig_text("%s/truth.json", folder);
     *stage = (RigStage){.best = RIG_BLANK_TUNING};
     json_t *root = json_load_file(path.text, 0, NULL);
     bool read = root && unpack(root, stage);
@@ -92,7 +92,7 @@ bool rig_stage_write(const char *folder, const RigStage *stage, const char *orig
                             json_pack("{s:f,s:f,s:f,s:f}", "coulomb", stage->coulomb, "presliding",
                                       stage->presliding, "cogging", stage->cogging, "magnet_period",
                                       stage->magnet_period));
-    return save(rig_path("%s/truth.json", folder).text, root);
+    return save(rig_text("%s/truth.json", folder).text, root);
 }
 
 bool rig_stage_export(const char *path, const RigStage *stage) {
