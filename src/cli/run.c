@@ -36,6 +36,11 @@ static const char *results_folder(Call *call) {
 
 typedef LIST(ResultFile) ResultFiles;
 
+typedef struct {
+    FILE *out, *messages;
+    bool in_batch; // its messages are not shown, and no earlier result may pass for its own
+} Caller;
+
 static void add_rendered(Call *call, ResultFiles *files, const char *name, const Text *text) {
     LIST_PUSH(call->job->arena, files, (ResultFile){name, text_string(text), text->size});
 }
@@ -60,7 +65,18 @@ static bool render_reports(Call *call, ResultFiles *files) {
     return true;
 }
 
-static bool write_results(Call *call, Text *json) {
+// Where earlier results went is said here alone: no result depends on what its folder held.
+static bool replace_results(Call *call, const Caller *caller, ResultFiles files, Error *error) {
+    Results results = {call->folder, files.items, files.count, &call->job->sources};
+    const char *kept = NULL;
+    bool written = results_write(call->job->arena, &results, &kept, error);
+    if (kept)
+        fprintf(caller->in_batch ? stderr : caller->messages,
+                "stagelab: the earlier results are kept in %s\n", kept);
+    return written;
+}
+
+static bool write_results(Call *call, const Caller *caller, Text *json) {
     ResultFiles *files = NEW(call->job->arena, ResultFiles, 1);
     for (size_t i = 0; i < call->job->files.count; i++)
         LIST_PUSH(call->job->arena, files, call->job->files.items[i]);
@@ -68,8 +84,7 @@ static bool write_results(Call *call, Text *json) {
         return false;
     render_json(json, call->document);
     add_rendered(call, files, "result.json", json);
-    return results_write(call->folder, files->items, files->count, &call->job->sources,
-                         &call->job->error);
+    return replace_results(call, caller, *files, &call->job->error);
 }
 
 static void print_summary(Call *call, FILE *out) {
@@ -82,18 +97,23 @@ static void print_summary(Call *call, FILE *out) {
             call_given(call, "no-report") ? "result.json" : "report.html");
 }
 
-static ExitCode run_call(Call *call, FILE *out, FILE *messages) {
+static ExitCode run_call(Call *call, const Caller *caller) {
+    FILE *out = caller->out;
     if (call_given(call, "jobs"))
         omp_set_num_threads((int)call_argument(call, "jobs").value.number);
     call->folder = results_folder(call);
     bool answered = call->command->run(call);
-    if (!answered && call->job->error.kind != ERROR_NO_ANSWER)
+    if (!answered && call->job->error.kind != ERROR_NO_ANSWER) {
+        Error ignored;
+        if (caller->in_batch)
+            (void)replace_results(call, caller, (ResultFiles){0}, &ignored);
         return EXIT_BAD_INPUT;
+    }
     job_finish(call->job, answered);
     if (!answered)
-        fprintf(messages, "stagelab: %s\n", call->job->error.message);
+        fprintf(caller->messages, "stagelab: %s\n", call->job->error.message);
     Text json = {.arena = call->job->arena};
-    if (!write_results(call, &json))
+    if (!write_results(call, caller, &json))
         return EXIT_BAD_INPUT;
     if (call_given(call, "json"))
         fputs(text_string(&json), out);
@@ -107,7 +127,7 @@ static ExitCode run_call(Call *call, FILE *out, FILE *messages) {
     return !answered ? EXIT_NO_ANSWER : call->job->negative ? EXIT_NEGATIVE : EXIT_DONE;
 }
 
-ExitCode run_command_line(size_t count, const char *const *words, FILE *out, FILE *messages) {
+static ExitCode run_words(size_t count, const char *const *words, const Caller *caller) {
     locale_t before = c_locale_enter(); // for letter case and the system's messages too
     Arena arena = {0};
     Call call = {.job = job_new(&arena)};
@@ -116,11 +136,19 @@ ExitCode run_command_line(size_t count, const char *const *words, FILE *out, FIL
     if (call.command && options_parse(&call, count - 1, words + 1)) {
         call.job->options = call_job_options(&call);
         call.document = document_new(call.job, call.command->name);
-        code = run_call(&call, out, messages);
+        code = run_call(&call, caller);
     }
     if (code == EXIT_BAD_INPUT)
-        fprintf(messages, "stagelab: %s\n", call.job->error.message);
+        fprintf(caller->messages, "stagelab: %s\n", call.job->error.message);
     arena_free(&arena);
     c_locale_leave(before);
     return code;
+}
+
+ExitCode run_command_line(size_t count, const char *const *words, FILE *out, FILE *messages) {
+    return run_words(count, words, &(Caller){out, messages, false});
+}
+
+ExitCode run_job_of_batch(size_t count, const char *const *words, FILE *out, FILE *messages) {
+    return run_words(count, words, &(Caller){out, messages, true});
 }

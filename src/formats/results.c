@@ -1,218 +1,320 @@
-// All files are first written to a hidden folder, so a full disk or a kill changes nothing. That
-// folder then takes the place of the old one in a single step. Where the old one also holds files
-// that are not ours, ours are renamed into it one by one, result.json last.
+// With the folder locked, all new files are first written and flushed in a hidden one, so a full
+// disk or a kill changes nothing. The hidden folder then takes the place of the old one in a single
+// step. Where that cannot be done, as among the user's own files, the steps are:
+//   1. the earlier result appears, whole, in a numbered folder;
+//   2. the manifest lists both old and new, so that the next job knows whichever it finds;
+//   3. the old files go, result.json first, and only then the new ones come, result.json last;
+//   4. the manifest lists the new alone, and the numbered folder goes unless it must be kept.
 #include "formats/results.h"
 
-#include "base/text.h"
+#include "formats/earlier.h"
 #include "formats/staging.h"
+#include "formats/system.h"
 
 #include <dirent.h>
 #include <errno.h>
-#include <jansson.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-static const char RESULT_NAME[] = "result.json";
+#define INSIDE "stagelab"         // names the hidden folder where it is within the results' own
+#define BOTH_MANIFESTS ".old+new" // staged for step 2
 
 typedef struct {
     Arena *arena;
-    const char *folder;
-    const ResultFile *files;
-    size_t count;
-    const Sources *inputs;
-    LIST(const char *) stale; // written by the earlier job, and not by this one
-} Delivery;
+    Results results;
+    const char *parent, *name; // of the folder
+    int lock;
+    bool made; // the folder is new
+    Manifest written;
+    Earlier earlier;
+    const char *numbered; // the name of the folder for the earlier result
+    bool to_keep, kept;   // whether it must stay there, and whether it is there
+    Staging staging;
+    Error *error;
+} Change;
 
-static char *path_of(const Delivery *delivery, const char *name) {
-    return text_format(delivery->arena, "%s/%s", delivery->folder, name);
+static char *path_of(const Change *change, const char *name) {
+    return text_format(change->arena, "%s/%s", change->results.folder, name);
 }
 
-static bool is_input(const Delivery *delivery, const char *path) {
-    struct stat status;
-    if (!delivery->inputs || stat(path, &status) != 0)
-        return false;
-    for (size_t i = 0; i < delivery->inputs->count; i++) {
-        const Source *input = delivery->inputs->items[i];
-        if (input->inode == status.st_ino && input->device == status.st_dev)
-            return true;
-    }
-    return false;
-}
-
-static bool is_written(const Delivery *delivery, const char *name) {
-    for (size_t i = 0; i < delivery->count; i++)
-        if (strcmp(delivery->files[i].name, name) == 0)
-            return true;
-    return false;
-}
-
-static bool is_of_type(const char *path, mode_t type) {
-    struct stat status;
-    return lstat(path, &status) == 0 && (status.st_mode & S_IFMT) == type;
-}
-
-// An edited result.json must not lead out of the folder, by its names or through a link.
-static bool stays_inside(const Delivery *delivery, const char *name) {
-    const char *slash = strchr(name, '/');
-    if (!slash)
-        return true;
-    const char *level = text_slice(delivery->arena, name, (size_t)(slash - name));
-    return level[0] && level[0] != '.' && !strchr(slash + 1, '/') &&
-           is_of_type(path_of(delivery, level), S_IFDIR);
-}
-
-static void find_stale_files(Delivery *delivery) {
-    const char *earlier = path_of(delivery, RESULT_NAME);
-    json_t *result = is_of_type(earlier, S_IFREG) ? json_load_file(earlier, 0, NULL) : NULL;
-    const json_t *names =
-        json_object_get(result, "command") ? json_object_get(result, "files") : NULL;
-    for (size_t i = 0; i < json_array_size(names); i++) {
-        const char *name = json_string_value(json_array_get(names, i));
-        if (name && !is_written(delivery, name) && stays_inside(delivery, name) &&
-            is_of_type(path_of(delivery, name), S_IFREG) &&
-            !is_input(delivery, path_of(delivery, name)))
-            LIST_PUSH(delivery->arena, &delivery->stale, text_format(delivery->arena, "%s", name));
-    }
-    json_decref(result);
-}
-
-static bool is_replaced(const Delivery *delivery, const char *name) {
-    for (size_t i = 0; i < delivery->stale.count; i++)
-        if (strcmp(delivery->stale.items[i], name) == 0)
-            return true;
-    return is_written(delivery, name);
-}
-
-// `level` is "" for the folder itself, and "gentle/" for one within it.
-static bool holds_only_replaced_files(const Delivery *delivery, const char *level) {
-    DIR *folder = opendir(path_of(delivery, level));
-    if (!folder)
-        return false;
-    bool only = true;
-    size_t count = 0;
-    for (const struct dirent *entry; only && (entry = readdir(folder));) {
-        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
-            continue;
-        const char *name = text_format(delivery->arena, "%s%s", level, entry->d_name);
-        count++;
-        only = !level[0] && is_of_type(path_of(delivery, name), S_IFDIR)
-                   ? holds_only_replaced_files(delivery, text_format(delivery->arena, "%s/", name))
-                   : is_replaced(delivery, name);
-    }
-    closedir(folder);
-    return only && count > 0;
-}
-
-// The working folder stays: the shell that started us is in it.
-static bool can_be_exchanged(const Delivery *delivery, const char *name) {
-    struct stat folder, working;
-    return name[0] != '.' && lstat(delivery->folder, &folder) == 0 && S_ISDIR(folder.st_mode) &&
-           stat(".", &working) == 0 &&
-           (folder.st_ino != working.st_ino || folder.st_dev != working.st_dev) &&
-           holds_only_replaced_files(delivery, "");
+static char *staged(const Change *change, const char *name) {
+    return text_format(change->arena, "%s/%s", change->staging.path, name);
 }
 
 static bool cannot_write(const char *path, Error *error) {
     return FAIL(error, "%s: cannot write: %s", path, strerror(errno));
 }
 
-static bool check_places(const Delivery *delivery, Error *error) {
-    if (access(path_of(delivery, "."), W_OK | X_OK) != 0)
-        return errno == ENOENT || cannot_write(delivery->folder, error);
-    for (size_t i = 0; i < delivery->count; i++) {
-        char *path = path_of(delivery, delivery->files[i].name);
-        if (is_input(delivery, path))
-            return FAIL(error,
-                        "%s: is an input and is never overwritten; choose another folder with -o",
-                        path);
-        if (is_of_type(path, S_IFDIR))
-            return FAIL(error, "%s: cannot write: a folder has that name", path);
-        strrchr(path, '/')[1] = '\0';
-        if (access(path, W_OK | X_OK) != 0 && errno != ENOENT)
-            return cannot_write(path, error);
+static bool cannot_stage(const Change *change, const char *name) {
+    return FAIL(change->error, "%s: cannot write: %s; nothing was changed", path_of(change, name),
+                strerror(errno));
+}
+
+static bool stage_file(const Change *change, const ResultFile *file) {
+    return staging_write(change->arena, &change->staging, "", file, NULL) ||
+           cannot_stage(change, file->name);
+}
+
+static bool stage_manifest(const Change *change, const char *name, const Manifest *old) {
+    Text text = {.arena = change->arena};
+    manifest_write(&text, old);
+    manifest_write(&text, &change->written);
+    manifest_write(&text, &change->earlier.staying);
+    return stage_file(change, &(ResultFile){name, text_string(&text), text.size});
+}
+
+// A second name needs no space. A file that can still be edited under another name is copied.
+static bool stage_earlier(const Change *change) {
+    const char *level = text_format(change->arena, "%s/", change->numbered);
+    for (size_t i = 0; i < change->earlier.files.count; i++) {
+        const EarlierFile *old = &change->earlier.files.items[i];
+        const char *name = text_format(change->arena, "%s%s", level, old->file.name);
+        const char *to = staged(change, name);
+        bool linked = !old->is_input && old->status.st_nlink == 1 &&
+                      staging_make_parents(change->arena, to) &&
+                      link(path_of(change, old->file.name), to) == 0;
+        if (linked
+                ? !staging_flush_path(to)
+                : !staging_write(change->arena, &change->staging, level, &old->file, &old->status))
+            return cannot_stage(change, name);
     }
     return true;
 }
 
-static bool stage_files(const Delivery *delivery, const Staging *staging, Error *error) {
-    for (size_t i = 0; i < delivery->count; i++)
-        if (!staging_write(delivery->arena, staging, &delivery->files[i]))
-            return FAIL(error, "%s/%s: cannot write: %s; nothing was changed", delivery->folder,
-                        delivery->files[i].name, strerror(errno));
-    return true;
-}
-
-static bool move_file(const Delivery *delivery, const Staging *staging, const char *name,
-                      Error *error) {
-    const char *from = text_format(delivery->arena, "%s/%s", staging->path, name);
-    const char *to = path_of(delivery, name);
-    return (staging_make_parents(delivery->arena, to) && rename(from, to) == 0) ||
-           cannot_write(to, error);
-}
-
-static bool move_one_by_one(const Delivery *delivery, const Staging *staging, Error *error) {
-    for (size_t i = 0; i < delivery->count; i++)
-        if (strcmp(delivery->files[i].name, RESULT_NAME) != 0 &&
-            !move_file(delivery, staging, delivery->files[i].name, error))
+static bool stage_all(const Change *change, bool with_earlier) {
+    for (size_t i = 0; i < change->results.count; i++)
+        if (!stage_file(change, &change->results.files[i]))
             return false;
-    for (size_t i = 0; i < delivery->stale.count; i++) {
-        char *path = path_of(delivery, delivery->stale.items[i]);
-        unlink(path);
-        *strrchr(path, '/') = '\0';
-        if (strchr(delivery->stale.items[i], '/'))
-            rmdir(path); // once it is empty
-    }
-    return !is_written(delivery, RESULT_NAME) || move_file(delivery, staging, RESULT_NAME, error);
+    return stage_manifest(change, MANIFEST_NAME, &(Manifest){0}) &&
+           (!with_earlier || stage_earlier(change)) &&
+           (staging_flush(&change->staging) || cannot_stage(change, "")) &&
+           earlier_confirm(change->arena, &change->results, &change->earlier, change->error);
 }
 
-static bool deliver_inside(const Delivery *delivery, Error *error) {
-    Staging staging;
-    if (!staging_make_parents(delivery->arena, path_of(delivery, "")) ||
-        !staging_open(delivery->arena, delivery->folder, "stagelab", &staging))
-        return cannot_write(delivery->folder, error);
-    bool done =
-        stage_files(delivery, &staging, error) && move_one_by_one(delivery, &staging, error);
-    staging_close(&staging);
+static bool is_leaving(const Change *change, const char *name) {
+    for (size_t i = 0; i < change->earlier.files.count; i++)
+        if (strcmp(change->earlier.files.items[i].file.name, name) == 0)
+            return !change->earlier.files.items[i].is_input;
+    return strcmp(name, MANIFEST_NAME) == 0;
+}
+
+// No folder is exchanged that the shell which started us is in, or that we could not clear.
+static bool is_free_folder(const char *path) {
+    struct stat folder, working;
+    return lstat(path, &folder) == 0 && S_ISDIR(folder.st_mode) && (folder.st_mode & S_IWUSR) &&
+           folder.st_uid == geteuid() && stat(".", &working) == 0 &&
+           (folder.st_ino != working.st_ino || folder.st_dev != working.st_dev);
+}
+
+typedef enum { ONLY_LOOK, LINK_NUMBERED } Visit;
+
+// Whether all within `level` ("" or "gentle/") is leaving, or lies in a numbered folder. Those are
+// carried into the staged folder, by second names for their files.
+static bool can_leave_behind(const Change *change, const char *level, Visit visit) {
+    DIR *folder = is_free_folder(level[0] ? path_of(change, level) : change->results.folder)
+                      ? opendir(path_of(change, level))
+                      : NULL;
+    if (!folder)
+        return false;
+    bool can = true, empty = true;
+    for (const struct dirent *entry; can && (entry = readdir(folder));) {
+        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
+            continue;
+        empty = false;
+        const char *name = text_format(change->arena, "%s%s", level, entry->d_name);
+        const char *path = path_of(change, name);
+        bool carried = earlier_number(text_slice(change->arena, name, strcspn(name, "/"))) > 0;
+        bool linking = carried && visit == LINK_NUMBERED;
+        struct stat status;
+        if (lstat(path, &status) != 0)
+            can = false;
+        else if (S_ISDIR(status.st_mode))
+            can = (!linking || mkdir(staged(change, name), status.st_mode & ACCESSPERMS) == 0) &&
+                  can_leave_behind(change, text_format(change->arena, "%s/", name), visit);
+        else if (linking)
+            can = linkat(AT_FDCWD, path, AT_FDCWD, staged(change, name), 0) == 0;
+        else
+            can = carried || is_leaving(change, name);
+    }
+    closedir(folder);
+    return can && (!empty || (change->made && !level[0]));
+}
+
+typedef enum { EXCHANGED, FAILED, NOT_POSSIBLE } Exchange;
+
+// A mount point or a Windows drive cannot be exchanged.
+static Exchange exchange_folder(Change *change) {
+    if (change->name[0] == '.' || !can_leave_behind(change, "", ONLY_LOOK) ||
+        !staging_open(change->arena, change->parent, change->name, &change->staging))
+        return NOT_POSSIBLE;
+    Exchange outcome = NOT_POSSIBLE;
+    if (!stage_all(change, change->to_keep && !change->kept))
+        outcome = FAILED;
+    else if (can_leave_behind(change, "", LINK_NUMBERED) && staging_flush(&change->staging) &&
+             staging_exchange(&change->staging, change->results.folder, &change->lock))
+        outcome = EXCHANGED;
+    if (outcome == EXCHANGED) {
+        change->kept = change->to_keep;
+        staging_flush_path(change->parent); // before the old files go
+    }
+    staging_close(&change->staging);
+    return outcome;
+}
+
+static bool flush_level(const Change *change, const char *name) {
+    const char *level =
+        path_of(change, text_slice(change->arena, name, (size_t)(system_file_name(name) - name)));
+    return staging_flush_path(level) || cannot_write(level, change->error);
+}
+
+static bool move_in(const Change *change, const char *from, const char *name) {
+    const char *to = path_of(change, name);
+    bool below = strchr(name, '/');
+    if ((below && !staging_make_parents(change->arena, to)) ||
+        rename(staged(change, from), to) != 0)
+        return cannot_write(to, change->error);
+    return !below || flush_level(change, name);
+}
+
+// result.json alone, or all the others. A file that is written again as it is stays until then.
+static bool remove_old(const Change *change, bool result) {
+    for (size_t i = 0; i < change->earlier.files.count; i++) {
+        const EarlierFile *old = &change->earlier.files.items[i];
+        if (old->is_input || old->repeated || (strcmp(old->file.name, RESULT_NAME) == 0) != result)
+            continue;
+        char *path = path_of(change, old->file.name);
+        if (unlink(path) != 0)
+            return cannot_write(path, change->error);
+        *strrchr(path, '/') = '\0';
+        if (strchr(old->file.name, '/') && rmdir(path) != 0) // it goes once it is empty
+            staging_flush_path(path);
+    }
+    return true;
+}
+
+static bool move_new(const Change *change, bool result) {
+    for (size_t i = 0; i < change->results.count; i++) {
+        const char *name = change->results.files[i].name;
+        if ((strcmp(name, RESULT_NAME) == 0) == result && !move_in(change, name, name))
+            return false;
+    }
+    return flush_level(change, "");
+}
+
+static bool replace_one_by_one(Change *change) {
+    Manifest old = {0};
+    bool losing = change->to_keep;
+    for (size_t i = 0; i < change->earlier.files.count; i++) {
+        const EarlierFile *file = &change->earlier.files.items[i];
+        if (!file->is_input)
+            LIST_PUSH(change->arena, &old, (ManifestEntry){file->file.name, file->sha256, false});
+        losing = losing || (!file->is_input && !file->repeated);
+    }
+    bool aside = losing && !change->kept;
+    if (!stage_manifest(change, BOTH_MANIFESTS, &old) || !stage_all(change, aside) ||
+        (aside && !move_in(change, change->numbered, change->numbered)))
+        return false;
+    change->kept = losing;
+    if ((aside && !flush_level(change, "")) || !move_in(change, BOTH_MANIFESTS, MANIFEST_NAME) ||
+        !flush_level(change, "") || !remove_old(change, true) || !remove_old(change, false) ||
+        !move_new(change, false) || !move_new(change, true) ||
+        !move_in(change, MANIFEST_NAME, MANIFEST_NAME) || !flush_level(change, ""))
+        return false;
+    if (aside && !change->to_keep)
+        rename(path_of(change, change->numbered), staged(change, change->numbered));
+    change->kept = change->to_keep;
+    return true;
+}
+
+static bool is_writable(const Change *change, const char *name) {
+    char *level = path_of(change, name);
+    strrchr(level, '/')[1] = '\0';
+    return access(level, W_OK | X_OK) == 0 || errno == ENOENT || cannot_write(level, change->error);
+}
+
+static bool replace(Change *change) {
+    const Results *results = &change->results;
+    if (!earlier_find(change->arena, results, &change->written, &change->earlier, change->error))
+        return false;
+    for (size_t i = 0; i < results->count; i++)
+        if (!is_writable(change, results->files[i].name))
+            return false;
+    for (size_t i = 0; i < change->earlier.files.count; i++)
+        if (!is_writable(change, change->earlier.files.items[i].file.name))
+            return false;
+    if (results->count == 0 && change->earlier.files.count == 0)
+        return true;
+    change->to_keep = earlier_must_be_kept(&change->earlier);
+    change->numbered =
+        earlier_folder(change->arena, results->folder, &change->earlier, &change->kept);
+    staging_sweep(change->arena, change->parent, change->name);
+    staging_sweep(change->arena, results->folder, INSIDE);
+    Exchange outcome = exchange_folder(change);
+    if (outcome != NOT_POSSIBLE)
+        return outcome == EXCHANGED;
+    if (!staging_open(change->arena, results->folder, INSIDE, &change->staging))
+        return cannot_stage(change, "");
+    bool done = replace_one_by_one(change);
+    staging_close(&change->staging);
     return done;
 }
 
-static bool deliver(Delivery *delivery, Error *error) {
+static bool lock_and_replace(Change *change) {
+    const char *folder = change->results.folder;
     // Until "new" exists, "new/../config" would not be seen to hold an input.
-    if (!staging_make_parents(delivery->arena, delivery->folder))
-        return cannot_write(delivery->folder, error);
-    if (!check_places(delivery, error))
-        return false;
-    find_stale_files(delivery);
-    const char *folder = delivery->folder, *slash = strrchr(folder, '/');
-    const char *name = slash ? slash + 1 : folder;
-    const char *parent =
-        slash ? text_slice(delivery->arena, folder, (size_t)(slash - folder)) : ".";
-    struct stat status;
-    bool fresh = lstat(folder, &status) != 0;
-    Staging staging;
-    if (!(fresh || can_be_exchanged(delivery, name)) ||
-        !staging_open(delivery->arena, parent, name, &staging))
-        return deliver_inside(delivery, error);
-    bool staged = stage_files(delivery, &staging, error);
-    bool placed =
-        staged && (fresh ? rename(staging.path, folder) == 0 : staging_exchange(&staging, folder));
-    staging_close(&staging);
-    // A mount point or a Windows drive cannot be exchanged.
-    return placed || (staged && deliver_inside(delivery, error));
+    if (!staging_make_parents(change->arena, folder) ||
+        (change->lock = staging_take_folder(folder, &change->made)) < 0)
+        return cannot_write(folder, change->error);
+    bool done = replace(change);
+    bool withdrawn = done && change->results.count == 0;
+    if (withdrawn && !change->kept && change->earlier.staying.count == 0)
+        unlink(path_of(change, MANIFEST_NAME));
+    if (withdrawn || (!done && change->made))
+        rmdir(folder); // if it is empty
+    close(change->lock);
+    return done;
 }
 
-bool results_write(const char *folder, const ResultFile *files, size_t count, const Sources *inputs,
-                   Error *error) {
-    size_t length = strlen(folder);
+bool results_write(Arena *arena, const Results *results, const char **kept, Error *error) {
+    *kept = NULL;
+    size_t length = strlen(results->folder);
     if (length == 0)
         return FAIL(error, "the folder for the results has no name");
-    while (length > 1 && folder[length - 1] == '/')
+    while (length > 1 && results->folder[length - 1] == '/')
         length--;
     Arena scratch = {0};
-    Delivery delivery = {&scratch, text_slice(&scratch, folder, length), files, count, inputs, {0}};
-    bool done = deliver(&delivery, error);
+    Change change = {.arena = &scratch, .results = *results, .error = error};
+    const char *folder = change.results.folder = text_slice(&scratch, results->folder, length);
+    change.name = system_file_name(folder);
+    change.parent = text_format(&scratch, "%.*s.", (int)(change.name - folder), folder);
+    for (size_t i = 0; i < results->count; i++) {
+        const ResultFile *file = &results->files[i];
+        const char *sha256 = manifest_sha256(&scratch, file->bytes, file->size);
+        LIST_PUSH(&scratch, &change.written, (ManifestEntry){file->name, sha256, false});
+    }
+    bool done = lock_and_replace(&change);
+    if (change.kept)
+        *kept = text_format(arena, "%s/%s", folder, change.numbered);
     arena_free(&scratch);
     return done;
+}
+
+bool results_check_folder(const char *folder, bool reports, Error *error) {
+    static const ResultFile USUAL[] = {
+        {.name = RESULT_NAME}, {.name = "report.html"}, {.name = "report.xlsx"}};
+    if (access(folder, F_OK) != 0)
+        return true;
+    Arena scratch = {0};
+    Earlier earlier;
+    bool made = false;
+    int lock = staging_take_folder(folder, &made);
+    Results results = {folder, USUAL, reports ? COUNT_OF(USUAL) : 1, NULL};
+    bool clear = lock < 0 ? cannot_write(folder, error)
+                          : earlier_find(&scratch, &results, &(Manifest){0}, &earlier, error);
+    if (lock >= 0)
+        close(lock);
+    arena_free(&scratch);
+    return clear;
 }

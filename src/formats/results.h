@@ -1,4 +1,5 @@
-// Writing a job's files. They appear whole or not at all, and never in place of an input.
+// Writing a job's files. They appear whole or not at all, and take the place of nothing but
+// stagelab's own unchanged files.
 #pragma once
 
 #include "formats/source.h"
@@ -9,8 +10,16 @@ typedef struct {
     size_t size;
 } ResultFile;
 
-// Makes the folder where needed. Files that an earlier result.json there lists under `files`, and
-// that this job does not write, are removed, so that no stale proposal lies beside a new result.
-// Nothing else in the folder is touched.
-bool results_write(const char *folder, const ResultFile *files, size_t count, const Sources *inputs,
-                   Error *error);
+typedef struct {
+    const char *folder;
+    const ResultFile *files;
+    size_t count;          // with none, the earlier result is only withdrawn
+    const Sources *inputs; // these stay where they are; may be NULL
+} Results;
+
+// Makes the folder where needed. An earlier result there goes, so that no stale proposal lies
+// beside a new one. If it has anything that may be loaded, or has no hashes, it goes to a numbered
+// folder within, and `*kept` is that folder's path; else NULL.
+bool results_write(Arena *arena, const Results *results, const char **kept, Error *error);
+// Fails for what would stop a result with its reports from going there. Changes nothing.
+bool results_check_folder(const char *folder, bool reports, Error *error);

@@ -16,7 +16,7 @@ enum { SLOTS = 64, OPEN_FOLDERS = 4 };
 // True while `path` still names the open folder.
 static bool is_at(int folder, const char *path) {
     struct stat opened, named;
-    return fstat(folder, &opened) == 0 && lstat(path, &named) == 0 &&
+    return fstat(folder, &opened) == 0 && stat(path, &named) == 0 &&
            opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
 }
 
@@ -46,9 +46,13 @@ static bool is_ours(int folder) {
     return fstat(folder, &status) == 0 && status.st_uid == geteuid();
 }
 
+static const char *slot_path(Arena *arena, const char *parent, const char *name, int slot) {
+    return text_format(arena, "%s/.%.200s.partial-%d", parent, name, slot);
+}
+
 bool staging_open(Arena *arena, const char *parent, const char *name, Staging *staging) {
     for (int slot = 0; slot < SLOTS; slot++) {
-        staging->path = text_format(arena, "%s/.%.200s.partial-%d", parent, name, slot);
+        staging->path = slot_path(arena, parent, name, slot);
         bool made = mkdir(staging->path, 0777) == 0;
         if (!made && errno != EEXIST)
             return false;
@@ -61,6 +65,33 @@ bool staging_open(Arena *arena, const char *parent, const char *name, Staging *s
     }
     errno = EBUSY;
     return false;
+}
+
+void staging_sweep(Arena *arena, const char *parent, const char *name) {
+    Staging left;
+    if (access(slot_path(arena, parent, name, 0), F_OK) == 0 &&
+        staging_open(arena, parent, name, &left))
+        staging_close(&left);
+}
+
+// While we wait, the job that has the folder may exchange or remove it.
+int staging_take_folder(const char *path, bool *made) {
+    for (;;) {
+        struct stat status;
+        *made = mkdir(path, 0777) == 0;
+        if (!*made && errno != EEXIST)
+            return -1;
+        int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+        if (folder < 0 &&
+            (errno != ENOENT || (lstat(path, &status) == 0 && S_ISLNK(status.st_mode))))
+            return -1;
+        if (folder < 0)
+            continue;
+        system_lock(folder);
+        if (is_at(folder, path))
+            return folder;
+        close(folder);
+    }
 }
 
 bool staging_make_parents(Arena *arena, const char *path) {
@@ -86,34 +117,61 @@ static bool write_all(int file, const char *bytes, size_t size) {
     return true;
 }
 
-bool staging_write(Arena *arena, const Staging *staging, const ResultFile *file) {
-    const char *path = text_format(arena, "%s/%s", staging->path, file->name);
-    if (strchr(file->name, '/') && !staging_make_parents(arena, path))
+// Some file systems cannot flush a folder, and say so with EINVAL.
+static bool flush(int file) {
+    return fsync(file) == 0 || errno == EINVAL;
+}
+
+static bool close_after(int file, bool done) {
+    int cause = errno;
+    if (close(file) != 0) // a network disk may report that it is full only here
         return false;
-    int written = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    errno = cause;
+    return done;
+}
+
+bool staging_write(Arena *arena, const Staging *staging, const char *level, const ResultFile *file,
+                   const struct stat *original) {
+    const char *path = text_format(arena, "%s/%s%s", staging->path, level, file->name);
+    if ((level[0] || strchr(file->name, '/')) && !staging_make_parents(arena, path))
+        return false;
+    int written = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                       original ? original->st_mode & ACCESSPERMS : DEFFILEMODE);
     if (written < 0)
         return false;
     bool whole = write_all(written, file->bytes, file->size);
-    int cause = errno;
-    if (close(written) != 0) // a network disk reports that it is full only here
-        return false;
-    errno = cause;
-    return whole;
+    if (whole && original)
+        futimens(written, (struct timespec[]){original->st_atim, original->st_mtim});
+    return close_after(written, whole && flush(written));
 }
 
-bool staging_exchange(Staging *staging, const char *folder) {
-    int old = lock_folder(folder);
-    if (old < 0)
-        return false;
+bool staging_flush_path(const char *path) {
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    return file >= 0 && close_after(file, flush(file));
+}
+
+static int flush_if_folder(const char *path, const struct stat *status, int type,
+                           struct FTW *place) {
+    (void)status, (void)place;
+    return type == FTW_D && !staging_flush_path(path) ? -1 : 0;
+}
+
+bool staging_flush(const Staging *staging) {
+    return nftw(staging->path, flush_if_folder, OPEN_FOLDERS, FTW_PHYS) == 0;
+}
+
+bool staging_exchange(Staging *staging, const char *folder, int *lock) {
     // A folder that was set up for sharing keeps its owner and its rights.
     struct stat before, staged;
-    bool exchanged = fstat(old, &before) == 0 && fstat(staging->lock, &staged) == 0 &&
-                     before.st_uid == staged.st_uid && before.st_gid == staged.st_gid &&
-                     fchmod(staging->lock, before.st_mode & ~S_IFMT) == 0 &&
-                     system_exchange(staging->path, folder);
-    close(exchanged ? staging->lock : old);
-    staging->lock = exchanged ? old : staging->lock;
-    return exchanged;
+    int old = *lock;
+    if (fstat(old, &before) != 0 || fstat(staging->lock, &staged) != 0 ||
+        before.st_uid != staged.st_uid || before.st_gid != staged.st_gid ||
+        fchmod(staging->lock, before.st_mode & ~S_IFMT) != 0 ||
+        !system_exchange(staging->path, folder))
+        return false;
+    *lock = staging->lock;
+    staging->lock = old;
+    return true;
 }
 
 void staging_close(const Staging *staging) {

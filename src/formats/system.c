@@ -78,6 +78,11 @@ bool system_try_lock(int file) {
     return flock(file, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
 }
 
+void system_lock(int file) {
+    while (flock(file, LOCK_EX) != 0 && errno == EINTR)
+        continue;
+}
+
 bool system_exchange(const char *a, const char *b) {
     return renameat2(AT_FDCWD, a, AT_FDCWD, b, RENAME_EXCHANGE) == 0;
 }

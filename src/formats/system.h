@@ -23,6 +23,8 @@ bool system_is_folder(const char *path);
 const char *system_path_of_open_file(Arena *arena, int file);
 // Locks until the file is closed. False when another holds it; a disk without locks counts as free.
 bool system_try_lock(int file);
+// The same, waiting for its turn.
+void system_lock(int file);
 // Swaps two paths in one step. False, with nothing changed, where that cannot be done.
 bool system_exchange(const char *a, const char *b);
 

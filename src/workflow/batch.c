@@ -90,6 +90,24 @@ static bool keep_shard(Job *job, const char *text, BatchJobs *jobs, BatchResult 
     return true;
 }
 
+// What can be seen to be in the way stops the batch before its first job.
+static bool check_folders(Job *job, const Batch *batch, const char *overview_folder) {
+    const BatchRequest *request = batch->request;
+    bool reports = true;
+    for (size_t i = 0; i < request->given.count; i++)
+        reports = reports && !text_same(request->given.items[i].argument.name, "no-report");
+    if (!results_check_folder(overview_folder, reports, &job->error))
+        return false;
+    for (size_t i = 0; batch->mode != JOB_ONLY_CHECK && i < batch->jobs.count; i++) {
+        const BatchJob *one = &batch->jobs.items[i];
+        if (!results_check_folder(text_format(job->arena, "%s/%s", request->folder, one->name),
+                                  !has_option(one, one->options.count, "no-report"), &job->error) ||
+            !batch_record_check(request->folder, one, &job->error))
+            return false;
+    }
+    return true;
+}
+
 static int run_task(void *context, size_t task) {
     const Batch *batch = context;
     return (int)batch_run_job(&batch->request->runner, &batch->jobs.items[task],
@@ -205,7 +223,8 @@ bool workflow_batch(Job *job, const BatchRequest *request, BatchResult *result) 
     if (merge && (shard || force))
         return FAIL(&job->error, "--merge runs no job, so it takes neither --shard nor --force");
     if (!read_jobs(job, request, &batch.jobs) ||
-        (shard && !keep_shard(job, request->shard.text, &batch.jobs, result)))
+        (shard && !keep_shard(job, request->shard.text, &batch.jobs, result)) ||
+        !check_folders(job, &batch, result->overview_folder))
         return false;
     list_passed_options(job, request);
     batch.status = NEW(job->arena, int, batch.jobs.count);

@@ -104,9 +104,7 @@ static BatchRecord run_line(Arena *arena, const CommandRunner *runner, const Com
     if (record.exit_code >= EXIT_BAD_INPUT)
         record.message = failure_of(arena, printed, line, folder);
     free(printed);
-    if (record.exit_code == EXIT_BAD_INPUT)
-        batch_remove_result(arena, folder);
-    else
+    if (record.exit_code != EXIT_BAD_INPUT)
         batch_record_from_result(arena, folder, &record);
     return record;
 }

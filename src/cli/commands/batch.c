@@ -29,7 +29,7 @@ static bool run(Call *call) {
                             .shard = call_argument(call, "shard"),
                             .merge = call_argument(call, "merge"),
                             .force = call_argument(call, "force"),
-                            .runner = {has_command, find_option, run_command_line},
+                            .runner = {has_command, find_option, run_job_of_batch},
                             .progress = isatty(STDERR_FILENO) ? print_progress : NULL};
     for (size_t i = 0; i < call->options.count; i++) {
         const Option *option = call->options.items[i].option;

@@ -3,9 +3,11 @@
 #include "base/text.h"
 #include "formats/decode.h"
 #include "formats/json_file.h"
-#include "formats/results.h"
+#include "formats/manifest.h"
+#include "formats/staging.h"
 #include "formats/system.h"
 
+#include <errno.h>
 #include <jansson.h>
 #include <math.h>
 #include <stdlib.h>
@@ -104,17 +106,72 @@ void batch_record_from_result(Arena *arena, const char *folder, BatchRecord *rec
     json_decref(result);
 }
 
-void batch_remove_result(Arena *arena, const char *folder) {
-    json_t *result = load(arena, folder, RESULT_FILES[0]);
-    bool ours = json_object_get(result, "command");
-    json_decref(result);
-    if (!ours)
-        return;
+// A record opens with the hash of its other members, as `body` has them.
+static const char *sealed(Arena *arena, const char *body) {
+    return text_format(arena, "{\"sha256\":\"%s\",%s", manifest_sha256(arena, body, strlen(body)),
+                       body + 1);
+}
+
+typedef enum { RECORD_REPLACEABLE, RECORD_UNHASHED, RECORD_FOREIGN } RecordKind;
+
+static RecordKind kind_of(Arena *arena, const char *path) {
+    struct stat status;
+    if (lstat(path, &status) != 0)
+        return RECORD_REPLACEABLE;
+    Sources read = {.arena = arena};
     Error ignored;
-    (void)results_write(folder, NULL, 0, NULL, &ignored); // removes the command's own files
-    for (size_t i = 0; i < COUNT_OF(RESULT_FILES); i++)
-        unlink(text_format(arena, "%s/%s", folder, RESULT_FILES[i]));
-    rmdir(folder);
+    const Source *source = S_ISREG(status.st_mode) ? source_open(&read, path, &ignored) : NULL;
+    const char *comma = source ? strchr(source->bytes, ',') : NULL;
+    if (!comma || strlen(source->bytes) != source->size)
+        return RECORD_FOREIGN;
+    if (strcmp(source->bytes, sealed(arena, text_format(arena, "{%s", comma + 1))) == 0)
+        return RECORD_REPLACEABLE;
+    static const char RELEASE_1[] = "{\"format\":1,\"fingerprint\":";
+    return strncmp(source->bytes, RELEASE_1, strlen(RELEASE_1)) == 0 ? RECORD_UNHASHED
+                                                                     : RECORD_FOREIGN;
+}
+
+static const char *record_path(Arena *arena, const char *batch_folder, const BatchJob *job) {
+    return text_format(arena, "%s/" JOB_RECORDS "/%s.job", batch_folder, job->name);
+}
+
+bool batch_record_check(const char *batch_folder, const BatchJob *job, Error *error) {
+    Arena scratch = {0};
+    const char *path = record_path(&scratch, batch_folder, job);
+    bool clear = kind_of(&scratch, path) != RECORD_FOREIGN ||
+                 FAIL(error,
+                      "%s: is not a record as stagelab wrote it; nothing was written. Move it "
+                      "away, or choose another folder with -o",
+                      path);
+    arena_free(&scratch);
+    return clear;
+}
+
+// A record of release 1 has no hash, so it is kept under a number.
+static bool clear_place(Arena *arena, const char *path) {
+    RecordKind kind = kind_of(arena, path);
+    struct stat status;
+    for (size_t number = 1; kind == RECORD_UNHASHED; number++) {
+        const char *aside = text_format(arena, "%s.earlier-%zu", path, number);
+        if (lstat(aside, &status) != 0)
+            return rename(path, aside) == 0;
+    }
+    errno = EEXIST;
+    return kind == RECORD_REPLACEABLE;
+}
+
+static bool replace_record(Arena *arena, const char *path, const char *text) {
+    ResultFile file = {system_file_name(path), text, strlen(text)};
+    const char *folder = text_slice(arena, path, (size_t)(file.name - path));
+    Staging staging;
+    if (!staging_make_parents(arena, path) || !staging_open(arena, folder, file.name, &staging))
+        return false;
+    bool done = staging_write(arena, &staging, "", &file, NULL) && clear_place(arena, path) &&
+                rename(text_format(arena, "%s/%s", staging.path, file.name), path) == 0;
+    int cause = errno;
+    staging_close(&staging);
+    errno = cause;
+    return done;
 }
 
 BatchRecord batch_record_read(Arena *arena, const char *batch_folder, const BatchJob *job) {
@@ -150,9 +207,9 @@ bool batch_record_write(const char *batch_folder, const BatchJob *job, const Bat
                             "positioners", axes);
     const char *text = arena_adopt(&scratch, json_dumps(top, JSON_COMPACT), free);
     json_decref(top);
-    ResultFile file = {text_format(&scratch, "%s.job", job->name), text, strlen(text)};
-    bool written = results_write(text_format(&scratch, "%s/" JOB_RECORDS, batch_folder), &file, 1,
-                                 NULL, error);
+    const char *path = record_path(&scratch, batch_folder, job);
+    bool written = replace_record(&scratch, path, sealed(&scratch, text)) ||
+                   FAIL(error, "%s: cannot write: %s", path, strerror(errno));
     arena_free(&scratch);
     return written;
 }

@@ -30,10 +30,10 @@ const char *batch_fingerprint(Sources *sources, const Strings *words, const Stri
 
 // Takes the verdict and the axes from the result.json in `folder`.
 void batch_record_from_result(Arena *arena, const char *folder, BatchRecord *record);
-// Removes the result and reports of an earlier run of a job that now has none.
-void batch_remove_result(Arena *arena, const char *folder);
 
 // One that is missing or damaged does not exist.
 BatchRecord batch_record_read(Arena *arena, const char *batch_folder, const BatchJob *job);
+// Fails where a file that is not an unchanged record stands in the place of the job's.
+bool batch_record_check(const char *batch_folder, const BatchJob *job, Error *error);
 bool batch_record_write(const char *batch_folder, const BatchJob *job, const BatchRecord *record,
                         Error *error);
