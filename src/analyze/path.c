@@ -1,6 +1,7 @@
 #include "analyze/path.h"
 
 #include "base/text.h"
+#include "engine/motion/axis_units.h"
 #include "engine/motion/contour.h"
 
 #include <string.h>
@@ -15,6 +16,13 @@ static const char *group_of(Arena *arena, const char *name) {
 
 static bool draws(const AxisAnalysis *axis) {
     return axis->trace.error && axis->trace.setpoint && axis->trace.setpoint == axis->trace.guide;
+}
+
+static bool shares_one_unit(const PathAnalysis *path) {
+    for (size_t i = 1; i < path->axis_count; i++)
+        if (!same_unit(path->axes[i - 1]->unit, path->axes[i]->unit))
+            return false;
+    return true;
 }
 
 static Span rows_in_motion(const PathAnalysis *path) {
@@ -66,7 +74,7 @@ void find_paths(Arena *arena, Analysis *analysis) {
         if (members < 2 || members > COUNT_OF(path.axes) || path.axes[0] != &analysis->axes[lead])
             continue;
         path.rows = rows_in_motion(&path);
-        if (span_rows(path.rows) == 0)
+        if (span_rows(path.rows) == 0 || !shares_one_unit(&path))
             continue;
         measure_path(arena, &path);
         LIST_PUSH(arena, &analysis->paths, path);

@@ -25,8 +25,11 @@ static bool read_fit_options(Job *job, const MapRequest *request, MapSubject *su
                                .remove_rotation = read_flag(job, &request->remove_rotation),
                                .flipped = read_flag(job, &request->flip_sign)};
     read_flag(job, &request->uncompensated);
-    const StageValue *homing = stage_find(subject->place.stage[0], "HomeSearchSequenceType");
-    bool no_home = homing && text_same(homing->text, "CurrentPositionAsHome");
+    bool no_home = false;
+    for (size_t axis = 0; axis < subject->survey.axes; axis++) {
+        const StageValue *homing = stage_find(subject->place.stage[axis], "HomeSearchSequenceType");
+        no_home = no_home || (homing && text_same(homing->text, "CurrentPositionAsHome"));
+    }
     if (options->preference == PREFER_BACKLASH && (no_home || subject->survey.axes > 1))
         return FAIL(&job->error, "the controller takes no Backlash %s",
                     no_home ? "for a stage that homes by CurrentPositionAsHome" : "for a group");
@@ -62,7 +65,8 @@ static void warn_of_name_clash(Job *job, const CorrectionPlace *place,
     }
 }
 
-static bool export_as(Job *job, const char *type, const MapCalibration *result, Stage *stage) {
+static bool export_as(Job *job, const char *type, const MapCalibration *result,
+                      Stage *const *stages) {
     Text text = {.arena = job->arena};
     if (text_same(type, "linuxcnc")) {
         if (result->mapped.axes > 1)
@@ -72,9 +76,14 @@ static bool export_as(Job *job, const char *type, const MapCalibration *result, 
         job_add_file(job, "linuxcnc.comp", &text);
         return true;
     }
-    double resolution;
-    if (!stage_require(stage, "EncoderResolution", &resolution, &job->error) ||
-        !agito_map_write(&text, &result->mapped, 1 / fabs(resolution), &job->error))
+    double counts_per_unit[MAPPING_MAX_AXES];
+    for (size_t axis = 0; axis < result->mapped.axes; axis++) {
+        double resolution;
+        if (!stage_require(stages[axis], "EncoderResolution", &resolution, &job->error))
+            return false;
+        counts_per_unit[axis] = 1 / fabs(resolution);
+    }
+    if (!agito_map_write(&text, &result->mapped, counts_per_unit, &job->error))
         return false;
     job_add_file(job, "agito_map.txt", &text);
     return true;
@@ -97,7 +106,7 @@ static bool write_files(Job *job, const MapRequest *request, const MapSubject *s
     const char *types[] = {"linuxcnc", "agito"};
     for (size_t i = 0; i < COUNT_OF(types); i++)
         if (is_asked(&request->exports, types[i]) &&
-            !export_as(job, types[i], result, subject->place.stage[0]))
+            !export_as(job, types[i], result, subject->place.stage))
             return false;
     return true;
 }

@@ -1,6 +1,7 @@
 #include "workflow/map_subject.h"
 
 #include "base/numeric.h"
+#include "engine/motion/axis_units.h"
 #include "formats/calibration/compensation_files.h"
 #include "formats/calibration/survey_file.h"
 #include "workflow/calibration.h"
@@ -168,6 +169,25 @@ static void note_what_was_in_force(Job *job, const Correction *in_force) {
                      tables ? "mapping" : "linear correction or backlash");
 }
 
+// A survey and its tables have one unit, so no stage of the group may state another.
+static bool group_unit(Job *job, const MapRequest *request, const MapSubject *subject,
+                       const Unit **unit) {
+    Stage *stating = NULL;
+    for (size_t axis = 0; axis < subject->survey.axes; axis++) {
+        Stage *stage = subject->place.stage[axis];
+        if (!stage_has(stage, "Unit"))
+            continue;
+        if (stating && !same_unit(stage_text(stating, "Unit"), stage_text(stage, "Unit")))
+            return FAIL(&job->error,
+                        "%s: %s is in %s and %s in %s, but the tables of a group are made in one "
+                        "unit; give the stages the same one, or map each axis by itself",
+                        stage_where(stage, "Unit"), stage->name, stage_text(stage, "Unit"),
+                        stating->name, stage_text(stating, "Unit"));
+        stating = stage;
+    }
+    return job_stage_unit(job, &request->unit, stating, unit);
+}
+
 // The runs are read twice: their number of axes says what to load from the configuration, and
 // that may say which unit they belong in.
 bool map_subject_load(Job *job, const MapRequest *request, MapSubject *subject) {
@@ -180,7 +200,7 @@ bool map_subject_load(Job *job, const MapRequest *request, MapSubject *subject) 
         return false;
     bool loaded = subject->survey.axes == 1 ? load_positioner(job, request, positioner, subject)
                                             : load_group(job, request, subject);
-    if (!loaded || !job_stage_unit(job, &request->unit, subject->place.stage[0], &unit) ||
+    if (!loaded || !group_unit(job, request, subject, &unit) ||
         !read_runs(job, request, files, unit, job->findings, &subject->survey))
         return false;
     note_what_was_in_force(job, &subject->in_force);

@@ -161,12 +161,16 @@ double piece_length(const Trajectory *trajectory, size_t piece, double t) {
 
 double trajectory_length(const Trajectory *trajectory) {
     double length = 0, reached[TRAJECTORY_MAX_AXES] = {0};
-    for (size_t axis = 0; axis < trajectory->axis_count; axis++)
+    for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
+        if (isnan(trajectory->axes[axis].to_path))
+            return NAN;
         reached[axis] = trajectory->axes[axis].start;
+    }
     for (size_t i = 0; i < trajectory->pieces.count; i++) {
         double duration_s = trajectory->pieces.items[i].duration_s, jump_squared = 0;
         for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
-            jump_squared += square(piece_at(trajectory, i, axis, 0).position - reached[axis]);
+            jump_squared += square(trajectory->axes[axis].to_path *
+                                   (piece_at(trajectory, i, axis, 0).position - reached[axis]));
             reached[axis] = piece_at(trajectory, i, axis, duration_s).position;
         }
         length += sqrt(jump_squared) + piece_length(trajectory, i, duration_s);

@@ -33,5 +33,6 @@ Extreme range_peak(Range range);
 double piece_length(const Trajectory *trajectory, size_t piece, double t);
 
 AxisExtent trajectory_extent(const Trajectory *trajectory, size_t axis);
-// Along the path in the space of all axes, jumps between pieces included.
+// Along the path in the space of all axes, jumps between pieces included. NaN without a common
+// unit.
 double trajectory_length(const Trajectory *trajectory);

@@ -34,7 +34,7 @@ static void replan_move(const Trajectory *moves, size_t piece, const Compensatio
 Trajectory *group_compensated_moves(const Trajectory *moves, Profile profile,
                                     const Compensation *compensations, Error *error) {
     Trajectory *compensated = trajectory_new(moves->arena, moves->name, moves->type);
-    compensated->unit = moves->unit;
+    compensated->path_unit = moves->path_unit;
     compensated->absolute = moves->absolute;
     Replan plan = {0};
     for (size_t axis = 0; axis < moves->axis_count; axis++) {

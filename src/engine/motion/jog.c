@@ -135,8 +135,10 @@ Trajectory *trajectory_slave(const Trajectory *master, size_t axis, double ratio
             quintic_scaled(piece_curve(master, i, axis), ratio, -ratio * master->axes[axis].start);
         Arc arc = {0};
         if (piece_turns(piece, axis))
-            arc = (Arc){piece->arc->cos_axis != axis, piece->arc->sin_axis != axis,
-                        ratio * piece->arc->radius, piece->arc->angle_rad};
+            arc = (Arc){piece->arc->cos_axis != axis,
+                        piece->arc->sin_axis != axis,
+                        {ratio * piece->arc->radius[0], ratio * piece->arc->radius[1]},
+                        piece->arc->angle_rad};
         trajectory_add(slave, piece->place, piece->duration_s, &curve,
                        piece_turns(piece, axis) ? &arc : NULL);
         if (piece->ends_move)

@@ -8,14 +8,14 @@ static const double NOTABLE_ROUNDING = 1e-6;
 static const double ON_STEP = 1e-6;
 
 static const TrajectoryFact PHASES[] = {
-    {"distance", "Distance", .unit = "units"},
+    {"distance", "Distance", .unit = "path"},
     {"duration_s", "Time", .unit = "s"},
     {"acceleration_s", "Speeding up", .unit = "s"},
     {"constant_velocity_s", "Steady", .unit = "s"},
     {"deceleration_s", "Slowing", .unit = "s"},
     {"jerk_time_s", "Jerk time", .unit = "s"},
-    {"velocity", "Velocity", .unit = "units/s"},
-    {"exact_velocity_distance", NULL, .unit = "units"},
+    {"velocity", "Velocity", .unit = "path/s"},
+    {"exact_velocity_distance", NULL, .unit = "path"},
 };
 
 static double nearest_step(Trajectory *trajectory, size_t axis, double target, double distance) {
@@ -53,15 +53,21 @@ static void note_jerk_time(Trajectory *trajectory, const Profile *profile, doubl
                      plan.jerk_s, profile_plan(&shortest, length).duration_s, slowest.duration_s);
 }
 
-static void add_phases(Arena *arena, FactTable *table, const Profile *profile, double distance) {
+// A move is planned on the bare numbers, as a controller does; `to_path` gives them a unit.
+static void add_phases(Arena *arena, FactTable *table, const Profile *profile, double distance,
+                       double to_path) {
     MovePlan plan = profile_plan(profile, distance);
     double ramp_s = 2 * plan.jerk_s + plan.accelerating_s;
     bool adjusted = profile->kind == PROFILE_SGAMMA && plan.cruising_s > 0;
     const double row[COUNT_OF(PHASES)] = {
-        distance,      plan.duration_s,
-        ramp_s,        plan.cruising_s,
-        ramp_s,        plan.jerk_s,
-        plan.velocity, adjusted ? sgamma_exact_distance(profile, distance) : NAN};
+        to_path * distance,
+        plan.duration_s,
+        ramp_s,
+        plan.cruising_s,
+        ramp_s,
+        plan.jerk_s,
+        to_path * plan.velocity,
+        adjusted ? to_path * sgamma_exact_distance(profile, distance) : NAN};
     for (size_t i = 0; i < COUNT_OF(row); i++)
         LIST_PUSH(arena, &table->numbers, row[i]);
 }
@@ -73,13 +79,14 @@ bool moves_plan(Trajectory *trajectory, Profile profile, const double *const *di
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
         targets[axis] = ends[axis] = trajectory_end(trajectory, axis);
     for (size_t i = 0; i < count; i++) {
-        double steps[TRAJECTORY_MAX_AXES] = {0}, squares = 0;
+        double steps[TRAJECTORY_MAX_AXES] = {0}, squares = 0, path_squares = 0;
         for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
             targets[axis] += distances[i][axis];
             double end = nearest_step(trajectory, axis, targets[axis], distances[i][axis]);
             steps[axis] = end - ends[axis];
             ends[axis] = end;
             squares += square(steps[axis]);
+            path_squares += square(trajectory->axes[axis].to_path * steps[axis]);
         }
         if (!isfinite(squares))
             return FAIL(error, "move %zu is too long to plan", i + 1);
@@ -88,7 +95,8 @@ bool moves_plan(Trajectory *trajectory, Profile profile, const double *const *di
             return false;
         trajectory_add_move(trajectory, (Place){.element = count > 1 ? i + 1 : 0}, &joint, steps);
         add_phases(trajectory->arena, &table, &joint,
-                   trajectory->axis_count == 1 ? steps[0] : sqrt(squares));
+                   trajectory->axis_count == 1 ? steps[0] : sqrt(squares),
+                   squares > 0 ? sqrt(path_squares / squares) : 1);
         if (profile.kind == PROFILE_SGAMMA)
             note_jerk_time(trajectory, &joint, sqrt(squares));
     }

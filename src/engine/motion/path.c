@@ -42,7 +42,9 @@ static void add_line_or_arc(Trajectory *trajectory, const PathSegment *segment,
     double complex spoke = segment->radius * portable_phasor(segment->spoke_rad);
     Quintic centre[PATH_AXES] = {{{segment->start[0] - creal(spoke)}},
                                  {{segment->start[1] - cimag(spoke)}}};
-    Arc arc = {0, 1, segment->radius,
+    Arc arc = {0,
+               1,
+               {segment->radius, segment->radius},
                quintic_scaled(&distance, segment->turn / segment->radius, segment->spoke_rad)};
     trajectory_add(trajectory, segment->place, duration_s, centre, &arc);
 }

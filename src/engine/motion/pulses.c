@@ -4,6 +4,7 @@
 
 #include "base/numeric.h"
 #include "base/solve.h"
+#include "engine/motion/axis_units.h"
 #include "engine/motion/verify.h"
 
 // In steps: an end this near a pulse includes it.
@@ -95,6 +96,8 @@ bool pulses_by_length(Trajectory *trajectory, double period_s, PulseSetting sett
     if (setting.from < 0 || setting.to < setting.from || setting.step <= 0)
         return FAIL(error, "pulses along a path need a start length from 0, an end length no "
                            "smaller, and a step above 0");
+    if (trajectory_mixes_units(trajectory))
+        return FAIL(error, "pulses along a path need axes that share one unit");
     *pulses = (Pulses){.kind = "trajectory pulses",
                        .shortest_s = INFINITY,
                        .allowed_s = period_s,

@@ -16,7 +16,8 @@ TrajectoryAxis *trajectory_add_axis(Trajectory *trajectory, const char *name) {
     TrajectoryAxis *axis = &trajectory->axes[trajectory->axis_count++];
     *axis = (TrajectoryAxis){.name = name,
                              .stage = NEW(trajectory->arena, Stage, 1),
-                             .limits = {-INFINITY, INFINITY, INFINITY, INFINITY}};
+                             .limits = {-INFINITY, INFINITY, INFINITY, INFINITY},
+                             .to_path = 1};
     axis->stage->arena = trajectory->arena;
     return axis;
 }
@@ -83,7 +84,7 @@ Kinematics piece_at(const Trajectory *trajectory, size_t piece, size_t axis, dou
     // The derivatives of r exp(i angle): `along` is this axis's part of it, `across` of i times it.
     const Arc *arc = trajectory->pieces.items[piece].arc;
     Kinematics angle = quintic_kinematics(&arc->angle_rad, t);
-    double complex spoke = arc->radius * portable_phasor(angle.position);
+    double complex spoke = arc->radius[axis != arc->cos_axis] * portable_phasor(angle.position);
     double along = axis == arc->cos_axis ? creal(spoke) : cimag(spoke);
     double across = axis == arc->cos_axis ? -cimag(spoke) : creal(spoke);
     double rate = angle.velocity;
@@ -117,7 +118,8 @@ Kinematics piece_judged_at(const Trajectory *trajectory, size_t piece, size_t ax
 double piece_speed(const Trajectory *trajectory, size_t piece, double t) {
     double squares = 0;
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
-        squares += square(piece_at(trajectory, piece, axis, t).velocity);
+        squares +=
+            square(trajectory->axes[axis].to_path * piece_at(trajectory, piece, axis, t).velocity);
     return sqrt(squares);
 }
 

@@ -21,6 +21,8 @@ typedef struct {
     Stage *stage;      // never NULL; empty until a configuration is bound
     AxisLimits limits; // what verification holds it to
     double start;      // where it rests before the first piece
+    const char *unit;  // of its positions and limits; NULL when nothing says
+    double to_path;    // turns that into the path's unit; NaN where the axes have none in common
 } TrajectoryAxis;
 
 // Where a piece comes from; both count from 1, and 0 is none.
@@ -32,7 +34,7 @@ typedef struct {
 // the trajectory.
 typedef struct {
     size_t cos_axis, sin_axis;
-    double radius;
+    double radius[2]; // as each of the two axes measures it
     Quintic angle_rad;
 } Arc;
 
@@ -61,7 +63,7 @@ typedef struct {
 typedef struct {
     const char *key;   // its path in result.json, as "agito.velocity_jumps"; flat for a setting
     const char *label; // for people; NULL to keep it to result.json
-    const char *unit;  // may be NULL; "units" stands for the position unit
+    const char *unit;  // may be NULL; "units" stands for the axes' shared one, "path" for path_unit
     double number;
     const char *text;   // shown in place of the number unless NULL
     const char *origin; // NULL for a figure; for a setting "assumed", "default", "option", ...
@@ -85,11 +87,11 @@ typedef enum {
 
 typedef struct {
     Arena *arena;
-    const char *name; // of its file, or a word such as "move"
-    const char *type; // as in --type or --profile
-    const char *unit; // of position; NULL when the source does not say
-    bool absolute;    // the positions are the machine's own, not relative to where it starts
-    bool geometric;   // the axes are orthogonal and share a unit, so the path has a speed
+    const char *name;      // of its file, or a word such as "move"
+    const char *type;      // as in --type or --profile
+    const char *path_unit; // of lengths and speeds over all axes; NULL for none or not known
+    bool absolute;         // the positions are the machine's own, not relative to where it starts
+    bool geometric;        // the axes are orthogonal
     bool framed; // each piece is a frame of a stream, and is judged by differences between frames
     double period_s; // of its controller's servo loop where the type fixes that; else 0
     Ticks ticks;
@@ -132,7 +134,7 @@ Kinematics piece_at(const Trajectory *trajectory, size_t piece, size_t axis, dou
 // The same as it is verified and plotted: in a framed trajectory the velocity and the acceleration
 // are the differences from the frame before.
 Kinematics piece_judged_at(const Trajectory *trajectory, size_t piece, size_t axis, double t);
-// The length of the velocity vector there.
+// The length of the velocity vector there, in the path's unit.
 double piece_speed(const Trajectory *trajectory, size_t piece, double t);
 
 // The piece in force at an instant: the first before the start, the last after the end.

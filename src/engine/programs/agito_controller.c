@@ -16,8 +16,8 @@ size_t agito_axis_place(unsigned axes, int axis) {
 
 double agito_given_start(const AgitoController *controller, int axis) {
     const AgitoSettings *settings = &controller->settings;
-    return round(settings->start[agito_axis_place(controller->plan_axes, axis)] /
-                 settings->count_size);
+    size_t place = agito_axis_place(controller->plan_axes, axis);
+    return round(settings->start[place] / settings->count_size[place]);
 }
 
 static AgitoFifo empty_fifo(Arena *arena, const AgitoController *controller) {

@@ -8,9 +8,9 @@
 typedef struct {
     double percents, end_segment_mode;
     double acceleration; // for motion before the first vector parameters
-    double count_size;   // in the unit of the trajectory: 1 unless that is a real one
-    const double
-        *start; // where each axis of the trajectory stands, in its unit; NULL when not known
+    // For each axis of the trajectory, in its own unit:
+    const double *start;           // where it stands; NULL when not known
+    double count_size[AGITO_AXES]; // 1 unless that unit is a real one
 } AgitoSettings;
 
 // The controller after the last message that it took.

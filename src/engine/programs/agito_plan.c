@@ -13,8 +13,8 @@ void agito_add_axes(const AgitoProgram *program, Trajectory *trajectory) {
     unsigned mask = agito_program_axes(trajectory->arena, program);
     for (int axis = 0; axis < AGITO_AXES; axis++)
         if (mask >> axis & 1)
-            trajectory_add_axis(trajectory, text_format(trajectory->arena, "%c", 'A' + axis));
-    trajectory->unit = "counts";
+            trajectory_add_axis(trajectory, text_format(trajectory->arena, "%c", 'A' + axis))
+                ->unit = "counts";
     trajectory->absolute = trajectory->geometric = true;
     trajectory->period_s = AGITO_PERIOD_S;
 }

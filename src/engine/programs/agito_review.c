@@ -246,14 +246,14 @@ static void review_jumps(const AgitoController *controller, Trajectory *trajecto
         for (size_t i = 1; i < trajectory->pieces.count; i++) {
             double before_s = trajectory->pieces.items[i - 1].duration_s;
             double jump = fabs(piece_at(trajectory, i, axis, 0).velocity -
-                               piece_at(trajectory, i - 1, axis, before_s).velocity);
+                               piece_at(trajectory, i - 1, axis, before_s).velocity) /
+                          controller->settings.count_size[axis];
             if (jump > worst.value) {
                 worst = (Extreme){jump, trajectory->pieces.items[i].start_s, i};
                 worst_axis = axis;
             }
         }
     }
-    worst.value /= controller->settings.count_size;
     // The vector acceleration itself changes the speed by this much from one sample to the next.
     if (worst.value <= controller->fifo.dynamics.acceleration * AGITO_PERIOD_S)
         return;

@@ -11,7 +11,7 @@ enum { CLOTHOID_PIECES = 16 };
 typedef struct {
     Trajectory *trajectory;
     unsigned axes;
-    double count_size;
+    const double *count_size; // of each axis of the trajectory
     Place place;
 } Player;
 
@@ -22,9 +22,11 @@ static size_t place_of(const Player *player, int axis) {
 // Takes the polynomials and the arc in counts.
 static void add_piece(const Player *player, double duration_s, Quintic *curves, Arc *arc) {
     for (size_t i = 0; i < player->trajectory->axis_count; i++)
-        curves[i] = quintic_scaled(&curves[i], player->count_size, 0);
-    if (arc)
-        arc->radius *= player->count_size;
+        curves[i] = quintic_scaled(&curves[i], player->count_size[i], 0);
+    if (arc) {
+        arc->radius[0] *= player->count_size[arc->cos_axis];
+        arc->radius[1] *= player->count_size[arc->sin_axis];
+    }
     trajectory_add(player->trajectory, player->place, duration_s, curves, arc);
 }
 
@@ -49,8 +51,9 @@ static void add_arc(const Player *player, const AgitoCurve *curve, const AgitoPh
     double complex last_spoke = agito_in_plane(curve->to, curve->plane) - curve->centre;
     double complex drift =
         last_spoke / magnitude(last_spoke) * agito_arc_mismatch(curve) / curve->length;
-    Arc arc = {place_of(player, curve->plane[0]), place_of(player, curve->plane[1]),
-               magnitude(spoke),
+    Arc arc = {place_of(player, curve->plane[0]),
+               place_of(player, curve->plane[1]),
+               {magnitude(spoke), magnitude(spoke)},
                quintic_scaled(&phase->distance, curve->turn_rad / curve->length, carg(spoke))};
     Quintic curves[AGITO_AXES];
     along(player, curve, &phase->distance, curves);
@@ -136,11 +139,12 @@ static AgitoTiming play(const AgitoController *controller, const Player *player,
 
 const AgitoTiming *agito_run(const AgitoController *controller, Trajectory *trajectory) {
     const AgitoFifo *fifo = &controller->fifo;
-    double size = controller->settings.count_size;
-    Player player = {trajectory, controller->plan_axes, size, {0}};
+    const double *sizes = controller->settings.count_size;
+    Player player = {trajectory, controller->plan_axes, sizes, {0}};
     for (int axis = 0; axis < AGITO_AXES; axis++)
         if (player.axes >> axis & 1)
-            trajectory->axes[place_of(&player, axis)].start = size * fifo->start[axis];
+            trajectory->axes[place_of(&player, axis)].start =
+                sizes[place_of(&player, axis)] * fifo->start[axis];
 
     AgitoTiming *timings = NEW(trajectory->arena, AgitoTiming, fifo->segments.count);
     for (size_t i = 0; i < fifo->segments.count; i++) {
@@ -152,6 +156,7 @@ const AgitoTiming *agito_run(const AgitoController *controller, Trajectory *traj
     for (int axis = 0; axis < AGITO_AXES; axis++) {
         if (!(player.axes >> axis & 1))
             continue;
+        double size = sizes[place_of(&player, axis)];
         trajectory_shift(trajectory, place_of(&player, axis), -size * fifo->origin[axis]);
         AxisLimits *limits = &trajectory->axes[place_of(&player, axis)].limits;
         limits->low = fmax(limits->low, size * controller->reverse_limit[axis]);

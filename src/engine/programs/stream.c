@@ -14,7 +14,8 @@ static double frame_time_s(const Playing *playing, size_t frame) {
 }
 
 static double position_of(const Stream *stream, const Playing *playing, size_t frame, size_t axis) {
-    return (double)stream->ticks[frame * stream->channel_count + axis] / playing->ticks_per_unit;
+    return (double)stream->ticks[frame * stream->channel_count + axis] /
+           playing->ticks_per_unit[axis];
 }
 
 // Where a plan steps at this very instant, the position before the step.
@@ -35,7 +36,7 @@ bool stream_sample(const Trajectory *trajectory, const Playing *playing, Stream 
         double time_s = frame + 1 < stream->frame_count ? frame_time_s(playing, frame) : INFINITY;
         for (size_t axis = 0; axis < axes; axis++) {
             double position = arrival_at(trajectory, axis, time_s);
-            double ticks = round(position * playing->ticks_per_unit);
+            double ticks = round(position * playing->ticks_per_unit[axis]);
             if (!(fabs(ticks) <= STREAM_MAX_TICKS))
                 return FAIL(error, "%s: %s reaches %g, too far for exact picometres; check --unit",
                             trajectory->name, trajectory->axes[axis].name, position);
@@ -52,8 +53,9 @@ static void probe(const Trajectory *trajectory, const Stream *stream, const Play
     double chord[TRAJECTORY_MAX_AXES], meant[TRAJECTORY_MAX_AXES], along = 0, chord_squared = 0;
     for (size_t axis = 0; axis < stream->channel_count; axis++) {
         double from = position_of(stream, playing, frame - 1, axis);
-        chord[axis] = position_of(stream, playing, frame, axis) - from;
-        meant[axis] = trajectory_at(trajectory, axis, time_s).position - from;
+        double to_path = trajectory->axes[axis].to_path;
+        chord[axis] = to_path * (position_of(stream, playing, frame, axis) - from);
+        meant[axis] = to_path * (trajectory_at(trajectory, axis, time_s).position - from);
         along += meant[axis] * chord[axis];
         chord_squared += square(chord[axis]);
     }
@@ -72,6 +74,8 @@ static void probe(const Trajectory *trajectory, const Stream *stream, const Play
 
 StreamError stream_error(const Trajectory *trajectory, const Stream *stream,
                          const Playing *playing) {
+    if (isnan(trajectory->axes[0].to_path))
+        return (StreamError){NAN, NAN, NAN};
     StreamError worst = {0};
     double period_s = 1 / playing->rate_hz;
     double probe_s = fmax(PROBE_S, trajectory->duration_s / STREAM_MAX_FRAMES);
@@ -113,7 +117,10 @@ void stream_play(const Stream *stream, const Playing *playing, Trajectory *traje
 }
 
 // A chord leaves a parabola by an eighth of the second difference; a stair, by its whole step.
-StreamError stream_error_estimate(const Stream *stream, const Playing *playing) {
+StreamError stream_error_estimate(const Trajectory *trajectory, const Stream *stream,
+                                  const Playing *playing) {
+    if (isnan(trajectory->axes[0].to_path))
+        return (StreamError){NAN, NAN, NAN};
     StreamError worst = {.contour = NAN};
     for (size_t frame = 1; frame + playing->interpolated < stream->frame_count; frame++) {
         double squares = 0;
@@ -122,7 +129,7 @@ StreamError stream_error_estimate(const Stream *stream, const Playing *playing) 
             double step = here - position_of(stream, playing, frame - 1, axis);
             if (playing->interpolated)
                 step = (position_of(stream, playing, frame + 1, axis) - here - step) / 8;
-            squares += square(step);
+            squares += square(trajectory->axes[axis].to_path * step);
         }
         if (sqrt(squares) > worst.distance) {
             worst.distance = sqrt(squares);

@@ -20,11 +20,11 @@ typedef struct {
 
 typedef struct {
     double rate_hz;
-    bool interpolated;     // else each target is stepped to and held
-    double ticks_per_unit; // of the trajectory
+    bool interpolated;                          // else each target is stepped to and held
+    double ticks_per_unit[TRAJECTORY_MAX_AXES]; // of each axis
 } Playing;
 
-// How far what is played departs from what was meant, in the trajectory's unit.
+// How far what is played departs from what was meant, in the path's unit; NaN without one.
 typedef struct {
     double distance; // at the same instant
     double time_s;
@@ -41,7 +41,8 @@ StreamError stream_error(const Trajectory *trajectory, const Stream *stream,
 // Adds a piece for each frame after the first, to a trajectory that has an axis for each channel.
 void stream_play(const Stream *stream, const Playing *playing, Trajectory *trajectory);
 // The error from a smooth path through the frames, where the intended one is not known.
-StreamError stream_error_estimate(const Stream *stream, const Playing *playing);
+StreamError stream_error_estimate(const Trajectory *trajectory, const Stream *stream,
+                                  const Playing *playing);
 
 // Each adds its findings to the trajectory. `clock_hz` is 0, and `start` NULL, when not known.
 void stream_check_rate(const Playing *playing, double clock_hz, Trajectory *trajectory);

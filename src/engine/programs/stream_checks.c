@@ -34,7 +34,7 @@ void stream_check_start(const Playing *playing, const double *start, Trajectory 
     for (size_t i = 0; i < trajectory->axis_count; i++) {
         const TrajectoryAxis *axis = &trajectory->axes[i];
         double jump = fabs(axis->start - (start ? start[i] : 0));
-        if (jump * playing->ticks_per_unit <= HARMLESS_JUMP_TICKS)
+        if (jump * playing->ticks_per_unit[i] <= HARMLESS_JUMP_TICKS)
             continue;
         if (start)
             findings_add(&trajectory->findings, SEVERITY_ERROR, "start-jump",
@@ -56,14 +56,14 @@ static void check_end(const Playing *playing, Trajectory *trajectory, size_t ind
     double velocity = fabs(piece_judged_at(trajectory, piece, index, 0).velocity);
     double needed = velocity * playing->rate_hz;
     bool limited = isfinite(axis->limits.acceleration);
-    double rounding = ROUNDING_TICKS * square(playing->rate_hz) / playing->ticks_per_unit;
+    double rounding = ROUNDING_TICKS * square(playing->rate_hz) / playing->ticks_per_unit[index];
     if (needed <= (limited ? axis->limits.acceleration : ABRUPT_RATIO * peak_elsewhere + rounding))
         return;
     findings_add(&trajectory->findings, limited ? SEVERITY_ERROR : SEVERITY_WARNING,
                  last ? "abrupt-end" : "abrupt-start",
                  "%s %s %.6g %s/s within one frame. That takes an acceleration of %.4g, against "
                  "%s %.4g: add a ramp.",
-                 axis->name, last ? "stops from" : "goes from rest to", velocity, trajectory->unit,
+                 axis->name, last ? "stops from" : "goes from rest to", velocity, axis->unit,
                  needed, limited ? "a limit of" : "a peak elsewhere of",
                  limited ? axis->limits.acceleration : peak_elsewhere);
 }
@@ -72,7 +72,7 @@ void stream_check_ends(const Playing *playing, Trajectory *trajectory) {
     for (size_t axis = 0; axis < trajectory->axis_count && trajectory->pieces.count; axis++) {
         // A plan that just keeps its limits must still keep them once it is rounded to ticks.
         AxisLimits *limits = &trajectory->axes[axis].limits;
-        double tick_per_frame = playing->rate_hz / playing->ticks_per_unit;
+        double tick_per_frame = playing->rate_hz / playing->ticks_per_unit[axis];
         limits->velocity += tick_per_frame;
         limits->acceleration += ROUNDING_TICKS * tick_per_frame * playing->rate_hz;
 

@@ -47,7 +47,7 @@ static EvenAxis even_axis(const Correction *mapped, size_t axis, double counts_p
 
 // An axis's own encoder must be the first dimension of its map; the others follow in turn.
 static void write_axis(Text *text, const Correction *mapped, const EvenAxis *even, size_t own,
-                       double counts_per_unit) {
+                       const double *counts_per_unit) {
     char letter = (char)('A' + own);
     size_t axes = mapped->axes, size = 1;
     for (size_t k = 0; k < axes; k++) {
@@ -65,30 +65,31 @@ static void write_axis(Text *text, const Correction *mapped, const EvenAxis *eve
             const EvenAxis *along = &even[(own + k) % axes];
             point[(own + k) % axes] =
                 (along->start + along->gap * (double)(rest % (size_t)along->length)) /
-                counts_per_unit;
+                counts_per_unit[(own + k) % axes];
             rest /= (size_t)along->length;
         }
         double raw = point[own];
         correction_undo(mapped, WAY_UP, point);
         text_printf(text, "%cMapTable[%zu]=%.0f\n", letter, entry + 1,
-                    rint((point[own] - raw) * counts_per_unit) + 0.0);
+                    rint((point[own] - raw) * counts_per_unit[own]) + 0.0);
     }
     text_printf(text, "%cMapType=%zu\n", letter, axes);
 }
 
-bool agito_map_write(Text *text, const Correction *mapped, double counts_per_unit, Error *error) {
+bool agito_map_write(Text *text, const Correction *mapped, const double *counts_per_unit,
+                     Error *error) {
     enum { MOST_ENTRIES = 60000 };
     EvenAxis even[MAPPING_MAX_AXES];
     double entries = 1;
     for (size_t axis = 0; axis < mapped->axes; axis++) {
-        even[axis] = even_axis(mapped, axis, counts_per_unit);
+        even[axis] = even_axis(mapped, axis, counts_per_unit[axis]);
         double end = even[axis].start + even[axis].gap * (even[axis].length - 1);
         entries *= even[axis].length;
         if (!(even[axis].start >= INT32_MIN && end <= INT32_MAX && entries <= MOST_ENTRIES))
             return FAIL(error,
                         "at %.6g counts a unit the travel does not fit an Agito map; check "
                         "EncoderResolution",
-                        counts_per_unit);
+                        counts_per_unit[axis]);
     }
     for (size_t axis = 0; axis < mapped->axes; axis++)
         write_axis(text, mapped, even, axis, counts_per_unit);

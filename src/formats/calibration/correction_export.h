@@ -11,4 +11,6 @@ void linuxcnc_comp_write(Text *text, const Compensation *mapped, double backlash
 
 // Commands that set the error map of each axis, from A on: evenly spaced over the raw encoder
 // position, in counts, and added to the feedback. Fails when counts do not fit in 32 bits.
-bool agito_map_write(Text *text, const Correction *mapped, double counts_per_unit, Error *error);
+// `counts_per_unit` has a value for each axis.
+bool agito_map_write(Text *text, const Correction *mapped, const double *counts_per_unit,
+                     Error *error);

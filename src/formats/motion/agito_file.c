@@ -4,6 +4,8 @@
 
 #include "base/c_locale.h"
 #include "base/scan.h"
+#include "engine/motion/axis_units.h"
+#include "engine/motion/profile.h"
 #include "engine/programs/agito_plan.h"
 
 #include <ctype.h>
@@ -274,6 +276,37 @@ static bool recognise(Arena *arena, const Lines *lines) {
     return false;
 }
 
+// With --unit the path is turned into the stage's unit. Without, the stage's limits become counts.
+static bool size_counts(Trajectory *trajectory, TrajectoryAxis *axis, const char *asked,
+                        double *count_size, Error *error) {
+    const char *own = stage_physical_unit(axis->stage);
+    bool real = asked && !text_same(asked, "counts");
+    AxisLimits *limits = &axis->limits;
+    bool limited = isfinite(limits->low) || isfinite(limits->high) || isfinite(limits->velocity) ||
+                   isfinite(limits->acceleration);
+    *count_size = 1;
+    if (!real && !(own && limited))
+        return true;
+    double size = encoder_resolution(axis->stage);
+    if (!(size > 0))
+        return FAIL(error,
+                    "to relate the counts of %s to %s, say how large a count is with --set "
+                    "EncoderResolution=SIZE",
+                    axis->name, own ? own : asked);
+    if (!real) {
+        *limits = (AxisLimits){limits->low / size, limits->high / size, limits->velocity / size,
+                               limits->acceleration / size};
+        return true;
+    }
+    *count_size = size;
+    axis->unit = own ? own : asked;
+    if (!same_unit(axis->unit, asked))
+        findings_add(&trajectory->findings, SEVERITY_NOTE, "unit-of-stage",
+                     "%s is given in %s, not %s: that is the unit of its stage and its limits.",
+                     axis->name, own, asked);
+    return true;
+}
+
 static bool read_program(const Source *source, const Lines *lines, const TrajectoryOptions *options,
                          Trajectory *trajectory, Error *error) {
     (void)source;
@@ -287,23 +320,19 @@ static bool read_program(const Source *source, const Lines *lines, const Traject
     Stage *stage = trajectory->axes[0].stage;
     AgitoSettings settings = {stage_number(stage, "CNCAPercents"),
                               stage_number(stage, "CNCAEndSegMod"),
-                              options->acceleration > 0 ? options->acceleration : NAN, 1,
-                              options->start_count ? options->start : NULL};
+                              options->acceleration > 0 ? options->acceleration : NAN,
+                              .start = options->start_count ? options->start : NULL};
     if (settings.percents < 1 || settings.percents > INT32_MAX)
         return FAIL(error, "CNCAPercents must be 1 or more and fit 32 bits, not %g",
                     settings.percents);
     double mode = settings.end_segment_mode;
     if (!isnan(mode) && mode != 0 && mode != 1)
         return FAIL(error, "CNCAEndSegMod must be 0 or 1, not %g", mode);
-    if (options->unit && !text_same(options->unit, trajectory->unit)) {
-        trajectory->unit = options->unit;
-        settings.count_size = stage_number(stage, "EncoderResolution");
-        if (!(settings.count_size > 0))
-            return FAIL(error,
-                        "to give the path in %s, say how large a count is with --set "
-                        "EncoderResolution=SIZE",
-                        options->unit);
-    }
+    for (size_t i = 0; i < trajectory->axis_count; i++)
+        if (!size_counts(trajectory, &trajectory->axes[i], options->unit, &settings.count_size[i],
+                         error))
+            return false;
+    trajectory_relate_units(trajectory);
     return agito_plan(&program, settings, trajectory, error);
 }
 

@@ -5,7 +5,8 @@
 
 #include "base/numeric.h"
 #include "base/units.h"
-#include "base/words.h"
+#include "engine/motion/axis_units.h"
+#include "engine/motion/profile.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,17 +18,14 @@ static const char CHANNEL[] = "Channel";
 
 enum { HEADER_LINES = 20 };
 
-static const char STREAM_UNITS[] =
-    "m|mm|um|µm|μm|nm|pm|deg|degree|degrees|°|mdeg|arcsec|rad|mrad|urad";
-
 // A tick is a picometre or a nanodegree.
 static bool ticks_of(const char *unit, double *ticks, Error *error) {
     if (text_same(unit, "ndeg")) {
         *ticks = 1;
         return true;
     }
-    if (word_matches(STREAM_UNITS, unit)) {
-        const Unit *known = unit_spelled(unit);
+    const Unit *known = unit_spelled(unit);
+    if (known && (known->kind == UNIT_LENGTH || known->kind == UNIT_ANGLE)) {
         *ticks =
             known->kind == UNIT_LENGTH ? round(known->size * 1e12) : known->size * (180e9 / PI);
         return true;
@@ -59,13 +57,17 @@ static Playing playing_of(Trajectory *trajectory, const TrajectoryOptions *optio
 }
 
 static void note_unchecked(const TrajectoryOptions *options, Trajectory *trajectory) {
-    const AxisLimits *limits = &trajectory->axes[0].limits;
+    bool unlimited = false;
+    for (size_t i = 0; i < trajectory->axis_count; i++) {
+        const AxisLimits *limits = &trajectory->axes[i].limits;
+        unlimited = unlimited || isinf(limits->velocity) || isinf(limits->acceleration);
+    }
     if (!(options->rate_hz > 0))
         findings_add(&trajectory->findings, SEVERITY_NOTE, "rate-assumed",
                      "A stream file does not hold its rate. Times and peaks are for %g Hz; give "
                      "another with --rate.",
                      DEFAULT_RATE_HZ);
-    if (isinf(limits->velocity) || isinf(limits->acceleration))
+    if (unlimited)
         findings_add(&trajectory->findings, SEVERITY_NOTE, "stream-limits-unknown",
                      "The MCS2 plays whatever it is sent. Give the positioners' limits as "
                      "--velocity and --acceleration to have them checked.");
@@ -79,7 +81,9 @@ static bool add_channels(const Stream *stream, const TrajectoryOptions *options,
                          Trajectory *trajectory, Error *error) {
     for (size_t i = 0; i < stream->channel_count; i++) {
         const char *name = text_format(trajectory->arena, "%s%d", CHANNEL, stream->channels[i]);
-        AxisLimits *limits = &trajectory_add_axis(trajectory, name)->limits;
+        TrajectoryAxis *axis = trajectory_add_axis(trajectory, name);
+        axis->unit = "mm";
+        AxisLimits *limits = &axis->limits;
         limits->velocity = options->velocity > 0 ? options->velocity : INFINITY;
         limits->acceleration = options->acceleration > 0 ? options->acceleration : INFINITY;
     }
@@ -102,48 +106,85 @@ static bool read_stream(const Source *source, const Lines *lines, const Trajecto
     (void)lines;
     Stream stream;
     Playing playing = playing_of(trajectory, options, true);
-    trajectory->unit = options->unit ? options->unit : "mm";
-    if (!ticks_of(trajectory->unit, &playing.ticks_per_unit, error) ||
-        !mcs2_frames_read(trajectory->arena, source, &stream, &trajectory->findings, error) ||
+    if (!mcs2_frames_read(trajectory->arena, source, &stream, &trajectory->findings, error) ||
         !add_channels(&stream, options, trajectory, error))
         return false;
+    bool stated = true;
+    for (size_t i = 0; i < trajectory->axis_count; i++) {
+        if (!ticks_of(trajectory->axes[i].unit, &playing.ticks_per_unit[i], error))
+            return false;
+        stated = stated && stage_physical_unit(trajectory->axes[i].stage);
+    }
     trajectory->geometric = stream.channel_count <= 3;
     stream_play(&stream, &playing, trajectory);
     stream_check_start(&playing, options->start_count ? options->start : NULL, trajectory);
     stream_check_ends(&playing, trajectory);
     note_unchecked(options, trajectory);
 
-    StreamError path = stream_error_estimate(&stream, &playing);
+    StreamError path = stream_error_estimate(trajectory, &stream, &playing);
     const TrajectoryFact facts[] = {
         {"mcs2.frames", "Frames", .number = (double)stream.frame_count},
-        {"mcs2.path_error", "Path error from the rate", "units", .number = path.distance},
+        {"mcs2.path_error", "Path error from the rate", "path", .number = path.distance},
         {"mcs2.path_error_time_s", .number = path.time_s},
         {"mcs2_intended_path", .text = "smooth through the frames", .origin = "assumed"},
     };
     for (size_t i = 0; i < COUNT_OF(facts); i++)
         trajectory_add_fact(trajectory, facts[i]);
-    add_setting(trajectory, (TrajectoryFact){"unit", .text = trajectory->unit}, options->unit);
+    const char *shared = trajectory_shared_unit(trajectory);
+    trajectory_add_fact(trajectory,
+                        (TrajectoryFact){"unit", .text = shared ? shared : "each axis's own",
+                                         .origin = options->unit ? "option"
+                                                   : stated      ? "the stages"
+                                                                 : "assumed"});
     return true;
 }
 
-// Encoder counts are first turned into mm or degrees, by EncoderResolution.
-static bool scale_of(Trajectory *trajectory, const TrajectoryOptions *options, double *ticks,
-                     Error *error) {
-    bool counts = text_same(trajectory->unit, "counts");
-    const char *unit = counts ? NULL : trajectory->unit;
+// Encoder counts are first turned into the stage's unit, by its own EncoderResolution.
+static bool scale_of(Trajectory *trajectory, const TrajectoryAxis *axis, double *ticks,
+                     bool *assumed, Error *error) {
+    Findings *findings = &trajectory->findings;
+    bool counts = text_same(axis->unit, "counts");
+    const char *unit = counts ? stage_physical_unit(axis->stage) : axis->unit;
+    if (!unit && trajectory_mixes_units(trajectory))
+        return FAIL(
+            error,
+            "%s has no Unit in its stage, though another axis has; a stream needs each axis's own",
+            axis->name);
     if (!ticks_of(unit ? unit : "mm", ticks, error))
         return false;
-    double count_size = counts ? stage_number(trajectory->axes[0].stage, "EncoderResolution") : 1;
+    double count_size = counts ? encoder_resolution(axis->stage) : 1;
     *ticks = count_size > 0 ? *ticks * count_size : ASSUMED_COUNT_TICKS;
-    if (!(count_size > 0))
-        findings_add(&trajectory->findings, SEVERITY_WARNING, "count-size-assumed",
-                     "The path is in encoder counts, and the stream takes each for 1 nm. Give "
-                     "their true size in mm with --set EncoderResolution=SIZE.");
-    else if (!trajectory->unit)
-        findings_add(&trajectory->findings, SEVERITY_NOTE, "unit-assumed",
+    *assumed = !unit || !(count_size > 0);
+    if (!(count_size > 0) && !findings_find(findings, "count-size-assumed"))
+        findings_add(findings, SEVERITY_WARNING, "count-size-assumed",
+                     "The path is in encoder counts, and the stream takes each for 1 nm where the "
+                     "stage does not say. Give their true size in mm with --set "
+                     "EncoderResolution=SIZE.");
+    else if (!counts && !unit && !findings_find(findings, "unit-assumed"))
+        findings_add(findings, SEVERITY_NOTE, "unit-assumed",
                      "The stream takes the positions for mm or degrees; else give --unit.");
-    add_setting(trajectory, (TrajectoryFact){"mcs2_picometres_per_unit", .number = *ticks},
-                options->unit && count_size > 0);
+    return true;
+}
+
+// One setting serves all axes, unless they differ.
+static bool scale_axes(Trajectory *trajectory, const TrajectoryOptions *options, Playing *playing,
+                       Error *error) {
+    static const char KEY[] = "mcs2_picometres_per_unit";
+    double *ticks = playing->ticks_per_unit;
+    bool assumed[TRAJECTORY_MAX_AXES], alike = true;
+    for (size_t i = 0; i < trajectory->axis_count; i++) {
+        if (!scale_of(trajectory, &trajectory->axes[i], &ticks[i], &assumed[i], error))
+            return false;
+        alike = alike && ticks[i] == ticks[0] && assumed[i] == assumed[0];
+    }
+    for (size_t i = 0; i < (alike ? min_size(1, trajectory->axis_count) : trajectory->axis_count);
+         i++) {
+        const char *key =
+            alike ? KEY : text_format(trajectory->arena, "%s.%s", trajectory->axes[i].name, KEY);
+        const char *origin = assumed[i] ? "assumed" : options->unit ? "option" : "the stages";
+        trajectory_add_fact(trajectory,
+                            (TrajectoryFact){key, .number = ticks[i], .origin = origin});
+    }
     return true;
 }
 
@@ -184,7 +225,7 @@ static bool write_stream(Trajectory *trajectory, const TrajectoryOptions *option
                          ExportedFiles *files, Error *error) {
     Stream stream;
     Playing playing = playing_of(trajectory, options, !trajectory->framed);
-    if (!scale_of(trajectory, options, &playing.ticks_per_unit, error) ||
+    if (!scale_axes(trajectory, options, &playing, error) ||
         !stream_sample(trajectory, &playing, &stream, error) ||
         !number_channels(trajectory, options, &stream, error))
         return false;
@@ -199,9 +240,9 @@ static bool write_stream(Trajectory *trajectory, const TrajectoryOptions *option
     StreamError path = stream_error(trajectory, &stream, &playing);
     const TrajectoryFact facts[] = {
         {"export.frames", "Frames exported", .number = (double)stream.frame_count},
-        {"export.path_error", "Path error from the rate", "units", .number = path.distance},
+        {"export.path_error", "Path error from the rate", "path", .number = path.distance},
         {"export.path_error_time_s", .number = path.time_s},
-        {"export.contour_error", isnan(path.contour) ? NULL : "Of that, off the path", "units",
+        {"export.contour_error", isnan(path.contour) ? NULL : "Of that, off the path", "path",
          .number = path.contour},
     };
     for (size_t i = 0; i < COUNT_OF(facts); i++)

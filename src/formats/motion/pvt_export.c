@@ -150,9 +150,10 @@ static double largest_distance(const Trajectory *copy, const Trajectory *origina
             const Piece *piece = &copy->pieces.items[i];
             double t = piece->duration_s * probe / ERROR_PROBES, squares = 0;
             for (size_t axis = 0; axis < copy->axis_count; axis++)
-                squares += square(piece_at(copy, i, axis, t).position -
-                                  trajectory_at(original, axis, piece->start_s + t).position);
-            largest = fmax(largest, squares);
+                squares += square(original->axes[axis].to_path *
+                                  (piece_at(copy, i, axis, t).position -
+                                   trajectory_at(original, axis, piece->start_s + t).position));
+            largest = squares <= largest ? largest : squares; // NaN without a common unit
         }
     return sqrt(largest);
 }
@@ -182,8 +183,8 @@ static bool check_file(Trajectory *trajectory, const char *type, const ExportedF
     trajectory_add_fact(trajectory, (TrajectoryFact){"export.elements", "Elements exported",
                                                      .number = (double)copy->pieces.count});
     trajectory_add_fact(trajectory,
-                        (TrajectoryFact){"export.path_error", "Largest error of the export",
-                                         "units", .number = largest_distance(copy, trajectory)});
+                        (TrajectoryFact){"export.path_error", "Largest error of the export", "path",
+                                         .number = largest_distance(copy, trajectory)});
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "formats/motion/trajectory_file.h"
 
 #include "base/words.h"
+#include "engine/motion/axis_units.h"
 #include "engine/motion/verify.h"
 
 #include <math.h>
@@ -149,12 +150,29 @@ bool trajectory_start_fits(const Trajectory *trajectory, const TrajectoryOptions
                 trajectory->axis_count, options->start_count);
 }
 
+// The limits are in the stage's unit, so --unit cannot stand against it: either might be meant.
+static bool find_unit(TrajectoryAxis *axis, const char *given, const char *usual, Error *error) {
+    const char *own = stage_physical_unit(axis->stage);
+    if (own && given && !same_unit(own, given))
+        return FAIL(error,
+                    "%s: %s is in %s, but --unit says %s; leave --unit out, and give each axis's "
+                    "numbers in its own unit",
+                    stage_where(axis->stage, "Unit"), axis->name, own, given);
+    axis->unit = given ? given : own ? own : usual ? usual : stage_text(axis->stage, "Unit");
+    return true;
+}
+
 bool trajectory_bind(Trajectory *trajectory, const TrajectoryOptions *options, const char *kind,
                      Error *error) {
     if (options->find_stages && !options->find_stages(options->context, trajectory, kind, error))
         return false;
-    for (size_t i = 0; i < trajectory->axis_count; i++)
-        limits_from_stage(trajectory->axes[i].stage, &trajectory->axes[i].limits);
+    for (size_t i = 0; i < trajectory->axis_count; i++) {
+        TrajectoryAxis *axis = &trajectory->axes[i];
+        limits_from_stage(axis->stage, &axis->limits);
+        if (!text_same(axis->unit, "counts") && !find_unit(axis, options->unit, axis->unit, error))
+            return false;
+    }
+    trajectory_relate_units(trajectory);
     if (kind)
         trajectory_check_backlash(trajectory);
     return true;

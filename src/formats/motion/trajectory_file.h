@@ -65,7 +65,8 @@ bool trajectory_export(Trajectory *trajectory, const char *type, const Trajector
 // Fails where a start is given, but not for each axis.
 bool trajectory_start_fits(const Trajectory *trajectory, const TrajectoryOptions *options,
                            Error *error);
-// For a reader, once it has added its axes: gives them their stages and those stages' limits.
+// For a reader, once it has added its axes: gives them their stages, with those stages' limits and
+// units. A unit that the reader has set serves where nothing else says; one of counts stays.
 bool trajectory_bind(Trajectory *trajectory, const TrajectoryOptions *options, const char *kind,
                      Error *error);
 // Fails, naming the element, where a number of the plan has overflowed.

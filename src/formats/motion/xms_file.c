@@ -298,8 +298,7 @@ static bool read_script(const Source *source, const Lines *lines, const Trajecto
     XmsScript script;
     XmsSettings settings = {options->velocity, options->acceleration, options->time_limit_s,
                             options->start_count ? options->start[0] : 0, options->assume};
-    trajectory->unit = options->unit ? options->unit : "mm";
-    trajectory_add_axis(trajectory, "Axis");
+    trajectory_add_axis(trajectory, "Axis")->unit = "mm";
     return xms_file_read(trajectory->arena, lines, &script, &trajectory->findings, error) &&
            trajectory_start_fits(trajectory, options, error) &&
            trajectory_bind(trajectory, options, NULL, error) &&

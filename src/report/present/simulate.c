@@ -31,9 +31,9 @@ static void add_axes(Document *document, const SimulationOutcome *outcome) {
 static void add_contour(Document *document, const SimulationOutcome *outcome) {
     Table *table =
         document_values(document, SHOW_SUMMARY, "Distance from the path", "contour_error");
-    table_value(table, (Field){"peak", "Peak contour error", "units"},
+    table_value(table, (Field){"peak", "Peak contour error", outcome->contour_unit},
                 cell_number(outcome->contour_peak));
-    table_value(table, (Field){"rms", "RMS contour error", "units"},
+    table_value(table, (Field){"rms", "RMS contour error", outcome->contour_unit},
                 cell_number(outcome->contour_rms));
 }
 

@@ -1,6 +1,7 @@
 #include "report/present/trajectory.h"
 
 #include "base/numeric.h"
+#include "engine/motion/axis_units.h"
 
 enum { DIGITS = TRAJECTORY_DIGITS, MOST_VIOLATIONS = 1000, SHOWN_PULSES = 10, SUMMARY_ROWS = 6 };
 // Of the travel: a position this near 0 is the rounding of a path that closes.
@@ -17,13 +18,14 @@ static void present_overview(Document *document, const Trajectory *trajectory,
     table_value(table, (Field){"type", "Type", NULL}, cell_text(trajectory->type));
     table_value(table, (Field){"duration_s", "Duration", "s"},
                 cell_precise(trajectory->duration_s, DIGITS));
-    table_value(table, (Field){"length", "Length", trajectory_unit(trajectory, "units")},
+    table_value(table, (Field){"length", "Length", trajectory_unit(trajectory, "path")},
                 cell_precise(verification->length, DIGITS));
     if (isfinite(factor))
         table_value(table, (Field){NULL, "Fastest allowed, all times scaled", "% of this speed"},
                     cell_number(100 * factor));
     document_key(document, cell_number(factor), "speed_factor");
-    document_key(document, cell_text(trajectory->unit), "unit");
+    document_key(document, cell_text(trajectory_shared_unit(trajectory)), "unit");
+    document_key(document, cell_text(trajectory->path_unit), "path_unit");
     for (size_t i = 0; i < trajectory->facts.count; i++) {
         const TrajectoryFact *fact = &trajectory->facts.items[i];
         if (fact->origin)
@@ -51,6 +53,7 @@ static void present_axes(Document *document, const Trajectory *trajectory,
         {"max_velocity", "Velocity", trajectory_unit(trajectory, "units/s")},
         {"max_acceleration", "Acceleration", trajectory_unit(trajectory, "units/s^2")},
         {"max_velocity_step", NULL, NULL},
+        {"unit", trajectory_mixes_units(trajectory) ? "Unit" : NULL, NULL},
     };
     static const size_t column_of[LIMIT_COUNT] = {1, 2, 4, 5};
     Table *table = document_records(document, SHOW_SUMMARY, "Travel and peaks", "axes", fields,
@@ -64,7 +67,8 @@ static void present_axes(Document *document, const Trajectory *trajectory,
                         position_cell(trajectory_end(trajectory, axis), extent->position),
                         cell_precise(extent->velocity.value, DIGITS),
                         cell_precise(extent->acceleration.value, DIGITS),
-                        cell_number(step > LIMIT_SLACK * extent->velocity.value ? step : 0)};
+                        cell_number(step > LIMIT_SLACK * extent->velocity.value ? step : 0),
+                        cell_text(trajectory->axes[axis].unit)};
         for (size_t i = 0; i < verification->violations.count; i++)
             if (verification->violations.items[i].axis == axis)
                 cells[column_of[verification->violations.items[i].kind]].emphasis = true;
@@ -126,7 +130,7 @@ static void present_first_pulses(Document *document, const Trajectory *trajector
     Field fields[2 + TRAJECTORY_MAX_AXES] = {{NULL, "Pulse", NULL}, {NULL, "Time", "s"}};
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
         fields[2 + axis] =
-            (Field){NULL, trajectory->axes[axis].name, trajectory_unit(trajectory, "units")};
+            (Field){NULL, trajectory->axes[axis].name, trajectory_axis_unit(trajectory, axis)};
     Table *table = document_grid(document, SHOW_REPORT, "The start of pulses.csv", fields,
                                  2 + trajectory->axis_count);
     for (size_t i = 0; i < min_size(pulses->times_s.count, SHOWN_PULSES); i++) {

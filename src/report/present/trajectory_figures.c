@@ -3,6 +3,7 @@
 #include "report/present/trajectory.h"
 
 #include "base/numeric.h"
+#include "engine/motion/axis_units.h"
 
 enum { PLOTTED_POINTS = 20000, MOST_MARKED = 400, SIGNALS = 3 };
 // A limit farther away than this share of the motion's own range would flatten the curves.
@@ -36,7 +37,7 @@ static void take_sample(const Trajectory *trajectory, size_t piece, double t, Sa
         samples->signal[axis][OF_POSITION][at] = state.position;
         samples->signal[axis][OF_VELOCITY][at] = state.velocity;
         samples->signal[axis][OF_ACCELERATION][at] = state.acceleration;
-        squares += square(state.velocity);
+        squares += square(trajectory->axes[axis].to_path * state.velocity);
     }
     samples->time_s[at] = trajectory->pieces.items[piece].start_s + t;
     samples->speed[at] = sqrt(squares);
@@ -64,6 +65,11 @@ static const char *label(const Plot *plot, const char *name, const char *unit) {
                        trajectory_unit(plot->trajectory, unit));
 }
 
+static const char *axis_label(const Plot *plot, size_t axis) {
+    return label(plot, plot->trajectory->axes[axis].name,
+                 trajectory_axis_unit(plot->trajectory, axis));
+}
+
 static double travel_of(const Plot *plot, size_t axis) {
     Range range = plot->verification->extents[axis].position;
     return range.high.value - range.low.value;
@@ -88,15 +94,18 @@ static void plot_path(const Plot *plot, const size_t *axes, const Pulses *pulses
     const Trajectory *trajectory = plot->trajectory;
     const Samples *samples = &plot->samples;
     Figure *figure =
-        document_figure(plot->document, "Path",
-                        (Scale){.label = label(plot, trajectory->axes[axes[0]].name, "units")});
-    figure->equal_scales = trajectory->geometric;
-    figure->caption = "The colour is the speed of all axes together.";
-    figure_panel(figure, (Scale){.label = label(plot, trajectory->axes[axes[1]].name, "units")});
+        document_figure(plot->document, "Path", (Scale){.label = axis_label(plot, axes[0])});
+    figure->equal_scales = trajectory->geometric && same_unit(trajectory->axes[axes[0]].unit,
+                                                              trajectory->axes[axes[1]].unit);
+    bool has_speed = !isnan(samples->speed[0]);
+    figure->caption = has_speed ? "The colour is the speed of all axes together."
+                                : "The axes measure different things, so the path has no speed.";
+    figure_panel(figure, (Scale){.label = axis_label(plot, axes[1])});
     const double *x = samples->signal[axes[0]][OF_POSITION],
                  *y = samples->signal[axes[1]][OF_POSITION];
-    figure_series(figure, (Series){label(plot, "Speed", "units/s"), SERIES_SHADED, COLOUR_AUTO,
-                                   samples->count, x, y, samples->speed});
+    figure_series(figure, has_speed ? (Series){label(plot, "Speed", "path/s"), SERIES_SHADED,
+                                               COLOUR_AUTO, samples->count, x, y, samples->speed}
+                                    : (Series){.count = samples->count, .x = x, .y = y});
     figure_mark(figure, (Mark){.kind = MARK_POINT, .label = "start", .x = x[0], .y = y[0]});
     if (pulses && pulses->count <= MOST_MARKED)
         mark_on_path(
@@ -149,17 +158,24 @@ static void mark_limits(const Plot *plot, Figure *figure, size_t axis, Derivativ
         mark_limit(figure, name, signal == OF_POSITION ? limits->low : -most, low, high);
 }
 
-static void plot_axes(const Plot *plot) {
+// Those in the unit of the axis `lead`.
+static void plot_axes(const Plot *plot, size_t lead) {
     static const char *const names[SIGNALS] = {"Position", "Velocity", "Acceleration"};
-    static const char *const units[SIGNALS] = {"units", "units/s", "units/s^2"};
+    static const char *const per_time[SIGNALS] = {"", "/s", "/s^2"};
     const Trajectory *trajectory = plot->trajectory;
-    Figure *figure =
-        document_figure(plot->document, "Axes against time", (Scale){.label = "Time (s)"});
+    const char *unit = trajectory_axis_unit(trajectory, lead);
+    const char *title = trajectory_mixes_units(trajectory)
+                            ? text_format(plot->document->arena, "Axes in %s against time", unit)
+                            : "Axes against time";
+    Figure *figure = document_figure(plot->document, title, (Scale){.label = "Time (s)"});
     figure->caption = "A limit is drawn where the motion comes near it. A step in the acceleration "
                       "is a jolt that can make the stage ring.";
     for (Derivative signal = 0; signal <= OF_ACCELERATION; signal++) {
-        figure_panel(figure, (Scale){.label = label(plot, names[signal], units[signal])});
-        for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
+        figure_panel(figure, (Scale){.label = text_format(figure->arena, "%s (%s%s)", names[signal],
+                                                          unit, per_time[signal])});
+        for (size_t axis = lead; axis < trajectory->axis_count; axis++) {
+            if (!same_unit(trajectory->axes[axis].unit, trajectory->axes[lead].unit))
+                continue;
             figure_series(
                 figure,
                 (Series){.label = signal == OF_POSITION ? trajectory->axes[axis].name : NULL,
@@ -212,7 +228,13 @@ void plot_trajectory(Document *document, const Trajectory *trajectory,
         return;
     Plot plot = {document, trajectory, verification, sample(document->arena, trajectory)};
     plot_paths(&plot, pulses);
-    plot_axes(&plot);
+    for (size_t axis = 0; axis < trajectory->axis_count; axis++) {
+        size_t lead = 0;
+        while (!same_unit(trajectory->axes[lead].unit, trajectory->axes[axis].unit))
+            lead++;
+        if (lead == axis)
+            plot_axes(&plot, lead);
+    }
     if (trajectory->outputs.count > 0)
         plot_outputs(&plot);
     if (pulses && pulses->times_s.count > 1)

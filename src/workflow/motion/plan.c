@@ -1,5 +1,6 @@
 #include "workflow/motion/plan.h"
 
+#include "engine/motion/axis_units.h"
 #include "engine/motion/jog.h"
 #include "engine/motion/profile.h"
 #include "engine/motion/verify.h"
@@ -102,6 +103,9 @@ static Trajectory *gear_slave(Job *job, const MotionRequest *request, Trajectory
     own->stage = positioner ? job_stage(job, positioner) : master->axes[axis].stage;
     if (!own->stage)
         return NULL;
+    own->unit = positioner ? stage_text(own->stage, "Unit") : master->axes[axis].unit;
+    own->unit = own->unit ? own->unit : request->unit.text;
+    trajectory_relate_units(slave);
     limits_from_stage(own->stage, &own->limits);
     trajectory_verify(master);
     slave->findings = master->findings;
@@ -136,6 +140,25 @@ static Trajectory *read_file(Job *job, const char *path, const TrajectoryOptions
     return trajectory;
 }
 
+static void note_mixed_units(Trajectory *trajectory, const TrajectoryOptions *options) {
+    Text text = {.arena = trajectory->arena};
+    for (size_t i = 0; i < trajectory->axis_count; i++) {
+        const TrajectoryAxis *axis = &trajectory->axes[i];
+        text_printf(&text, "%s%s in %s", i ? ", " : "", axis->name,
+                    axis->unit ? axis->unit : "no stated unit");
+    }
+    if (trajectory->path_unit)
+        text_printf(&text, ". Lengths along the path are in %s.", trajectory->path_unit);
+    else
+        text_printf(&text, ". The path has no length or speed.");
+    bool bare = options->velocity > 0 || options->acceleration > 0;
+    findings_add(&trajectory->findings, bare ? SEVERITY_WARNING : SEVERITY_NOTE, "mixed-units",
+                 "Each axis's numbers are in its own unit: %s%s", text.bytes,
+                 bare ? " --velocity and --acceleration apply to the bare numbers, so they mean "
+                        "another speed for each axis: check the peaks."
+                      : "");
+}
+
 Trajectory *motion_plan(Job *job, const MotionRequest *request, const char *path) {
     TrajectoryOptions options = motion_options(job, request);
     double *start = NEW(job->arena, double, TRAJECTORY_MAX_AXES);
@@ -149,9 +172,7 @@ Trajectory *motion_plan(Job *job, const MotionRequest *request, const char *path
                                        : read_file(job, path, &options);
     if (trajectory && request->slave.given)
         trajectory = gear_slave(job, request, trajectory);
-    if (trajectory && !trajectory->unit)
-        trajectory->unit = options.unit || trajectory->axis_count == 0
-                               ? options.unit
-                               : stage_text(trajectory->axes[0].stage, "Unit");
+    if (trajectory && trajectory_mixes_units(trajectory))
+        note_mixed_units(trajectory, &options);
     return trajectory;
 }

@@ -1,13 +1,25 @@
 #include "workflow/motion/remarks.h"
 
+#include "engine/motion/axis_units.h"
+
 #include <math.h>
 #include <string.h>
 
-const char *trajectory_unit(const Trajectory *trajectory, const char *unit) {
-    static const char GENERIC[] = "units";
-    if (!unit || !trajectory->unit || strncmp(unit, GENERIC, strlen(GENERIC)) != 0)
+// `unit` with `own` in place of its first word, where that is `generic`.
+static const char *spelled_out(Arena *arena, const char *unit, const char *generic,
+                               const char *own) {
+    if (!unit || strncmp(unit, generic, strlen(generic)) != 0)
         return unit;
-    return text_format(trajectory->arena, "%s%s", trajectory->unit, unit + strlen(GENERIC));
+    return text_format(arena, "%s%s", own ? own : "units", unit + strlen(generic));
+}
+
+const char *trajectory_unit(const Trajectory *trajectory, const char *unit) {
+    unit = spelled_out(trajectory->arena, unit, "units", trajectory_shared_unit(trajectory));
+    return spelled_out(trajectory->arena, unit, "path", trajectory->path_unit);
+}
+
+const char *trajectory_axis_unit(const Trajectory *trajectory, size_t axis) {
+    return trajectory->axes[axis].unit ? trajectory->axes[axis].unit : "units";
 }
 
 Cell trajectory_fact_cell(const TrajectoryFact *fact) {

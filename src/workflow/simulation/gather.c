@@ -130,7 +130,7 @@ bool simulation_gather(Job *job, const SimulateRequest *request, const Simulatio
     for (size_t i = 0; i < setup->count; i++) {
         Axis axis = gathered_axis(arena, &setup->axes[i], capture, divisor);
         const char *unit = stage_text(setup->axes[i].stage, "Unit");
-        unit = !unit && setup->trajectory ? setup->trajectory->unit : unit;
+        unit = !unit && setup->trajectory ? setup->trajectory->axes[i].unit : unit;
         axis.unit[ROLE_SETPOINT] = axis.unit[ROLE_POSITION] = axis.unit[ROLE_ERROR] = unit;
         LIST_PUSH(arena, &capture->axes, axis);
         for (const size_t *type = choice.types; type < choice.types + choice.count; type++)

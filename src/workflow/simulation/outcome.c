@@ -1,6 +1,7 @@
 #include "workflow/simulation/outcome.h"
 
 #include "base/numeric.h"
+#include "engine/motion/axis_units.h"
 #include "engine/motion/contour.h"
 #include "loop/poles.h"
 
@@ -67,7 +68,7 @@ static const char *failure_of(Job *job, const SimulatedAxis *axis, bool unstable
     return failure;
 }
 
-// The analysis finds the contour error of two or three positioners of one group.
+// The analysis finds the contour error of two or three positioners of one group and one unit.
 static bool analysis_has_path(const SimulatedAxis *axes, size_t count) {
     size_t group_length = strcspn(axes[0].name, ".") + 1;
     for (size_t i = 1; i < count; i++)
@@ -76,14 +77,27 @@ static bool analysis_has_path(const SimulatedAxis *axes, size_t count) {
     return count <= 3;
 }
 
+static const double *scaled(Arena *arena, const double *values, size_t count, double factor) {
+    if (factor == 1)
+        return values;
+    double *copy = NEW(arena, double, count);
+    for (size_t k = 0; k < count; k++)
+        copy[k] = factor * values[k];
+    return copy;
+}
+
 static void measure_contour(Arena *arena, const SimulationSetup *setup,
                             SimulationOutcome *outcome) {
     const double *planned[TRAJECTORY_MAX_AXES], *reached[TRAJECTORY_MAX_AXES];
-    for (size_t i = 0; i < setup->count; i++) {
-        planned[i] = setup->axes[i].run.setpoints.position;
-        reached[i] = setup->axes[i].run.position;
-    }
     size_t cycles = setup->axes[0].run.cycles;
+    for (size_t i = 0; i < setup->count; i++) {
+        double to_path = setup->trajectory->axes[i].to_path;
+        if (isnan(to_path))
+            return;
+        planned[i] = scaled(arena, setup->axes[i].run.setpoints.position, cycles, to_path);
+        reached[i] = scaled(arena, setup->axes[i].run.position, cycles, to_path);
+    }
+    outcome->contour_unit = setup->trajectory->path_unit ? setup->trajectory->path_unit : "units";
     const double *contour = contour_error(arena, planned, reached, setup->count, cycles);
     outcome->has_contour = true;
     outcome->contour_peak = array_peak(contour, cycles);
@@ -118,7 +132,8 @@ SimulationOutcome simulation_outcome(Job *job, const SimulationSetup *setup) {
             failure_of(job, &axes[i], outcome.axes[i].stability == STABILITY_UNSTABLE, stopped);
         outcome.failure = outcome.failure ? outcome.failure : failure;
     }
-    if (!analysis_has_path(axes, setup->count))
+    if (setup->trajectory &&
+        (!analysis_has_path(axes, setup->count) || trajectory_mixes_units(setup->trajectory)))
         measure_contour(job->arena, setup, &outcome);
     return outcome;
 }

@@ -19,6 +19,7 @@ typedef struct {
     AxisOutcome *axes;
     bool has_contour; // for axes in which the analysis sees no path
     double contour_peak, contour_rms;
+    const char *contour_unit;
     const char *failure; // the verdict on a run that failed, else NULL
 } SimulationOutcome;
 

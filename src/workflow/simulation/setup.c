@@ -1,6 +1,7 @@
 #include "workflow/simulation/setup.h"
 
 #include "base/numeric.h"
+#include "engine/motion/axis_units.h"
 #include "engine/motion/group_motion.h"
 #include "engine/motion/verify.h"
 #include "formats/calibration/compensation_files.h"
@@ -58,6 +59,11 @@ static bool find_axes(Job *job, const SimulateRequest *request, SimulationSetup 
         SimulatedAxis *axis = &setup->axes[i];
         if (!(axis->stage = trajectory ? trajectory->axes[i].stage : job_stage(job, NULL)))
             return false;
+        const char *unit = trajectory ? stage_physical_unit(axis->stage) : NULL;
+        if (unit && text_same(trajectory->axes[i].unit, "counts"))
+            return FAIL(&job->error,
+                        "%s is in encoder counts, and the stage of %s in %s; give --unit %s",
+                        trajectory->name, trajectory->axes[i].name, unit, unit);
         const char *name = trajectory ? trajectory->axes[i].name : axis->stage->positioner;
         axis->name = name && strchr(name, '.')
                          ? name

@@ -52,7 +52,7 @@ Test(verify, no_sample_passes_an_exact_extreme_and_some_come_near) {
         Trajectory *trajectory = trajectory_new(test_arena(), "", "");
         trajectory_add_axis(trajectory, "X");
         Quintic curve = random_quintic(random, 1);
-        Arc arc = {0, 1, 2, random_quintic(random, 2)};
+        Arc arc = {0, 1, {2, 2}, random_quintic(random, 2)};
         trajectory_add(trajectory, (Place){0}, 1, &curve, i % 2 ? &arc : NULL);
         double values[3][SAMPLES + 1];
         for (int k = 0; k <= SAMPLES; k++) {

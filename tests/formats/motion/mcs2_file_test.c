@@ -117,7 +117,7 @@ Test(mcs2_file, chords_leave_a_circle_by_its_sagitta) {
     Trajectory *circle = trajectory_new(test_arena(), "circle", "linearc");
     trajectory_add_axis(circle, "x")->start = 2;
     trajectory_add_axis(circle, "y");
-    trajectory_add(circle, (Place){0}, 1, (Quintic[2]){0}, &(Arc){0, 1, 2, {{0, TWO_PI}}});
+    trajectory_add(circle, (Place){0}, 1, (Quintic[2]){0}, &(Arc){0, 1, {2, 2}, {{0, TWO_PI}}});
     export(circle, (TrajectoryOptions){.rate_hz = 20});
     CHECK_RELATIVE(fact_number(circle, "export.contour_error"), 2 * (1 - cos(PI / 20)), 1e-6);
 }
