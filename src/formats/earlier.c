@@ -253,7 +253,7 @@ const char *earlier_folder(Arena *arena, const char *folder, const Earlier *earl
             newest = earlier_number(entry->d_name);
     if (names)
         closedir(names);
-    *present = newest > 0 &&
+    *present = newest > 0 && earlier->files.count > 0 &&
                holds_all(arena, text_format(arena, "%s/" NUMBERED "%lu", folder, newest), earlier);
     return text_format(arena, NUMBERED "%lu", *present ? newest : newest + 1);
 }

@@ -52,17 +52,14 @@ static bool cannot_stage(const Change *change, const char *name) {
                 strerror(errno));
 }
 
-static bool stage_file(const Change *change, const ResultFile *file) {
-    return staging_write(change->arena, &change->staging, "", file, NULL) ||
-           cannot_stage(change, file->name);
-}
-
 static bool stage_manifest(const Change *change, const char *name, const Manifest *old) {
     Text text = {.arena = change->arena};
     manifest_write(&text, old);
     manifest_write(&text, &change->written);
     manifest_write(&text, &change->earlier.staying);
-    return stage_file(change, &(ResultFile){name, text_string(&text), text.size});
+    ResultFile file = {name, text_string(&text), text.size};
+    return staging_write(change->arena, &change->staging, "", &file, NULL) ||
+           cannot_stage(change, MANIFEST_NAME);
 }
 
 // A second name needs no space. A file that can still be edited under another name is copied.
@@ -85,8 +82,8 @@ static bool stage_earlier(const Change *change) {
 
 static bool stage_all(const Change *change, bool with_earlier) {
     for (size_t i = 0; i < change->results.count; i++)
-        if (!stage_file(change, &change->results.files[i]))
-            return false;
+        if (!staging_write(change->arena, &change->staging, "", &change->results.files[i], NULL))
+            return cannot_stage(change, change->results.files[i].name);
     return stage_manifest(change, MANIFEST_NAME, &(Manifest){0}) &&
            (!with_earlier || stage_earlier(change)) &&
            (staging_flush(&change->staging) || cannot_stage(change, "")) &&

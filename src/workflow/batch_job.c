@@ -121,7 +121,7 @@ static BatchOutcome run_on(Arena *arena, const CommandRunner *runner, const Batc
     bool current = record.exists && strcmp(record.fingerprint, fingerprint) == 0;
     if (mode == JOB_ONLY_CHECK)
         return current ? JOB_UNCHANGED : JOB_MISSING;
-    if (mode == JOB_IF_CHANGED && current && record.exit_code != EXIT_BAD_INPUT)
+    if (mode == JOB_IF_CHANGED && current && !record.unhashed && record.exit_code != EXIT_BAD_INPUT)
         return JOB_UNCHANGED;
     record = run_line(arena, runner, &line, folder);
     record.fingerprint = batch_fingerprint(&sources, &line.plain, &line.paths, folder);

@@ -105,6 +105,7 @@ Test(keeping, a_batch_keeps_earlier_results_through_failures) {
     Run run = run_shell(BATCH "-o out");
     CHECK_EXIT(run, 0);
     CHECK_CONTAINS(run.err, "kept in out/gentle/earlier-1");
+    CHECK_CONTAINS(run.err, "2 run");
     CHECK_EXIT(run_shell("grep mine out/gentle/earlier-1/stages.ini && cp -r out before"), 0);
     CHECK(run_shell("(ulimit -f 1; " BATCH "--set Load=3 -o out)").exit_code != 0);
     CHECK_EXIT(run_shell("diff -r before/gentle out/gentle"), 0);

@@ -180,6 +180,7 @@ BatchRecord batch_record_read(Arena *arena, const char *batch_folder, const Batc
                           .exit_code = (int)json_integer_value(json_object_get(top, "exit")),
                           .message = text_at(arena, top, "message")};
     record.exists = record.fingerprint && json_member_number(top, "format") == JOB_FORMAT;
+    record.unhashed = !json_object_get(top, "sha256");
     if (record.exists)
         read_axes(arena, top, &record);
     json_decref(top);

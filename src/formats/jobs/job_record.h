@@ -15,6 +15,7 @@ typedef struct {
 
 typedef struct {
     bool exists;
+    bool unhashed; // left by release 1, like its result
     const char *fingerprint;
     int exit_code;
     const char *message; // the verdict, or why there is none
