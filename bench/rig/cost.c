@@ -140,7 +140,7 @@ static double respond(RigCost *cost, const Grid *grid, const RigCorrector *corre
         float power = (open + 1 + fabsf(open - 1)) / (2 * ((1 + re) * (1 + re) + im * im));
         peak = power > peak ? power : peak;
     }
-    return sqrt(peak);
+    return sqrtf(peak);
 }
 
 // 1 + L must cross the negative real axis as often upwards as downwards.
@@ -164,7 +164,7 @@ static double notch_loss_db(const RigCost *cost, const Grid *grid) {
         float share = logf(cost->open[i - 1]) / logf(cost->open[i - 1] / cost->open[i]);
         least = fminf(least, cost->notches[i - 1] * (1 - share) + cost->notches[i] * share);
     }
-    return -10 * log10(least);
+    return -10 * log10f(least);
 }
 
 // Returns the logarithm of the error, and gives that of the worse of points 4 and 5 over its limit.

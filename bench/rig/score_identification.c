@@ -176,7 +176,8 @@ static bool print_table(const RigScoring *scoring, const Card *cards) {
     bool standstill = scoring->family == RIG_BEARING && !scoring->moves;
     met &= rig_row("Inertia, worst error (%)", 100 * inertia_error, NAN, standstill ? 10 : NAN);
     rig_row("Intervals given", intervals, NAN, NAN);
-    met &= rig_row("95 % intervals that cover the truth (%)", 100 * covered / intervals, 92, 98);
+    met &= rig_row("95 % intervals that cover the truth (%)",
+                   intervals > 0 ? 100 * covered / intervals : 0, 92, 98);
     putchar('\n');
     return met;
 }
