@@ -1,8 +1,8 @@
 // What is known of a stage: a model for each condition it was measured in.
 #pragma once
 
-#include "engine/plant.h"
 #include "identify/frf.h"
+#include "loop/response.h"
 
 typedef struct {
     const char *name; // the capture that it came from, or a description; may be NULL
@@ -16,7 +16,12 @@ typedef struct {
     // What the bearings added to the plant's stiffness_per_s2 and drag_per_s in a capture at
     // standstill, as an equivalent spring and damper. The plant and the points are without them.
     double bearing_stiffness_per_s2, bearing_drag_per_s;
+    const Correction *correction; // set by tuning, where the model misses
 } KnownPlant;
+
+static inline double complex known_response(const KnownPlant *known, double frequency_hz) {
+    return response_at(&(Response){known->plant, known->correction, 1}, frequency_hz);
+}
 
 enum { PLANT_SET_MAX = 32 };
 

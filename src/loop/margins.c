@@ -17,14 +17,15 @@ typedef struct {
 } Point;
 
 typedef struct {
-    const Plant *plant;
+    const Response *response;
     const Transfer *corrector;
     Margins margins;
     double error_squares, noise_squares;
+    int encirclements; // of -1, clockwise, so far
 } Sweep;
 
 static Point point_at(const Sweep *sweep, double hz) {
-    Point point = {hz, plant_response(sweep->plant, hz), transfer_response(sweep->corrector, hz),
+    Point point = {hz, response_at(sweep->response, hz), transfer_response(sweep->corrector, hz),
                    0};
     point.loop = point.plant * point.corrector;
     return point;
@@ -52,7 +53,7 @@ static void add_crossover(Margins *margins, const Point *point, bool falling) {
         margins->crossover_hz = point->hz;
     margins->phase_margin_deg = fmin(margins->phase_margin_deg, margin_deg);
     // Falling in above the axis, or rising out below it, L passes -1 on the unstable side.
-    if (!margins->stable && falling == (cimag(point->loop) > 0))
+    if (falling == (cimag(point->loop) > 0))
         margin_deg = -margin_deg;
     if (margins->crossover_count < MARGINS_MAX_CROSSINGS)
         margins->crossovers[margins->crossover_count++] = (Crossing){point->hz, margin_deg};
@@ -114,6 +115,8 @@ static void take_step(Sweep *sweep, const Point *low, const Point *middle, const
         if (above_axis(from) != above_axis(to) && creal(from->loop) < 0) {
             Point crossing = bisect(sweep, *from, *to, above_axis);
             add_phase_crossing(&sweep->margins, &crossing);
+            if (creal(crossing.loop) < -1)
+                sweep->encirclements += above_axis(to) ? 1 : -1;
         }
     }
 }
@@ -135,9 +138,10 @@ static void sweep_between(Sweep *sweep, const Point *low, const Point *high, int
     }
 }
 
-// The next coarse point: no further than the next resonance.
-static double next_stop_hz(const Plant *plant, const ClosedLoopPoles *poles, double hz) {
-    double next_hz = hz * COARSE_RATIO;
+// The next coarse point: no further than the next resonance or measured point.
+static double next_stop_hz(const Response *response, const ClosedLoopPoles *poles, double hz) {
+    const Plant *plant = &response->plant;
+    double next_hz = fmin(hz * COARSE_RATIO, response_next_point_hz(response, hz));
     for (size_t i = 0; i < plant->mode_count + poles->count; i++) {
         double stop_hz = i < poles->count ? carg(poles->poles[i]) / (TWO_PI * plant->period_s)
                                           : plant->modes[i - poles->count].frequency_hz;
@@ -163,11 +167,12 @@ static double error_squares_below(const Sweep *sweep, Point upper) {
     return INFINITY;
 }
 
-Margins loop_margins(const Plant *plant, const Transfer *corrector) {
+Margins response_margins(const Response *response, const Transfer *corrector) {
+    const Plant *plant = &response->plant;
     enum { MOST_HALVINGS = 12 };
     Arena scratch = {0};
     ClosedLoopPoles poles = closed_loop_poles(&scratch, plant, corrector);
-    Sweep sweep = {.plant = plant,
+    Sweep sweep = {.response = response,
                    .corrector = corrector,
                    .margins = {.stable = poles_are_stable(&poles),
                                .pole_radius = poles.radius,
@@ -181,8 +186,10 @@ Margins loop_margins(const Plant *plant, const Transfer *corrector) {
     Point low = point_at(&sweep, LOWEST_CYCLES / plant->period_s);
     sweep.error_squares = error_squares_below(&sweep, low);
     note_peaks(&sweep.margins, &low);
+    // A third integrator starts L beyond -180 degrees, which is one crossing made already.
+    sweep.encirclements = above_unity(&low) && cimag(low.loop) > fmax(creal(low.loop), 0);
     while (low.hz < top_hz) {
-        Point high = point_at(&sweep, fmin(next_stop_hz(plant, &poles, low.hz), top_hz));
+        Point high = point_at(&sweep, fmin(next_stop_hz(response, &poles, low.hz), top_hz));
         sweep_between(&sweep, &low, &high, MOST_HALVINGS);
         low = high;
     }
@@ -190,6 +197,12 @@ Margins loop_margins(const Plant *plant, const Transfer *corrector) {
     arena_free(&scratch);
 
     Margins margins = sweep.margins;
+    if (response->correction) {
+        margins.stable = sweep.encirclements == 0 && creal(low.loop) > -1;
+        margins.pole_radius = NAN;
+    }
+    for (size_t i = 0; i < margins.crossover_count && margins.stable; i++)
+        margins.crossovers[i].margin = fabs(margins.crossovers[i].margin);
     margins.disturbance_error = margins.stable ? sqrt(sweep.error_squares) : INFINITY;
     margins.noise_gain = margins.stable ? sqrt(sweep.noise_squares * plant->period_s) : INFINITY;
     if (!margins.stable) {
@@ -197,4 +210,8 @@ Margins loop_margins(const Plant *plant, const Transfer *corrector) {
         margins.gain_margin_up_db = margins.gain_margin_down_db = NAN;
     }
     return margins;
+}
+
+Margins loop_margins(const Plant *plant, const Transfer *corrector) {
+    return response_margins(&(Response){*plant, NULL, 1}, corrector);
 }

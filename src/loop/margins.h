@@ -1,8 +1,8 @@
 // Stability and margins of the loop L = P C, with S = 1/(1 + L) and T = 1 - S.
 #pragma once
 
-#include "engine/plant.h"
 #include "engine/transfer.h"
+#include "loop/response.h"
 
 enum { MARGINS_MAX_CROSSINGS = 24 };
 
@@ -30,3 +30,5 @@ typedef struct {
 
 // The plant and the corrector have one period.
 Margins loop_margins(const Plant *plant, const Transfer *corrector);
+// A measured response has no poles: its stability is by Nyquist's criterion, and its radius NaN.
+Margins response_margins(const Response *response, const Transfer *corrector);

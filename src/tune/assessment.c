@@ -18,12 +18,16 @@ static LoopCases cases_for(Arena *arena, const PlantSet *plants, const Corrector
     return promise_cases(arena, plants, &limits, corrector, drift_steps);
 }
 
-static double pole_radius(const Plant *plant, const Transfer *transfer, bool *stable) {
+// Where stability is all that is asked, a model's poles will do.
+static Margins margins_of(const PlantSet *plants, const Corrector *corrector, const LoopCase *loop) {
+    Response response = case_response(plants, loop);
+    Transfer transfer = case_feedback(corrector, loop);
+    if (isfinite(loop->peak) || response.correction)
+        return response_margins(&response, &transfer);
     Arena scratch = {0};
-    ClosedLoopPoles poles = closed_loop_poles(&scratch, plant, transfer);
-    *stable = poles_are_stable(&poles);
+    ClosedLoopPoles poles = closed_loop_poles(&scratch, &response.plant, &transfer);
     arena_free(&scratch);
-    return poles.radius;
+    return (Margins){poles_are_stable(&poles), poles.radius, .ms = 0};
 }
 
 double outermost_pole(const PlantSet *plants, const Corrector *corrector,
@@ -32,13 +36,12 @@ double outermost_pole(const PlantSet *plants, const Corrector *corrector,
     LoopCases cases =
         cases_for(&scratch, plants, corrector, (Limits){.rival_forms = rival_forms}, 0);
     double radius = 0;
-    for (const LoopCase *loop = cases.items; loop < cases.items + cases.count; loop++) {
+    for (LoopCase *loop = cases.items; loop < cases.items + cases.count; loop++) {
         if (loop->drift != 1)
             continue;
-        Plant plant = case_plant(plants, loop);
-        Transfer transfer = case_feedback(corrector, loop);
-        bool stable = false;
-        radius = fmax(radius, pole_radius(&plant, &transfer, &stable));
+        loop->peak = INFINITY;
+        Margins margins = margins_of(plants, corrector, loop);
+        radius = fmax(radius, !isnan(margins.pole_radius) ? margins.pole_radius : margins.stable ? 0 : INFINITY);
     }
     arena_free(&scratch);
     return radius;
@@ -54,18 +57,6 @@ static double lowest_held_mode_hz(const Plant *plant, const Transfer *transfer, 
                 return plant->modes[i].frequency_hz;
         }
     return NAN;
-}
-
-// Where stability is all that is asked, the poles will do.
-static Margins margins_of(const PlantSet *plants, const Corrector *corrector,
-                          const LoopCase *loop) {
-    Plant plant = case_plant(plants, loop);
-    Transfer transfer = case_feedback(corrector, loop);
-    if (isfinite(loop->peak))
-        return loop_margins(&plant, &transfer);
-    Margins margins = {0};
-    margins.pole_radius = pole_radius(&plant, &transfer, &margins.stable);
-    return margins;
 }
 
 static void add_nominal(Assessment *assessment, const PlantSet *plants, const Limits *limits,
@@ -113,6 +104,15 @@ static void add_case(Assessment *assessment, const LoopCase *loop, const Margins
             fmin(assessment->filter_gain, least_filter_gain(&transfer, margins->crossover_hz));
 }
 
+// A measured response cannot be simulated. Saturation acts as a loss of gain with the integral at its
+// limit, so the loop has no limit cycle if it bears any such loss. It must also be quick enough.
+static bool bears_any_loss_of_gain(const PlantSet *plants, const Corrector *corrector, LoopCase loop) {
+    static const double SLOWEST_HZ = 1.5; // an error then falls to a fifth in well under 0.9 s
+    loop.saturation = 1;
+    Margins margins = margins_of(plants, corrector, &loop);
+    return !corrector->law->limit_key || (margins.stable && isnan(margins.gain_margin_down_db) && !(margins.crossover_hz < SLOWEST_HZ));
+}
+
 // Without friction, which is the harder test for swinging: under every form, and at both ends of
 // the drift. With it, which is the harder one for creeping back: once.
 static bool recovers_in(const PlantSet *plants, const Corrector *corrector, const Limits *limits,
@@ -121,7 +121,9 @@ static bool recovers_in(const PlantSet *plants, const Corrector *corrector, cons
     if (loop->bearings != BEARINGS_SLIDING || loop->far_from_target ||
         !(loop->drift == 1 || at_the_ends))
         return true;
-    Plant plant = case_plant(plants, loop), linear = plant_linear_part(&plant);
+    if (plants->items[loop->plant].correction)
+        return bears_any_loss_of_gain(plants, corrector, *loop);
+    Plant plant = case_response(plants, loop).plant, linear = plant_linear_part(&plant);
     Corrector formed = corrector_in_notch_form(corrector, loop->form);
     return recovers_from_knocks(&linear, &formed) &&
            (!case_is_nominal(loop) || plant.presliding == 0 ||

@@ -36,4 +36,5 @@ Assessment assess(const PlantSet *plants, const Corrector *corrector, const Limi
 Clause broken_clause(const Assessment *assessment, const Limits *limits, double tolerance);
 // The radius of the outermost closed-loop pole over the set: sliding, as measured and stuck, near
 // the target and far from it, under the corrector's own notch form and each of `rival_forms`.
+// A measured response has no poles, and counts as 0 when it is stable and as INFINITY when not.
 double outermost_pole(const PlantSet *plants, const Corrector *corrector, NotchFormSet rival_forms);

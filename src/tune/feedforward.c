@@ -15,8 +15,9 @@ BodySummary body_summary(const Identification *plants, size_t count) {
     BodySummary body = {.first_mode_hz = NAN};
     for (const Identification *one = plants; one < plants + count; one++) {
         const Plant *plant = &one->known.plant;
-        body.inertia += if_known(one->body.inertia) / (double)count;
-        body.viscous += if_known(one->body.viscous) / (double)count;
+        double share = one->known.model_misses ? NAN : 1 / (double)count;
+        body.inertia += share * if_known(one->body.inertia);
+        body.viscous += share * if_known(one->body.viscous);
         body.coulomb += (plant->coulomb > 0 &&
                                  !(one->body.coulomb.std > LARGEST_FRICTION_DOUBT * plant->coulomb)
                              ? plant->coulomb

@@ -12,7 +12,8 @@ static const double STABLE_PEAK = 8;
 typedef struct {
     const KnownPlant *known;
     const LoopCase *loop;
-    Plant plant, sliding; // of the case; and the rigid body of the nominal one
+    Response response; // of the case
+    Plant sliding;     // the rigid body of the nominal one
 } Tracing;
 
 static double distance_to_root(double hz, double natural_hz, double damping) {
@@ -21,7 +22,7 @@ static double distance_to_root(double hz, double natural_hz, double damping) {
 
 // P changes by about `step` over that share of the distance to its nearest pole or zero.
 static double next_hz(const Tracing *tracing, double step, double hz) {
-    const Plant *plant = &tracing->plant;
+    const Plant *plant = &tracing->response.plant;
     double reach = fmin(hz / 2, 1 / (TWO_PI * (plant->delay_s + plant->period_s)));
     if (plant->stiffness_per_s2 > 0) {
         double natural = sqrt(plant->stiffness_per_s2);
@@ -33,7 +34,7 @@ static double next_hz(const Tracing *tracing, double step, double hz) {
         if (mode->zero_hz > 0)
             reach = fmin(reach, distance_to_root(hz, mode->zero_hz, mode->zero_damping));
     }
-    double next = hz + step * reach;
+    double next = fmin(hz + step * reach, response_next_point_hz(&tracing->response, hz));
     for (size_t i = 0; i < 2; i++)
         if (hz < tracing->known->band_hz[i] && next > tracing->known->band_hz[i])
             next = tracing->known->band_hz[i];
@@ -45,10 +46,10 @@ static bool is_resonance(const Mode *mode, double frequency_hz) {
 }
 
 static bool has_ceiling(const Grid *grid, const Tracing *tracing, double hz) {
-    const Mode *modes = tracing->plant.modes;
+    const Mode *modes = tracing->response.plant.modes;
     double quiet_hz = grid->limits.quiet_above_hz, top_hz = tracing->known->band_hz[1];
     bool quiet = false;
-    for (size_t i = 0; i < tracing->plant.mode_count && quiet_hz > 0; i++)
+    for (size_t i = 0; i < tracing->response.plant.mode_count && quiet_hz > 0; i++)
         quiet |=
             tracing->known->plant.modes[i].frequency_hz > quiet_hz && is_resonance(&modes[i], hz);
     return tracing->loop->clause == CLAUSE_PEAK && (quiet || (top_hz > 0 && hz >= top_hz));
@@ -59,7 +60,7 @@ static double radius_at(const Grid *grid, const Tracing *tracing, double last_hz
     const LoopCase *loop = tracing->loop;
     double radius = uncertainty_radius(&grid->uncertainties[loop->plant], last_hz / loop->drift,
                                        hz / loop->drift);
-    Plant body = tracing->plant;
+    Plant body = tracing->response.plant;
     body.mode_count = 0;
     return (1 - grid->limits.doubt_relief) * radius *
            magnitude(plant_continuous_response(&body, hz)) /
@@ -74,10 +75,10 @@ static void add_point(Arena *arena, Grid *grid, const Tracing *tracing, double l
         LIST_PUSH(arena, &grid->blocks, (Lanes){0});
     LIST_PUSH(arena, &grid->frequency_hz, hz);
     Lanes *block = &grid->blocks.items[grid->blocks.count - 1];
-    double complex response = plant_response(&tracing->plant, hz);
+    double complex response = response_at(&tracing->response, hz);
     bool floored = case_is_nominal(tracing->loop) && !grid->limits.below_band &&
                    hz <= tracing->known->band_hz[0];
-    block->tangent[lane] = (float)portable_tan(PI * hz * tracing->plant.period_s);
+    block->tangent[lane] = (float)portable_tan(PI * hz * tracing->response.plant.period_s);
     block->re[lane] = (float)(creal(response) * grid->scale);
     block->im[lane] = (float)(cimag(response) * grid->scale);
     block->radius[lane] = (float)(radius_at(grid, tracing, last_hz, hz) * grid->scale);
@@ -85,14 +86,14 @@ static void add_point(Arena *arena, Grid *grid, const Tracing *tracing, double l
     block->floor[lane] = floored ? (float)FLOOR : 0;
     block->error_weight[lane] =
         (float)(2 * width_hz * norm_squared(response) / square(TWO_PI * hz * grid->error_scale));
-    block->noise_weight[lane] = (float)(2 * width_hz * tracing->plant.period_s);
+    block->noise_weight[lane] = (float)(2 * width_hz * tracing->response.plant.period_s);
 }
 
 // Well below any crossover only the error's integral matters, and that is smooth in log f.
 static void trace_curve(Arena *arena, Grid *grid, const LoopCase *loop) {
     static const double LOWEST = 1e-6, SPARSE_STEPS = 3.2;
     const KnownPlant *known = &grid->plants->items[loop->plant];
-    Tracing tracing = {known, loop, case_plant(grid->plants, loop), known->plant};
+    Tracing tracing = {known, loop, case_response(grid->plants, loop), known->plant};
     tracing.sliding.mode_count = 0;
     double share = case_is_nominal(loop) ? 1 / (double)grid->plants->count : 0;
     double top_hz = 0.498 / known->plant.period_s, lowest_hz = LOWEST / known->plant.period_s;

@@ -18,7 +18,8 @@ static void add(Listing *listing, LoopCase loop, Clause clause, double peak) {
 
 // From just beyond `from` to `to`, either way.
 static void add_drifts(Listing *listing, LoopCase loop, double from, double to, size_t steps) {
-    for (size_t i = 1; i <= steps && to > from && listing->known->plant.mode_count > 0; i++)
+    bool has_modes = listing->known->plant.mode_count > 0 || listing->known->correction;
+    for (size_t i = 1; i <= steps && to > from && has_modes; i++)
         for (int side = -1; side <= 1; side += 2) {
             loop.drift = 1 + side * (from + (to - from) * (double)i / (double)steps);
             add(listing, loop, loop.clause, loop.peak);
@@ -92,7 +93,7 @@ LoopCases saturated_cases(Arena *arena, const PlantSet *plants, const Limits *li
     return listing.cases;
 }
 
-Plant case_plant(const PlantSet *plants, const LoopCase *loop) {
+Response case_response(const PlantSet *plants, const LoopCase *loop) {
     const KnownPlant *known = &plants->items[loop->plant];
     Plant plant = plant_drifted(&known->plant, loop->drift);
     if (loop->bearings == BEARINGS_STUCK)
@@ -103,7 +104,7 @@ Plant case_plant(const PlantSet *plants, const LoopCase *loop) {
     }
     if (loop->saturation > 0)
         plant.gain *= loop->saturation;
-    return plant;
+    return (Response){plant, known->correction, loop->drift};
 }
 
 Transfer case_feedback(const Corrector *corrector, const LoopCase *loop) {

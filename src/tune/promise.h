@@ -62,7 +62,7 @@ LoopCases promise_cases(Arena *arena, const PlantSet *plants, const Limits *limi
 LoopCases saturated_cases(Arena *arena, const PlantSet *plants, const Limits *limits,
                           const Corrector *corrector);
 
-Plant case_plant(const PlantSet *plants, const LoopCase *loop);
+Response case_response(const PlantSet *plants, const LoopCase *loop);
 Transfer case_feedback(const Corrector *corrector, const LoopCase *loop);
 bool case_is_nominal(const LoopCase *loop);
 bool cases_share_plant(const LoopCase *a, const LoopCase *b);

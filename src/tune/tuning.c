@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "loop/manual_rule.h"
 #include "tune/gentle.h"
+#include "tune/measured_loop.h"
 #include "tune/settle.h"
 
 static const double WORTH_A_CHANGE = 0.05;
@@ -130,7 +131,9 @@ static Design settling_design(const Tuner *tuner, Optimizer *optimizer, const De
         if (starts[i].found)
             starts[count++] = starts[i];
     Design design = settle_fastest(optimizer, tuner->problem->move, starts, count);
-    return design.found ? design : tuner->tuning->best;
+    const Design *best = &tuner->tuning->best;
+    // Of two that settle equally soon, the one that rejects disturbances better.
+    return !design.found || variant_of(tuner, &best->assessment).move.summary.settling_s <= variant_of(tuner, &design.assessment).move.summary.settling_s ? *best : design;
 }
 
 static void propose(const Tuner *tuner, Optimizer *optimizer) {
@@ -186,6 +189,8 @@ static Limits limits_of(const TuningProblem *problem) {
 static bool has_resonance(const PlantSet *plants) {
     for (const KnownPlant *known = plants->items; known < plants->items + plants->count; known++) {
         double end_hz = measured_end_hz(known);
+        if (known->correction)
+            return true;
         for (size_t i = 0; i < known->plant.mode_count; i++)
             if (known->plant.modes[i].damping < RESONANT_DAMPING &&
                 (end_hz == 0 || known->plant.modes[i].frequency_hz <= end_hz))
@@ -198,8 +203,11 @@ Tuning tune(Arena *arena, const TuningProblem *problem) {
     Tuning tuning = {.outcome = TUNING_NONE,
                      .limits = limits_of(problem),
                      .body = body_summary(problem->plants, problem->plant_count)};
-    for (size_t i = 0; i < problem->plant_count; i++)
-        LIST_PUSH(arena, &tuning.plants, problem->plants[i].known);
+    for (size_t i = 0; i < problem->plant_count; i++) {
+        KnownPlant known = problem->plants[i].known;
+        known.correction = known.model_misses ? correction_of(arena, &known) : NULL;
+        LIST_PUSH(arena, &tuning.plants, known);
+    }
     Corrector base = base_corrector(problem, &tuning);
     Tuner tuner = {arena, problem, &tuning, space_new(&base, problem->kept)};
     if (!has_resonance(&tuning.plants))

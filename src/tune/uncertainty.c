@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "tune/measured_loop.h"
 
 static const double FADING_FROM = 0.25, WHOLE_RANGE = 0.35; // of the servo rate
 static const double MODEL_SIGMAS = 2, NOISE_SIGMAS = 3;
@@ -11,6 +12,8 @@ static const double BROAD_DAMPING = 0.2;
 // The peak of a full-strength resonance with 1 % damping. Held to the usual peaks, the loop stays
 // stable at 0.5 %, the least that bolted metal has.
 static const double UNSEEN_QUALITY = 50;
+// Over the rigid body: an encoder far from the centre of mass sees a tilt magnified.
+static const double STRONGEST_MODE = 4;
 // What a fit takes for a little less lag, where it is the tail of a mode further up.
 static const double ABSORBED_TAIL = 0.15;
 
@@ -19,10 +22,10 @@ static double radius_of_point(const KnownPlant *known, size_t i, double *proven)
     static const double LOW_END = 3, LARGEST_SHARE = 0.5;
     const Frf *frf = &known->measured;
     double hz = frf->frequency_hz[i];
-    double complex model = plant_response(&known->plant, hz);
+    double complex model = known_response(known, hz);
     double size = magnitude(model), distance = magnitude(frf->response[i] - model);
     *proven = fmax(0, distance - NOISE_SIGMAS * frf->std[i]);
-    double radius = MODEL_SIGMAS * known->model_std[i] + *proven;
+    double radius = *proven + (known->correction ? MODEL_SIGMAS * frf->std[i] + size * correction_doubt(known->correction, hz) : MODEL_SIGMAS * known->model_std[i]);
     // Doubt about the drag is doubt about 1/P: it never brings the plant near 0, as a large disc
     // would.
     if (hz < LOW_END * known->band_hz[0])
@@ -92,17 +95,17 @@ static void describe_edge(Uncertainty *uncertainty) {
     double edge_hz = uncertainty->edge_hz = reach_hz(known, POORLY_MEASURED);
     Frf last = frf_within(&known->measured, LAST_PART * edge_hz, edge_hz);
     double model_gain =
-        magnitude(plant_response(&known->plant, edge_hz)) / body_gain(uncertainty, edge_hz);
+        magnitude(known_response(known, edge_hz)) / body_gain(uncertainty, edge_hz);
     double log_gains = 0, misfits = 0;
     for (size_t i = 0; i < last.count; i++) {
-        double complex model = plant_response(&known->plant, last.frequency_hz[i]);
+        double complex model = known_response(known, last.frequency_hz[i]);
         double size = fmax(magnitude(last.response[i]), last.std[i]);
         log_gains += portable_log(size / body_gain(uncertainty, last.frequency_hz[i]));
         misfits += (magnitude(last.response[i] - model) + last.std[i]) / size;
     }
     double count = (double)last.count;
     uncertainty->edge_gain = last.count ? portable_exp(log_gains / count) : model_gain;
-    uncertainty->edge_slack = last.count == 0 || hints_at_more(&known->plant, edge_hz)
+    uncertainty->edge_slack = last.count == 0 || known->correction || hints_at_more(&known->plant, edge_hz)
                                   ? 1
                                   : fmin(1, ABSORBED_TAIL + misfits / count);
 }
@@ -116,13 +119,15 @@ Uncertainty uncertainty_of(Arena *arena, const KnownPlant *known) {
 }
 
 // A mode at f that takes the share r of the rigid body adds r / ((f/edge)^2 - 1) of it at the edge,
-// and peaks at r times its quality. So the slack at the edge bounds r, and r is at most 1.
+// and peaks at r times its quality. So the slack at the edge bounds r. Unless the data hints at
+// more, r is at most 1.
 static double unseen_radius(const Uncertainty *uncertainty, double hz) {
     double strength =
         uncertainty->edge_gain * uncertainty->edge_slack * (square(hz / uncertainty->edge_hz) - 1);
-    strength = fmin(strength, fmax(1, uncertainty->edge_gain));
+    double most = uncertainty->edge_slack < 1 ? 1 : STRONGEST_MODE;
+    strength = fmin(strength, most * fmax(1, uncertainty->edge_gain));
     return fmax(UNSEEN_QUALITY * strength * body_gain(uncertainty, hz),
-                magnitude(plant_continuous_response(&uncertainty->known->plant, hz)));
+                magnitude(known_response(uncertainty->known, hz)));
 }
 
 static size_t first_point_from(const Frf *frf, double hz) {
@@ -158,9 +163,9 @@ double uncertainty_radius(const Uncertainty *uncertainty, double from_hz, double
     if (frf->count == 0 || (uncertainty->end_hz > 0 && hz > uncertainty->end_hz))
         return beyond_edge ? unseen_radius(uncertainty, hz) : 0;
     if (hz <= frf->frequency_hz[0])
-        return magnitude(plant_response(&known->plant, hz)) *
+        return magnitude(known_response(known, hz)) *
                fmin(uncertainty->radii[0] /
-                        magnitude(plant_response(&known->plant, frf->frequency_hz[0])),
+                        magnitude(known_response(known, frf->frequency_hz[0])),
                     LARGEST_SHARE_BELOW);
     double measured = largest_between(frf, uncertainty->radii, from_hz, hz);
     if (!beyond_edge)

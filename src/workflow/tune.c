@@ -68,13 +68,20 @@ static void set_noise_limit(Job *job, const LoadedPlants *loaded, TuningProblem 
                                loaded->units.position, "encoder step and capture"});
 }
 
+static bool has_models(const TuningProblem *problem, Error *error) {
+    for (size_t i = 0; i < problem->plant_count; i++)
+        if (problem->plants[i].known.model_misses)
+            return FAIL(error, "a move is simulated on a model, and none fits %s", problem->plants[i].known.name);
+    return true;
+}
+
 // A move that was asked for must be possible; the typical one is left out where it is not.
 static bool plan_move(Job *job, const TuneRequest *request, const LoadedPlants *loaded,
                       TuningProblem *problem) {
     TestMove *move = NEW(job->arena, TestMove, 1);
     double window = job_number(job, &request->window), distance = job_number(job, &request->move);
     Error error;
-    if (test_move_plan(job->arena, loaded->stage, &loaded->corrector,
+    if (has_models(problem, &error) && test_move_plan(job->arena, loaded->stage, &loaded->corrector,
                        &problem->plants[0].known.plant, distance, window, move, &error)) {
         problem->move = move;
         job_setting(job, (Setting){"move", cell_precise(move->distance, 10), loaded->units.position,

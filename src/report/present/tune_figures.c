@@ -32,7 +32,7 @@ static void add_line(Sheet *sheet, const Variant *variant, Series look) {
     variant->assessment.corrector.law->feedback(&variant->assessment.corrector, &feedback);
     for (size_t i = 0; i < loop.count; i++) {
         double complex l =
-            plant_response(plant, loop.hz[i]) * transfer_response(&feedback, loop.hz[i]);
+            known_response(sheet->known, loop.hz[i]) * transfer_response(&feedback, loop.hz[i]);
         bode_set(&line->loop, i, l);
         bode_set(&line->sensitivity, i, complex_divide(1, 1 + l));
         bode_set(&line->complementary, i, complex_divide(l, 1 + l));
@@ -214,6 +214,7 @@ void present_tune_figures(Document *document, const TuneResult *result) {
     add_loop_bode(&sheet);
     add_nyquist(&sheet);
     add_sensitivity(&sheet);
-    add_disturbance(&sheet);
+    if (!sheet.known->correction)
+        add_disturbance(&sheet);
     add_move(&sheet);
 }
