@@ -20,7 +20,7 @@ typedef struct {
 } KnownPlant;
 
 static inline double complex known_response(const KnownPlant *known, double frequency_hz) {
-    return response_at(&(Response){known->plant, known->correction, 1}, frequency_hz);
+    return response_value(&(Response){known->plant, known->correction, 1}, frequency_hz);
 }
 
 enum { PLANT_SET_MAX = 32 };

@@ -25,7 +25,7 @@ typedef struct {
 } Sweep;
 
 static Point point_at(const Sweep *sweep, double hz) {
-    Point point = {hz, response_at(sweep->response, hz), transfer_response(sweep->corrector, hz),
+    Point point = {hz, response_value(sweep->response, hz), transfer_response(sweep->corrector, hz),
                    0};
     point.loop = point.plant * point.corrector;
     return point;

@@ -18,7 +18,7 @@ static double complex log_ratio_at(const Correction *correction, double hz) {
     return value[i] + (value[i + 1] - value[i]) * ((hz - at[i]) / (at[i + 1] - at[i]));
 }
 
-double complex response_at(const Response *response, double frequency_hz) {
+double complex response_value(const Response *response, double frequency_hz) {
     double complex model = plant_response(&response->plant, frequency_hz);
     if (!response->correction)
         return model;
@@ -34,5 +34,6 @@ double response_next_point_hz(const Response *response, double frequency_hz) {
     double hz = frequency_hz / response->drift * (1 + 1e-9);
     if (hz >= at[correction->count - 1])
         return INFINITY;
-    return response->drift * at[hz < at[0] ? 0 : gsl_interp_bsearch(at, hz, 0, correction->count - 1) + 1];
+    return response->drift *
+           at[hz < at[0] ? 0 : gsl_interp_bsearch(at, hz, 0, correction->count - 1) + 1];
 }

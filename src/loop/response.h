@@ -1,5 +1,5 @@
-// A plant's frequency response: that of its model, or, where no model fits, the measured one. That is
-// kept as a correction of the model, which carries it between and beyond the measured points.
+// A plant's frequency response: that of its model, or, where no model fits, the measured one. That
+// is kept as a correction of the model, which carries it between and beyond the measured points.
 #pragma once
 
 #include "engine/plant.h"
@@ -16,6 +16,6 @@ typedef struct {
     double drift;                 // the factor on its frequencies
 } Response;
 
-double complex response_at(const Response *response, double frequency_hz);
+double complex response_value(const Response *response, double frequency_hz);
 // The next measured point above a frequency; INFINITY for none.
 double response_next_point_hz(const Response *response, double frequency_hz);

@@ -19,7 +19,8 @@ static LoopCases cases_for(Arena *arena, const PlantSet *plants, const Corrector
 }
 
 // Where stability is all that is asked, a model's poles will do.
-static Margins margins_of(const PlantSet *plants, const Corrector *corrector, const LoopCase *loop) {
+static Margins margins_of(const PlantSet *plants, const Corrector *corrector,
+                          const LoopCase *loop) {
     Response response = case_response(plants, loop);
     Transfer transfer = case_feedback(corrector, loop);
     if (isfinite(loop->peak) || response.correction)
@@ -41,7 +42,9 @@ double outermost_pole(const PlantSet *plants, const Corrector *corrector,
             continue;
         loop->peak = INFINITY;
         Margins margins = margins_of(plants, corrector, loop);
-        radius = fmax(radius, !isnan(margins.pole_radius) ? margins.pole_radius : margins.stable ? 0 : INFINITY);
+        radius = fmax(radius, !isnan(margins.pole_radius) ? margins.pole_radius
+                              : margins.stable            ? 0
+                                                          : INFINITY);
     }
     arena_free(&scratch);
     return radius;
@@ -104,13 +107,16 @@ static void add_case(Assessment *assessment, const LoopCase *loop, const Margins
             fmin(assessment->filter_gain, least_filter_gain(&transfer, margins->crossover_hz));
 }
 
-// A measured response cannot be simulated. Saturation acts as a loss of gain with the integral at its
-// limit, so the loop has no limit cycle if it bears any such loss. It must also be quick enough.
-static bool bears_any_loss_of_gain(const PlantSet *plants, const Corrector *corrector, LoopCase loop) {
+// A measured response cannot be simulated. Saturation acts as a loss of gain with the integral at
+// its limit, so the loop has no limit cycle if it bears any such loss. It must also be quick
+// enough.
+static bool bears_any_loss_of_gain(const PlantSet *plants, const Corrector *corrector,
+                                   LoopCase loop) {
     static const double SLOWEST_HZ = 1.5; // an error then falls to a fifth in well under 0.9 s
     loop.saturation = 1;
     Margins margins = margins_of(plants, corrector, &loop);
-    return !corrector->law->limit_key || (margins.stable && isnan(margins.gain_margin_down_db) && !(margins.crossover_hz < SLOWEST_HZ));
+    return !corrector->law->limit_key || (margins.stable && isnan(margins.gain_margin_down_db) &&
+                                          !(margins.crossover_hz < SLOWEST_HZ));
 }
 
 // Without friction, which is the harder test for swinging: under every form, and at both ends of

@@ -75,7 +75,7 @@ static void add_point(Arena *arena, Grid *grid, const Tracing *tracing, double l
         LIST_PUSH(arena, &grid->blocks, (Lanes){0});
     LIST_PUSH(arena, &grid->frequency_hz, hz);
     Lanes *block = &grid->blocks.items[grid->blocks.count - 1];
-    double complex response = response_at(&tracing->response, hz);
+    double complex response = response_value(&tracing->response, hz);
     bool floored = case_is_nominal(tracing->loop) && !grid->limits.below_band &&
                    hz <= tracing->known->band_hz[0];
     block->tangent[lane] = (float)portable_tan(PI * hz * tracing->response.plant.period_s);

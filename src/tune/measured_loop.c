@@ -18,21 +18,26 @@ const Correction *correction_of(Arena *arena, const KnownPlant *known) {
     for (size_t i = 0; i < frf->count; i++) {
         if (!(frf_relative_std(frf, i) <= LARGEST_STD))
             continue;
-        double complex ratio = complex_divide(frf->response[i], plant_response(&known->plant, frf->frequency_hz[i]));
-        phase += (float)carg(ratio * conj(last)); // without the last bits, which differ between processors
+        double complex ratio =
+            complex_divide(frf->response[i], plant_response(&known->plant, frf->frequency_hz[i]));
+        phase += (float)carg(ratio *
+                             conj(last)); // without the last bits, which differ between processors
         last = ratio;
         hz[count] = frf->frequency_hz[i];
         log_ratio[count++] = complex_of(portable_log(magnitude(ratio)), phase);
     }
-    return count < 3 ? NULL : arena_copy(arena, &(Correction){count, hz, log_ratio}, 1, sizeof(Correction));
+    return count < 3
+               ? NULL
+               : arena_copy(arena, &(Correction){count, hz, log_ratio}, 1, sizeof(Correction));
 }
 
-// A parabola leaves its chord by an eighth of its second difference; four times that allows for sharper
-// bends. A jump is a resonance between two points, whose peak may be well above both.
+// A parabola leaves its chord by an eighth of its second difference; four times that allows for
+// sharper bends. A jump is a resonance between two points, whose peak may be well above both.
 double correction_doubt(const Correction *correction, double frequency_hz) {
     static const double JUMP = 0.7;
     size_t last = correction->count - 1;
-    size_t i = clamp((double)gsl_interp_bsearch(correction->frequency_hz, frequency_hz, 0, last), 1, (double)last - 1);
+    size_t i = clamp((double)gsl_interp_bsearch(correction->frequency_hz, frequency_hz, 0, last), 1,
+                     (double)last - 1);
     const double complex *at = &correction->log_ratio[i];
     double step = fmax(magnitude(at[1] - at[0]), magnitude(at[0] - at[-1]));
     return magnitude(at[1] - 2 * at[0] + at[-1]) / 2 + (step > JUMP ? step : 0);

@@ -133,7 +133,10 @@ static Design settling_design(const Tuner *tuner, Optimizer *optimizer, const De
     Design design = settle_fastest(optimizer, tuner->problem->move, starts, count);
     const Design *best = &tuner->tuning->best;
     // Of two that settle equally soon, the one that rejects disturbances better.
-    return !design.found || variant_of(tuner, &best->assessment).move.summary.settling_s <= variant_of(tuner, &design.assessment).move.summary.settling_s ? *best : design;
+    return !design.found || variant_of(tuner, &best->assessment).move.summary.settling_s <=
+                                variant_of(tuner, &design.assessment).move.summary.settling_s
+               ? *best
+               : design;
 }
 
 static void propose(const Tuner *tuner, Optimizer *optimizer) {

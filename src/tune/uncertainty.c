@@ -25,7 +25,10 @@ static double radius_of_point(const KnownPlant *known, size_t i, double *proven)
     double complex model = known_response(known, hz);
     double size = magnitude(model), distance = magnitude(frf->response[i] - model);
     *proven = fmax(0, distance - NOISE_SIGMAS * frf->std[i]);
-    double radius = *proven + (known->correction ? MODEL_SIGMAS * frf->std[i] + size * correction_doubt(known->correction, hz) : MODEL_SIGMAS * known->model_std[i]);
+    double radius =
+        *proven + (known->correction
+                       ? MODEL_SIGMAS * frf->std[i] + size * correction_doubt(known->correction, hz)
+                       : MODEL_SIGMAS * known->model_std[i]);
     // Doubt about the drag is doubt about 1/P: it never brings the plant near 0, as a large disc
     // would.
     if (hz < LOW_END * known->band_hz[0])
@@ -94,8 +97,7 @@ static void describe_edge(Uncertainty *uncertainty) {
     const KnownPlant *known = uncertainty->known;
     double edge_hz = uncertainty->edge_hz = reach_hz(known, POORLY_MEASURED);
     Frf last = frf_within(&known->measured, LAST_PART * edge_hz, edge_hz);
-    double model_gain =
-        magnitude(known_response(known, edge_hz)) / body_gain(uncertainty, edge_hz);
+    double model_gain = magnitude(known_response(known, edge_hz)) / body_gain(uncertainty, edge_hz);
     double log_gains = 0, misfits = 0;
     for (size_t i = 0; i < last.count; i++) {
         double complex model = known_response(known, last.frequency_hz[i]);
@@ -105,9 +107,10 @@ static void describe_edge(Uncertainty *uncertainty) {
     }
     double count = (double)last.count;
     uncertainty->edge_gain = last.count ? portable_exp(log_gains / count) : model_gain;
-    uncertainty->edge_slack = last.count == 0 || known->correction || hints_at_more(&known->plant, edge_hz)
-                                  ? 1
-                                  : fmin(1, ABSORBED_TAIL + misfits / count);
+    uncertainty->edge_slack =
+        last.count == 0 || known->correction || hints_at_more(&known->plant, edge_hz)
+            ? 1
+            : fmin(1, ABSORBED_TAIL + misfits / count);
 }
 
 Uncertainty uncertainty_of(Arena *arena, const KnownPlant *known) {
@@ -164,8 +167,7 @@ double uncertainty_radius(const Uncertainty *uncertainty, double from_hz, double
         return beyond_edge ? unseen_radius(uncertainty, hz) : 0;
     if (hz <= frf->frequency_hz[0])
         return magnitude(known_response(known, hz)) *
-               fmin(uncertainty->radii[0] /
-                        magnitude(known_response(known, frf->frequency_hz[0])),
+               fmin(uncertainty->radii[0] / magnitude(known_response(known, frf->frequency_hz[0])),
                     LARGEST_SHARE_BELOW);
     double measured = largest_between(frf, uncertainty->radii, from_hz, hz);
     if (!beyond_edge)

@@ -71,7 +71,8 @@ static void set_noise_limit(Job *job, const LoadedPlants *loaded, TuningProblem 
 static bool has_models(const TuningProblem *problem, Error *error) {
     for (size_t i = 0; i < problem->plant_count; i++)
         if (problem->plants[i].known.model_misses)
-            return FAIL(error, "a move is simulated on a model, and none fits %s", problem->plants[i].known.name);
+            return FAIL(error, "a move is simulated on a model, and none fits %s",
+                        problem->plants[i].known.name);
     return true;
 }
 
@@ -81,7 +82,8 @@ static bool plan_move(Job *job, const TuneRequest *request, const LoadedPlants *
     TestMove *move = NEW(job->arena, TestMove, 1);
     double window = job_number(job, &request->window), distance = job_number(job, &request->move);
     Error error;
-    if (has_models(problem, &error) && test_move_plan(job->arena, loaded->stage, &loaded->corrector,
+    if (has_models(problem, &error) &&
+        test_move_plan(job->arena, loaded->stage, &loaded->corrector,
                        &problem->plants[0].known.plant, distance, window, move, &error)) {
         problem->move = move;
         job_setting(job, (Setting){"move", cell_precise(move->distance, 10), loaded->units.position,

@@ -47,9 +47,12 @@ static void judge_evidence(Findings *findings, const KnownPlant *known) {
     double end_hz = measured_end_hz(known);
     if (known->correction)
         findings_add(findings, SEVERITY_WARNING, "tuned-on-measurement",
-                     "No model fits %s, so the tuning rests on the measured response itself. Stability is by "
-                     "Nyquist's criterion, which takes the stage to be stable without feedback. No move or knock "
-                     "could be simulated, and the feedforward is left as it is.", name);
+                     "No model fits %s, so the tuning rests on the measured response itself. "
+                     "Stability is by "
+                     "Nyquist's criterion, which takes the stage to be stable without feedback. No "
+                     "move or knock "
+                     "could be simulated, and the feedforward is left as it is.",
+                     name);
     if (known->band_hz[1] == 0)
         findings_add(findings, SEVERITY_NOTE, "model-unmeasured",
                      "%s is a model with no measurement, and is taken at its word: a resonance "
@@ -172,7 +175,8 @@ static void give_verdict(Job *job, const Judged *judged) {
                 tuning->plants.count > 1 && tuning->before.exists && !judged->problem->settle
                     ? ", on the plant that gains least"
                     : "",
-                tuning->plants.items[0].correction ? "measured response" : "model", after->corrector.law->limit_key ? ", it comes back from a knock" : "", after->peak,
+                tuning->plants.items[0].correction ? "measured response" : "model",
+                after->corrector.law->limit_key ? ", it comes back from a knock" : "", after->peak,
                 drifts ? text_format(job->arena, " with the resonances %g %% off",
                                      100 * judged->problem->drift)
                        : "",

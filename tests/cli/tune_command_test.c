@@ -142,8 +142,8 @@ Test(tune_command, the_scripts_run_in_tcl_and_set_the_proposal_and_the_old_value
 }
 
 Test(tune_command, the_settling_goal_settles_sooner_within_the_same_limits) {
-    Run usual = RUN_STAGELAB("tune %s --move 1 --window 2e-5 " QUICK, example());
-    Run settle = RUN_STAGELAB("tune %s --goal settle --move 1 --window 2e-5 " QUICK, example());
+    Run usual = RUN_STAGELAB("tune %s --move 0.1 --window 3e-5 " QUICK, example());
+    Run settle = RUN_STAGELAB("tune %s --goal settle --move 0.1 --window 3e-5 " QUICK, example());
     CHECK_EXIT(settle, 0);
     CHECK(json_number_at(settle.json, "after.move.settling_s") <
           0.8 * json_number_at(usual.json, "after.move.settling_s"));

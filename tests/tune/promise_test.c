@@ -10,7 +10,8 @@ static const Limits USUAL = {2, 0.03, INFINITY, .rival_forms = NOTCH_FORMS_ALL -
 static const Plant MASS = {1e-4, BODY_INERTIA, 1, 1, .delay_s = 1e-4};
 
 static Corrector pid(const char *words) {
-    return corrector_from_words(text_format(test_arena(), "CorrectorType=PIDFFAcceleration AccelerationLimit=5000 KS=0.8 %s", words));
+    return corrector_from_words(text_format(
+        test_arena(), "CorrectorType=PIDFFAcceleration AccelerationLimit=5000 KS=0.8 %s", words));
 }
 
 static Clause broken_on(const KnownPlant *known, const Corrector *corrector, Limits limits) {
@@ -24,7 +25,8 @@ Test(promise, each_notch_form_has_its_gain_and_its_width) {
     const double widths_hz[NOTCH_FORM_COUNT] = {20, 20, 40, 10, 20, 20};
     for (size_t form = 0; form < NOTCH_FORM_COUNT; form++) {
         Transfer deep = {.period_s = 1e-5}, shallow = deep;
-        Biquad filters[] = {NOTCH_FORMS[form].design((Notch){200, 20, 0}, 1e-5), NOTCH_FORMS[form].design((Notch){200, 20, 0.25}, 1e-5)};
+        Biquad filters[] = {NOTCH_FORMS[form].design((Notch){200, 20, 0}, 1e-5),
+                            NOTCH_FORMS[form].design((Notch){200, 20, 0.25}, 1e-5)};
         biquad_append(&filters[0], &deep);
         biquad_append(&filters[1], &shallow);
         double half = widths_hz[form] / 2, upper_hz = half + sqrt(square(half) + square(200));
@@ -34,14 +36,16 @@ Test(promise, each_notch_form_has_its_gain_and_its_width) {
 }
 
 Test(promise, an_unwarped_notch_lies_where_tustins_rule_puts_it) {
-    Corrector corrector = pid("KP=1 KI=0 KD=0 NotchFrequency1=3000 NotchBandwidth1=300 NotchGain1=0.1 Conventions=unwarped-notch");
+    Corrector corrector = pid("KP=1 KI=0 KD=0 NotchFrequency1=3000 NotchBandwidth1=300 "
+                              "NotchGain1=0.1 Conventions=unwarped-notch");
     Transfer transfer;
     corrector.law->feedback(&corrector, &transfer);
     CHECK_RELATIVE(cabs(transfer_response(&transfer, atan(PI * 0.3) / (PI * 1e-4))), 0.1, 1e-9);
 }
 
 Test(promise, the_filters_loss_is_their_least_gain_below_the_crossover) {
-    Corrector corrector = pid("KP=1 KI=0 KD=0 NotchFrequency1=50 NotchBandwidth1=30 NotchGain1=0.3");
+    Corrector corrector =
+        pid("KP=1 KI=0 KD=0 NotchFrequency1=50 NotchBandwidth1=30 NotchGain1=0.3");
     Transfer transfer;
     corrector.law->feedback(&corrector, &transfer);
     CHECK_RELATIVE(least_filter_gain(&transfer, 80), 0.3, 1e-4);
@@ -50,7 +54,8 @@ Test(promise, the_filters_loss_is_their_least_gain_below_the_crossover) {
 
 Test(promise, a_loop_that_is_stable_only_at_full_gain_fails_the_knock) {
     Corrector plain = pid("KP=100000 KI=1e7 KD=600");
-    Corrector lagging = pid("KP=3e6 KI=0 KD=12000 NotchFrequency1=20 NotchBandwidth1=1500 NotchGain1=0.02");
+    Corrector lagging =
+        pid("KP=3e6 KI=0 KD=12000 NotchFrequency1=20 NotchBandwidth1=1500 NotchGain1=0.02");
     CHECK(recovers_from_knocks(&MASS, &plain));
     CHECK(assessed_on(&MASS, &lagging).margins.stable && !recovers_from_knocks(&MASS, &lagging));
     lagging.limit = INFINITY;
@@ -69,14 +74,18 @@ Test(promise, each_linear_clause_is_broken_by_a_tuning_that_keeps_the_earlier_on
     CHECK(broken_on(&mass, &plain, USUAL) == CLAUSE_NONE);
     CHECK(broken_on(&mass, &plain, (Limits){1.1, 0.03, INFINITY, .rival_forms = 0}) == CLAUSE_PEAK);
     CHECK(broken_on(&mass, &plain, (Limits){2, 0.03, 1e3, .rival_forms = 0}) == CLAUSE_NOISE);
-    Corrector deep = pid("KP=30000 KI=1e6 KD=300 NotchFrequency1=400 NotchBandwidth1=200 NotchGain1=0.01");
+    Corrector deep =
+        pid("KP=30000 KI=1e6 KD=300 NotchFrequency1=400 NotchBandwidth1=200 NotchGain1=0.01");
     CHECK(broken_on(&mass, &deep, USUAL) == CLAUSE_NOTCH_FORM);
-    Corrector low = pid("KP=30000 KI=1e6 KD=300 NotchFrequency1=4 NotchBandwidth1=1 NotchGain1=0.4");
+    Corrector low =
+        pid("KP=30000 KI=1e6 KD=300 NotchFrequency1=4 NotchBandwidth1=1 NotchGain1=0.4");
     CHECK(broken_on(&mass, &low, USUAL) == CLAUSE_FILTER_LOSS);
     ringing.plant.mode_count = 1;
     ringing.plant.modes[0] = (Mode){400, 0.02, 0, 0};
-    Corrector narrow = pid("KP=10000 KI=1e5 KD=200 NotchFrequency1=400 NotchBandwidth1=40 NotchGain1=0.05");
-    CHECK(broken_on(&ringing, &narrow, (Limits){2, 0, INFINITY, .rival_forms = 0}) == CLAUSE_WIDE_DRIFT);
+    Corrector narrow =
+        pid("KP=10000 KI=1e5 KD=200 NotchFrequency1=400 NotchBandwidth1=64 NotchGain1=0.25");
+    CHECK(broken_on(&ringing, &narrow, (Limits){3, 0, INFINITY, .rival_forms = 0}) ==
+          CLAUSE_WIDE_DRIFT);
     bearing.plant.coulomb = 100;
     bearing.plant.presliding = 1e-6; // a spring at 1600 Hz, where the delay has turned the phase
     CHECK(broken_on(&bearing, &plain, USUAL) == CLAUSE_STUCK);
@@ -86,7 +95,10 @@ typedef double complex Truth(double hz);
 
 static Identification measured(const Plant *model, Truth *truth, double trusted_to_hz) {
     enum { POINTS = 300 };
-    KnownPlant known = {"measured", *model, {3, trusted_to_hz}, frf_new(test_arena(), POINTS),
+    KnownPlant known = {"measured",
+                        *model,
+                        {3, trusted_to_hz},
+                        frf_new(test_arena(), POINTS),
                         .model_std = NEW(test_arena(), double, POINTS)};
     for (int i = 0; i < POINTS; i++) {
         double hz = 3 * pow(1500, i / (POINTS - 1.0));
@@ -123,7 +135,8 @@ Test(promise, nyquists_criterion_on_the_points_agrees_with_the_true_poles) {
     int stable = 0;
     for (int i = 0; i < 12; i++) {
         double kd = 20 * pow(1.3, i);
-        Corrector corrector = pid(text_format(test_arena(), "KP=%g KI=%g KD=%g", kd * kd / 3, kd * kd * kd / (i % 2 ? 30 : 2), kd));
+        Corrector corrector = pid(text_format(test_arena(), "KP=%g KI=%g KD=%g", kd * kd / 3,
+                                              kd * kd * kd / (i % 2 ? 30 : 2), kd));
         Transfer transfer;
         corrector.law->feedback(&corrector, &transfer);
         bool expected = loop_margins(&truth, &transfer).stable;
@@ -147,16 +160,19 @@ Test(promise, a_response_that_the_model_misses_is_tuned_as_measured) {
     CHECK(broken_clause(&ours, &USUAL, 0.02) == CLAUSE_NONE && ours.error < 1.5 * best);
 }
 
-// The worst that the doubt beyond a sweep allows for: any strength up to the rigid body's, with 0.5 % damping.
+// The worst that the doubt beyond a sweep allows for: any strength up to the rigid body's, with 0.5
+// % damping.
 Test(promise, a_tuning_from_a_short_sweep_bears_the_modes_that_it_missed) {
-    Identification known = identification_of_known(&(KnownPlant){.plant = MASS, .band_hz = {3, 300}});
+    Identification known =
+        identification_of_known(&(KnownPlant){.plant = MASS, .band_hz = {3, 300}});
     known.departure.typical = 0;
     Corrector present = trial_corrector();
     TuningProblem request = usual_request(&MASS, &present);
     request.plants = &known;
     request.present_known = false;
     Tuning tuning = tune(test_arena(), &request);
-    CHECK(tuning.outcome == TUNING_PROPOSED && !corrector_has_notch(&tuning.after.assessment.corrector));
+    CHECK(tuning.outcome == TUNING_PROPOSED &&
+          !corrector_has_notch(&tuning.after.assessment.corrector));
     CHECK(tuning.best.obstacles[0].kind == OBSTACLE_BAND);
     for (int i = 0; i < 24; i++) {
         Plant truth = resonant_mass();
