@@ -123,9 +123,9 @@ static void apply_friction(Mechanics *mechanics) {
         mechanics->next[BODY_POSITION] = mechanics->state[BODY_POSITION];
 }
 
-static double dahl_force(const Plant *plant, double force, double step) {
-    double sliding = copysign(plant->coulomb, step);
-    return sliding + (force - sliding) * portable_exp(-fabs(step) / plant->presliding);
+double dahl_friction(double coulomb, double presliding, double force, double step) {
+    double sliding = copysign(coulomb, step);
+    return sliding + (force - sliding) * portable_exp(-fabs(step) / presliding);
 }
 
 // The friction is taken half way through the cycle: that at its start would feed the bearings'
@@ -136,13 +136,14 @@ static void apply_carriage_forces(Mechanics *mechanics, double load) {
     bool dahl = plant->presliding > 0 && plant->body == BODY_INERTIA;
     double force = mechanics->push - (load - mechanics->load_datum);
     if (dahl)
-        force -=
-            dahl_force(plant, mechanics->bearing_force, state[BODY_VELOCITY] * plant->period_s / 2);
+        force -= dahl_friction(plant->coulomb, plant->presliding, mechanics->bearing_force,
+                               state[BODY_VELOCITY] * plant->period_s / 2);
     for (size_t i = 0; i < mechanics->linear.order; i++)
         mechanics->next[i] += mechanics->linear.b_force[i] * force;
     if (dahl)
-        mechanics->bearing_force = dahl_force(
-            plant, mechanics->bearing_force, mechanics->next[BODY_POSITION] - state[BODY_POSITION]);
+        mechanics->bearing_force =
+            dahl_friction(plant->coulomb, plant->presliding, mechanics->bearing_force,
+                          mechanics->next[BODY_POSITION] - state[BODY_POSITION]);
 }
 
 static size_t ring_next(const Mechanics *mechanics, size_t place) {

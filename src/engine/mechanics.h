@@ -36,3 +36,6 @@ void mechanics_preload(Mechanics *mechanics, double output);
 double mechanics_measure(Mechanics *mechanics);
 // Moves on by one cycle in which the corrector puts out `output`.
 void mechanics_advance(Mechanics *mechanics, double output);
+
+// Dahl's friction after a step in position, from `force` before it; see Plant.presliding.
+double dahl_friction(double coulomb, double presliding, double force, double step);

@@ -10,7 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PLANT_FORMAT = 1 };
+// Format 2 adds the bearings. A file without any stays in format 1, which every release reads.
+enum { PLAIN_FORMAT = 1, PLANT_FORMAT = 2 };
 
 // A number of a struct. One that is not required is 0 when absent.
 typedef struct {
@@ -41,6 +42,16 @@ static const Member PLANT_MEMBERS[] = {
     MEMBER(Plant, backlash, FROM_ZERO, false),
     {0},
 };
+// Of a KnownPlant, in the object "bearings".
+static const Member BEARING_MEMBERS[] = {
+    {"presliding", offsetof(KnownPlant, plant.presliding), FROM_ZERO, false},
+    {"stiffness_per_s2", offsetof(KnownPlant, bearing_stiffness_per_s2), 0, 1e14, false},
+    {"drag_per_s", offsetof(KnownPlant, bearing_drag_per_s), 0, 1e7, false},
+    MEMBER(KnownPlant, inertia_std, FROM_ZERO, false),
+    MEMBER(KnownPlant, viscous_std, FROM_ZERO, false),
+    MEMBER(KnownPlant, coulomb_std, FROM_ZERO, false),
+    {0},
+};
 static const Member MODE_MEMBERS[] = {
     MEMBER(Mode, frequency_hz, 1e-3, 1e7, true),
     MEMBER(Mode, damping, 1e-6, 1e3, true),
@@ -54,8 +65,9 @@ static const Member COGGING_MEMBERS[] = {
     MEMBER(Cogging, phase_rad, -1e3, 1e3, false),
     {0},
 };
-static const char *const PLANT_PARTS[] = {"format",  "name",    "comment",  "body",     "modes",
-                                          "cogging", "band_hz", "measured", "variants", NULL};
+static const char *const PLANT_PARTS[] = {"format",   "name",     "comment", "body",
+                                          "modes",    "cogging",  "band_hz", "measured",
+                                          "variants", "bearings", NULL};
 static const char *const BODY_NAMES[] = {[BODY_INERTIA] = "inertia", [BODY_STIFF] = "stiff"};
 
 typedef struct {
@@ -171,6 +183,27 @@ static bool read_measured(Reader *reader, json_t *object, KnownPlant *known) {
     return true;
 }
 
+static bool has_bearings(const KnownPlant *known) {
+    return known->plant.presliding > 0 || known->bearing_stiffness_per_s2 > 0 ||
+           known->bearing_drag_per_s > 0;
+}
+
+static bool read_bearings(Reader *reader, json_t *object, KnownPlant *known) {
+    json_t *bearings = json_object_get(object, "bearings");
+    if (bearings && !json_is_object(bearings))
+        return FAIL(reader->error, "%s: \"bearings\" must be an object", where(reader, "bearings"));
+    if (!check_keys(reader, bearings, BEARING_MEMBERS, NULL) ||
+        !read_members(reader, bearings, BEARING_MEMBERS, known))
+        return false;
+    if (has_bearings(known) && known->plant.body != BODY_INERTIA)
+        return FAIL(reader->error, "%s: a stiff plant has no \"bearings\"",
+                    where(reader, "bearings"));
+    if (known->plant.presliding > 0 && known->plant.coulomb == 0)
+        return FAIL(reader->error, "%s: \"presliding\" needs a \"coulomb\" above 0",
+                    where(reader, "presliding"));
+    return true;
+}
+
 static bool check_plant(Reader *reader, const Plant *plant) {
     if (fabs(plant->gain) < 1e-30)
         return FAIL(reader->error, "%s: \"gain\" must not be 0", where(reader, "gain"));
@@ -203,7 +236,8 @@ static bool read_plant(Reader *reader, json_t *object, PlantSet *set) {
         !read_members(reader, object, PLANT_MEMBERS, plant) ||
         !read_array(reader, object, &MODES, plant->modes, &plant->mode_count) ||
         !read_array(reader, object, &COGGING, plant->cogging, &plant->cogging_count) ||
-        !check_plant(reader, plant) || !read_measured(reader, object, &known))
+        !check_plant(reader, plant) || !read_measured(reader, object, &known) ||
+        !read_bearings(reader, object, &known))
         return false;
     LIST_PUSH(reader->arena, set, known);
     return true;
@@ -259,6 +293,11 @@ static void write_plant(Text *text, const KnownPlant *known, const char *next) {
     write_members(text, PLANT_MEMBERS, plant, next);
     write_array(text, &MODES, plant->modes, plant->mode_count, next);
     write_array(text, &COGGING, plant->cogging, plant->cogging_count, next);
+    if (has_bearings(known)) {
+        text_printf(text, "%s\"bearings\": {", next);
+        write_members(text, BEARING_MEMBERS, known, ", ");
+        text_printf(text, "}");
+    }
     if (known->band_hz[1] > 0)
         text_printf(text, "%s\"band_hz\": [%.15g, %.15g]", next, known->band_hz[0],
                     known->band_hz[1]);
@@ -275,7 +314,10 @@ static void write_plant(Text *text, const KnownPlant *known, const char *next) {
 }
 
 void plant_file_write(Text *text, const PlantSet *set) {
-    text_printf(text, "{\n  \"format\": %d,\n  ", PLANT_FORMAT);
+    int format = PLAIN_FORMAT;
+    for (size_t i = 0; i < set->count; i++)
+        format = has_bearings(&set->items[i]) ? PLANT_FORMAT : format;
+    text_printf(text, "{\n  \"format\": %d,\n  ", format);
     write_plant(text, &set->items[0], ",\n  ");
     for (size_t i = 1; i < set->count; i++) {
         text_printf(text, "%s\n    {\n      ", i == 1 ? ",\n  \"variants\": [" : ",");

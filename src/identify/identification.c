@@ -129,7 +129,11 @@ Identification identification_of_known(const KnownPlant *known) {
     fill_values(&identification);
     identification.body.coulomb = (Estimate){plant->coulomb > 0 ? plant->coulomb : NAN, NAN};
     identification.body.offset = (Estimate){plant->offset, NAN};
-
+    identification.body.presliding =
+        (Estimate){plant->presliding > 0 ? plant->presliding : NAN, NAN};
+    identification.body.inertia.std = known->inertia_std > 0 ? known->inertia_std : NAN;
+    identification.body.viscous.std = known->viscous_std > 0 ? known->viscous_std : NAN;
+    identification.body.coulomb.std = known->coulomb_std > 0 ? known->coulomb_std : NAN;
     identification.body.cogging_count = plant->cogging_count;
     for (size_t i = 0; i < plant->cogging_count; i++) {
         identification.body.cogging[i] = plant->cogging[i];

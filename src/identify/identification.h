@@ -19,6 +19,10 @@ typedef struct {
     Departure departure;
     double output_peak;          // in the capture; 0 for a table
     NotchFormSet excluded_forms; // by replaying the capture
+    bool friction_removed;       // from the measurement, so that its drag is the least sure part
+    bool spring_in_doubt;        // it was seen only at standstill, and may be the bearings'
+    const double *noise_std, *fit_std; // of the points and the model, before sliding_add_doubt
+    const char *moves;                 // the capture that was joined to this one; else NULL
 } Identification;
 
 // Fills the plant, the measurement and the estimates. Numbers are rounded as plant.json has them,

@@ -7,6 +7,7 @@
 #include "base/portable_math.h"
 #include "base/text.h"
 #include "identify/capture_faults.h"
+#include "identify/forces.h"
 #include "identify/reading.h"
 #include "identify/scatter.h"
 
@@ -134,14 +135,12 @@ static Choice refine(Reading *reading, Choice choice) {
 }
 
 // Moves put nearly all their power into the lowest few points of the response, so the fit in time
-// usually knows the rigid body better. In it, a lag passes for viscous * lag more inertia.
+// usually knows the rigid body better.
 static void prefer_motion_in_time(const Reading *reading, Choice choice,
                                   Identification *identification) {
     const RigidBody *body = &reading->body;
     Model *model = &choice.fit.model;
-    double passing = body->viscous.value * (model->value[AT_LAG] + model->value[AT_DELAY]);
-    Estimate inertia = {body->inertia.value - passing,
-                        sqrt(square(body->inertia.std) + square(passing / 2))};
+    Estimate inertia = body->inertia;
     if (model->body != BODY_INERTIA || model->value[AT_SPRING] > 0 || !(inertia.value > 0) ||
         !(inertia.std < 2 * identification->body.inertia.std))
         return;
@@ -212,71 +211,6 @@ static void note_instrument(const Reading *reading, const Identification *identi
                      name);
 }
 
-// Friction passes for a viscous term of about coulomb / the RMS velocity. The weightier it is, the
-// more the stage sticks, and the more of that term is left in the model.
-static bool doubt_friction(const Reading *reading, Identification *identification,
-                           Findings *findings, Error *error) {
-    // Beyond this weight the stage sticks for much of the time, and no linear model describes it.
-    static const double OVERWHELMING = 0.38;
-    const Experiment *experiment = &reading->experiment;
-    KnownPlant *known = &identification->known;
-    Estimate *coulomb = &identification->body.coulomb;
-    double weight = reading_friction_weight(reading);
-    if (weight == 0)
-        return true;
-    double squares = 0;
-    for (size_t i = 1; i < experiment->rows; i++)
-        squares += square(experiment->position[i] - experiment->position[i - 1]);
-    // The share of that term that is left: a tenth during moves, which is the error of sign(v); at
-    // standstill the time spent stuck, which grows as the square of the weight, and no less than 5
-    // %.
-    double viscous = (experiment->moving ? 0.1 : fmax(0.05, 2 * square(weight))) *
-                     reading->chatter * experiment->row_period_s /
-                     sqrt(squares / (double)experiment->rows);
-    for (size_t i = 0; i < known->measured.count; i++) {
-        double hz = known->measured.frequency_hz[i];
-        double share = viscous * known->plant.gain /
-                       sqrt(square(TWO_PI * hz) + square(known->plant.drag_per_s));
-        known->model_std[i] = round_to_digits(
-            known->model_std[i] + share * magnitude(known->measured.response[i]), 3);
-    }
-    identification->body.viscous.std += viscous;
-    if (weight <= WEIGHTY_FRICTION)
-        return true;
-    if (coulomb->value == reading->chatter)
-        coulomb->std = fmax(coulomb->std, coulomb->value / 2);
-    const char *message = text_format(
-        reading->arena,
-        "Friction or stiction of at least %.3g acts in %s, which is much beside the "
-        "excitation. It passes for damping that a moving stage does not have. Excite more "
-        "strongly, or during a move that is fast enough never to turn back. %s",
-        reading->chatter, reading->given->name,
-        better_excitation(reading->arena, reading->given, experiment, 3));
-    if (weight > OVERWHELMING && !experiment->moving)
-        return REFUSE(error, "stiction", "%s", message);
-    findings_add(findings, SEVERITY_WARNING, "stiction", "%s.", message);
-    return true;
-}
-
-static void add_forces(const RigidBody *body, Identification *identification) {
-    Plant *plant = &identification->known.plant;
-    RigidBody *kept = &identification->body;
-    Estimate inertia = kept->inertia, viscous = kept->viscous;
-    *kept = *body;
-    kept->inertia = inertia;
-    kept->viscous = viscous;
-    plant->coulomb = plant->static_friction =
-        body->coulomb.value > 4 * body->coulomb.std ? round_to_digits(body->coulomb.value, 6) : 0;
-    plant->offset = fabs(body->offset.value) > 4 * body->offset.std
-                        ? round_to_digits(body->offset.value, 6)
-                        : 0;
-    plant->cogging_count = body->cogging_count;
-    for (size_t i = 0; i < body->cogging_count; i++)
-        plant->cogging[i] = (Cogging){round_to_digits(body->cogging[i].period, 7),
-                                      round_to_digits(body->cogging[i].amplitude, 6),
-                                      round_to_digits(body->cogging[i].phase_rad, 6)};
-}
-
 // What the noise at the top of the spectrum leaves over the encoder's rounding is the sensor's.
 static void add_noise(const Reading *reading, Plant *plant) {
     double rounding = square(reading->experiment.encoder_step) / 12,
@@ -306,10 +240,10 @@ bool identify_capture(Arena *arena, const TestConditions *given, Identification 
     identification->instrument = reading_instrument(&reading);
     identification->output_peak = array_peak(experiment->output, experiment->rows);
     identification->excluded_forms = experiment->confirmation.excluded_forms;
-    add_forces(&reading.body, identification);
     add_noise(&reading, &identification->known.plant);
     note_instrument(&reading, identification, findings);
-    return doubt_friction(&reading, identification, findings, error);
+    forces_enter(&reading, identification, findings);
+    return true;
 }
 
 // A table with no standard errors gets them from its scatter, which a model makes plainer to see.

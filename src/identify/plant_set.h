@@ -17,6 +17,8 @@ typedef struct {
     // standstill, as an equivalent spring and damper. The plant and the points are without them.
     double bearing_stiffness_per_s2, bearing_drag_per_s;
     const Correction *correction; // set by tuning, where the model misses
+    // With bearings, the standard errors of the rigid body, on which the feedforward depends.
+    double inertia_std, viscous_std, coulomb_std;
 } KnownPlant;
 
 static inline double complex known_response(const KnownPlant *known, double frequency_hz) {

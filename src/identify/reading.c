@@ -1,11 +1,11 @@
 #include "identify/reading.h"
 
 #include "base/numeric.h"
+#include "identify/bearing_fit.h"
 #include "identify/friction.h"
 #include "identify/scatter.h"
 #include "identify/trust.h"
 
-static const double RIGID_BELOW_HZ = 40;     // or a third of the first mode
 static const double MISFIT_OF_MOVES = 0.005; // friction is never quite Coulomb's
 
 static bool is_position_loop(const Reading *reading) {
@@ -40,6 +40,10 @@ static void transform(Reading *reading, const double *output) {
                        experiment->row_period_s,
                        is_position_loop(reading),
                        false};
+    if (reading->bearings) {
+        signals.position = bearings_sliding_position(reading->arena, reading->bearings);
+        signals.rows = reading->bearings->shake.fourier->count;
+    }
     bool wide = reading->spectra.wide;
     reading->spectra = spectra_of(reading->arena, &signals);
     signals.fade_out = instrument != INSTRUMENT_SETPOINT && starts_at_rest(experiment) &&
@@ -83,19 +87,26 @@ static bool measure(Reading *reading, const Plant *guide) {
     return trusted;
 }
 
-// Short moves leave too few rows clear of a standstill, unless the filter is quicker.
 static const double *output_of_moves(Reading *reading) {
     RigidBody *body = &reading->body;
-    for (int i = 0; i < 3; i++)
-        if (rigid_body_fit(&reading->experiment, RIGID_BELOW_HZ * pow(2.5, i),
-                           reading->given->cogging_period, body))
-            break;
+    rigid_body_of_moves(
+        &reading->experiment,
+        (BodyHints){RIGID_BELOW_HZ, .cogging_period = reading->given->cogging_period}, body);
     return rigid_body_linear_output(reading->arena, &reading->experiment, body,
                                     body->coulomb.value > 5 * body->coulomb.std);
 }
 
+// A velocity or a position drive has its own loop, which hides the bearings.
+static bool may_show_bearings(const Reading *reading) {
+    const Law *law = reading->given->law;
+    return reading->experiment.candidate_count > 0 && !reading->experiment.moving &&
+           !(law && (law->drive == DRIVE_POSITION || law->drive == DRIVE_VELOCITY));
+}
+
 bool reading_start(Reading *reading) {
     Experiment *experiment = &reading->experiment;
+    if (may_show_bearings(reading))
+        reading->bearings = bearings_find(reading->arena, experiment);
     for (size_t tried = 0; tried < experiment->candidate_count; tried++) {
         Candidate next = experiment->candidates[tried];
         experiment->candidates[tried] = experiment->candidates[0];
@@ -114,16 +125,23 @@ bool reading_start(Reading *reading) {
 }
 
 void reading_repeat(Reading *reading, const Plant *guide) {
+    if (reading->bearings) {
+        bearing_fit(reading->bearings, guide);
+        transform(reading, reading->experiment.output);
+    }
     measure(reading, guide);
 }
 
 bool reading_remove_forces(Reading *reading, const Plant *guide) {
     RigidBody *body = &reading->body;
+    if (reading->bearings) // the first model is of a rough cleaning, which the next repeat refines
+        return isnan(reading->bearings->inertia.value);
     if (reading_instrument(reading) == INSTRUMENT_SETPOINT || guide->body != BODY_INERTIA)
         return false;
     double cutoff_hz =
         fmin(RIGID_BELOW_HZ, guide->mode_count ? guide->modes[0].frequency_hz / 3 : INFINITY);
-    rigid_body_fit(&reading->experiment, cutoff_hz, reading->given->cogging_period, body);
+    rigid_body_fit(&reading->experiment,
+                   (BodyHints){cutoff_hz, .cogging_period = reading->given->cogging_period}, body);
     if (body->cogging_count > 0 || reading->chatter > 0)
         transform(reading,
                   rigid_body_linear_output(reading->arena, &reading->experiment, body, false));

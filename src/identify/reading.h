@@ -1,6 +1,7 @@
 // One capture being read: its experiment, its spectra, and the response measured so far.
 #pragma once
 
+#include "identify/bearings.h"
 #include "identify/local_polynomial.h"
 #include "identify/model_order.h"
 #include "identify/rigid_body.h"
@@ -13,7 +14,8 @@ typedef struct {
     LocalEstimate estimate;
     Measurement measurement;
     RigidBody body;
-    double chatter; // the friction that turns with the excitation and was taken out; else 0
+    double chatter;     // the friction that turns with the excitation and was taken out; else 0
+    Bearings *bearings; // NULL unless the spectra are of the position without their forces
 } Reading;
 
 static inline Instrument reading_instrument(const Reading *reading) {

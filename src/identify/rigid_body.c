@@ -1,17 +1,24 @@
 // Least squares on the inverse model (Gautier, Janot and Vandanjon, 2013). Every term passes the
 // same zero-phase low-pass, so the equation still holds, and rows near a standstill are left out,
-// since friction then takes any value. A term in the jerk takes up the lag.
+// since friction then takes any value. Terms in the jerk and the snap take up the lag and the
+// give of the modes. A polynomial in the position takes up springs, cables and cogging of too few
+// periods to be named, which over a move or two would otherwise pass for inertia.
 #include "identify/rigid_body.h"
 
+#include "base/fourier.h"
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "base/regression.h"
+#include "engine/mechanics.h"
 #include "identify/capture_faults.h"
 #include "identify/cogging.h"
 
 enum { ACCELERATION, VELOCITY, JERK, CONSTANT, DIRECTION, FIRST_COGGING };
-enum { MOST_HARMONICS = 3, MOST_TERMS = FIRST_COGGING + 2 * MOST_HARMONICS + 1, FEWEST_ROWS = 24 };
+enum { MOST_HARMONICS = 3, DEGREE_STEP = 3, MOST_DEGREE = 9, FEWEST_ROWS = 24 };
+enum { MOST_TERMS = FIRST_COGGING + 2 * MOST_HARMONICS + 1 + MOST_DEGREE };
 
+static const double USUAL_MODE_HZ = 2 * RIGID_BELOW_HZ; // its snap term is inertia / w^2
+static const double FINEST = 3e-4;  // the least relative error that filters and differences leave
 static const double ONE_WAY = 0.95; // the mean of sign(v)
 
 typedef struct {
@@ -20,7 +27,11 @@ typedef struct {
     Biquad lowpass;
     LIST(size_t) rows; // those in use
     size_t terms;
+    size_t linear_term;                      // of the polynomial in the position
     const double *term[MOST_TERMS], *output; // one value for each row in use
+    const double *snap;
+    double usual[MOST_TERMS]; // the size of a term that the motion may not tell from others; else 0
+    double noise;             // of the rows, as if they were independent; 0 until it is known
 } Design;
 
 static void smooth(const Biquad *lowpass, double *signal, size_t count) {
@@ -55,6 +66,42 @@ static double *direction_of(Arena *arena, const Experiment *experiment) {
     return direction;
 }
 
+// Dahl's friction for a coulomb of 1, over the row that follows each sample.
+static double *dahl_of(Arena *arena, const Experiment *experiment, double presliding) {
+    double *friction = NEW(arena, double, experiment->rows), now = 0;
+    for (size_t i = 0; i < experiment->rows; i++) {
+        double step =
+            experiment->position[min_size(i + 1, experiment->rows - 1)] - experiment->position[i];
+        double next = dahl_friction(1, presliding, now, step);
+        friction[i] = (now + next) / 2;
+        now = next;
+    }
+    return friction;
+}
+
+// What reaches the carriage over each row: the output through the lag, the delay and the modes.
+// The transform wraps round, but the rows near either end are not used.
+static double *force_of(Arena *arena, const Experiment *experiment, const Plant *flexing) {
+    size_t rows = experiment->rows, count = fourier_fast_count(rows + rows / 4);
+    double *force = arena_copy(arena, experiment->output, rows, sizeof(double));
+    if (!flexing)
+        return force;
+    Plant stiff = plant_linear_part(flexing);
+    stiff.body = BODY_STIFF;
+    stiff.gain = 1;
+    Fourier *fourier = fourier_new(arena, count);
+    for (size_t i = 0; i < count; i++)
+        fourier->samples[i] = force[i < rows ? i : 2 * i < rows + count ? rows - 1 : 0];
+    fourier_forward(fourier);
+    for (size_t k = 0; k <= count / 2; k++)
+        fourier->bins[k] *= plant_continuous_response(
+            &stiff, (double)k / ((double)count * experiment->row_period_s));
+    fourier_inverse(fourier);
+    for (size_t i = 0; i < rows; i++)
+        force[i] = fourier->samples[i];
+    return force;
+}
+
 // Smooths a signal in place and picks the rows in use.
 static const double *column_of(const Design *design, double *signal) {
     double *column = NEW(design->arena, double, design->rows.count);
@@ -80,27 +127,34 @@ static void choose_rows(Design *design, double cutoff_hz) {
     }
 }
 
-static void add_motion_terms(Design *design) {
+static void add_motion_terms(Design *design, const BodyHints *hints) {
     const Experiment *experiment = design->experiment;
     size_t count = design->rows.count;
     double *v = velocity_of(design->arena, experiment), period_s = experiment->row_period_s;
     double *acceleration = NEW(design->arena, double, count),
            *jerk = NEW(design->arena, double, count);
-    double *constant = NEW(design->arena, double, count);
+    double *snap = NEW(design->arena, double, count), *constant = NEW(design->arena, double, count);
+    // Higher derivatives are taken over many rows, or the encoder's steps would swamp them.
+    size_t span = max_size(1, (size_t)(0.1 / (hints->cutoff_hz * period_s)));
+    double span_s = (double)span * period_s;
     design->term[VELOCITY] = column_of(design, v);
     for (size_t j = 0; j < count; j++) {
         size_t i = design->rows.items[j];
         acceleration[j] = (v[i + 1] - v[i - 1]) / (2 * period_s);
         jerk[j] = (v[i + 1] - 2 * v[i] + v[i - 1]) / square(period_s);
+        snap[j] = (v[i + 2 * span] - 2 * v[i + span] + 2 * v[i - span] - v[i - 2 * span]) /
+                  (2 * span_s * square(span_s));
         constant[j] = 1;
     }
     design->term[ACCELERATION] = acceleration;
     design->term[JERK] = jerk;
+    design->snap = snap;
     design->term[CONSTANT] = constant;
-    design->term[DIRECTION] = column_of(design, direction_of(design->arena, experiment));
+    design->term[DIRECTION] = column_of(
+        design, hints->presliding > 0 ? dahl_of(design->arena, experiment, hints->presliding)
+                                      : direction_of(design->arena, experiment));
     design->terms = FIRST_COGGING;
-    design->output = column_of(
-        design, arena_copy(design->arena, experiment->output, experiment->rows, sizeof(double)));
+    design->output = column_of(design, force_of(design->arena, experiment, hints->flexing));
 }
 
 static void add_cogging_terms(Design *design, double period) {
@@ -131,7 +185,7 @@ static double correlation_time(const double *residual, size_t count) {
     return squares > 0 ? 1 + 2 * sum / squares : 1;
 }
 
-static bool solve(const Design *design, RegressionFit *fit, double *residual) {
+static bool solve(Design *design, RegressionFit *fit, double *residual) {
     Regression *regression = regression_new(design->arena, design->terms);
     for (size_t i = 0; i < design->rows.count; i++) {
         double row[MOST_TERMS];
@@ -139,6 +193,12 @@ static bool solve(const Design *design, RegressionFit *fit, double *residual) {
             row[j] = design->term[j][i];
         regression_add(regression, row, design->output[i]);
     }
+    for (size_t j = 0; j < design->terms; j++)
+        if (design->usual[j] > 0 && design->noise > 0) {
+            double row[MOST_TERMS] = {0};
+            row[j] = design->noise / design->usual[j];
+            regression_add(regression, row, 0);
+        }
     if (!regression_solve(regression, fit))
         return false;
     for (size_t i = 0; i < design->rows.count; i++) {
@@ -149,6 +209,8 @@ static bool solve(const Design *design, RegressionFit *fit, double *residual) {
     double widening = sqrt(correlation_time(residual, design->rows.count));
     for (size_t j = 0; j < design->terms; j++)
         fit->std[j] *= widening;
+    design->noise = fmax(widening * array_rms(residual, design->rows.count),
+                         FINEST * array_deviation(design->output, design->rows.count));
     return true;
 }
 
@@ -205,8 +267,75 @@ static void fit_cogging(Design *design, double known_period, RegressionFit *fit,
     }
 }
 
+// Legendre's polynomials over the travel, less their means, so that the offset keeps its meaning.
+static void add_position_terms(Design *design, size_t degree) {
+    static const double USUAL_SHARE = 0.2; // of the output, that such a force takes
+    const Experiment *experiment = design->experiment;
+    size_t rows = experiment->rows, count = design->rows.count;
+    const double *x =
+        column_of(design, arena_copy(design->arena, experiment->position, rows, sizeof(double)));
+    double low = array_min(x, count), half = (array_max(x, count) - low) / 2;
+    double *columns = NEW(design->arena, double, degree *count);
+    for (size_t i = 0; i < count; i++) {
+        double t = (x[i] - low) / half - 1, last = 1, now = t;
+        for (size_t n = 1; n <= degree; n++) {
+            double next = ((double)(2 * n + 1) * t * now - (double)n * last) / (double)(n + 1);
+            columns[(n - 1) * count + i] = now * half;
+            last = now;
+            now = next;
+        }
+    }
+    design->terms = design->linear_term;
+    for (double *column = columns; column < columns + degree * count; column += count) {
+        double mean = array_mean(column, count);
+        for (size_t i = 0; i < count; i++)
+            column[i] -= mean;
+        design->usual[design->terms] = USUAL_SHARE * array_deviation(design->output, count) / half;
+        design->term[design->terms++] = column;
+    }
+}
+
+// The snap and the polynomial. Their values count only where they fit clearly better, but over
+// a move or two they do harm unseen, so the doubt that the lowest degree brings always counts.
+static void fit_further_terms(Design *design, RegressionFit *fit, double *residual,
+                              RigidBody *body) {
+    static const double CLEARLY_LESS = 0.7;
+    design->term[fit->terms] = design->snap;
+    design->usual[fit->terms] = fabs(fit->value[ACCELERATION]) / square(TWO_PI * USUAL_MODE_HZ);
+    size_t plain_terms = fit->terms, linear = design->linear_term = plain_terms + 1;
+    for (size_t degree = DEGREE_STEP; degree <= MOST_DEGREE; degree += DEGREE_STEP) {
+        RegressionFit wider;
+        add_position_terms(design, degree);
+        if (!solve(design, &wider, residual))
+            return;
+        bool better = wider.residual_squares < CLEARLY_LESS * fit->residual_squares;
+        if (better || degree == DEGREE_STEP)
+            body->spring = (Estimate){wider.value[linear], wider.std[linear]};
+        if (better)
+            *fit = wider;
+        for (size_t j = 0; !better && degree == DEGREE_STEP && j < plain_terms; j++)
+            fit->std[j] =
+                fmax(fmax(fit->std[j], wider.std[j]), fabs(wider.value[j] - fit->value[j]) / 1.5);
+    }
+}
+
+// A lag passes for more inertia: (m s^2 + b s) (1 + lag s) = b s + (m + b lag) s^2 + m lag s^3.
+// The jerk term gives the lag only roughly, for the give of the modes adds b / w^2 to it.
+static void take_out_lag(double jerk, RigidBody *body) {
+    static const double MOST_DOUBT = 0.4;
+    double seen = body->inertia.value, viscous = body->viscous.value;
+    if (!(seen > 0 && viscous > 0))
+        return;
+    double inertia = (seen + sqrt(clamp(square(seen) - 4 * viscous * jerk, 0, square(seen)))) / 2;
+    double doubt = (seen - inertia) / 2 + square(viscous / (TWO_PI * USUAL_MODE_HZ)) / inertia;
+    body->inertia = (Estimate){
+        inertia, sqrt(square(body->inertia.std) + square(fmin(doubt, MOST_DOUBT * inertia)))};
+}
+
 static Estimate estimate_of(const RegressionFit *fit, size_t term) {
-    return isfinite(fit->std[term]) ? (Estimate){fit->value[term], fit->std[term]} : NO_ESTIMATE;
+    return isfinite(fit->std[term])
+               ? (Estimate){fit->value[term], fmax(fit->std[term], FINEST * fabs(fit->value[term]))}
+               : NO_ESTIMATE;
 }
 
 static void collect(const RegressionFit *fit, RigidBody *body) {
@@ -224,10 +353,9 @@ static void collect(const RegressionFit *fit, RigidBody *body) {
     }
 }
 
-bool rigid_body_fit(const Experiment *experiment, double cutoff_hz, double cogging_period,
-                    RigidBody *body) {
+bool rigid_body_fit(const Experiment *experiment, BodyHints hints, RigidBody *body) {
     Arena scratch = {0};
-    cutoff_hz = fmin(cutoff_hz, 0.1 / experiment->row_period_s);
+    double cutoff_hz = hints.cutoff_hz = fmin(hints.cutoff_hz, 0.1 / experiment->row_period_s);
     Design design = {&scratch, experiment,
                      .lowpass = biquad_butterworth(cutoff_hz, experiment->row_period_s)};
     *body = NO_RIGID_BODY;
@@ -236,20 +364,34 @@ bool rigid_body_fit(const Experiment *experiment, double cutoff_hz, double coggi
     if (solved) {
         RegressionFit fit;
         double *residual = NEW(&scratch, double, design.rows.count);
-        add_motion_terms(&design);
+        add_motion_terms(&design, &hints);
         body->typical_hz = array_rms(design.term[JERK], design.rows.count) /
                            array_rms(design.term[ACCELERATION], design.rows.count) / TWO_PI;
         solved = solve(&design, &fit, residual);
-        if (solved && experiment->moving)
-            fit_cogging(&design, cogging_period, &fit, residual, body);
+        if (solved && experiment->moving) {
+            fit_cogging(&design, hints.cogging_period, &fit, residual, body);
+            fit_further_terms(&design, &fit, residual, body);
+        }
         if (solved)
             collect(&fit, body);
+        if (solved && !hints.flexing)
+            take_out_lag(fit.value[JERK], body);
         // One way only, friction and offset are the same thing.
         if (fabs(array_mean(design.term[DIRECTION], design.rows.count)) > ONE_WAY)
             body->coulomb = body->offset = NO_ESTIMATE;
     }
     arena_free(&scratch);
     return solved;
+}
+
+// Short moves leave too few rows clear of a standstill, unless the filter is quicker.
+bool rigid_body_of_moves(const Experiment *experiment, BodyHints hints, RigidBody *body) {
+    for (int i = 0; i < 3; i++) {
+        if (rigid_body_fit(experiment, hints, body))
+            return true;
+        hints.cutoff_hz *= 2.5;
+    }
+    return false;
 }
 
 const double *rigid_body_linear_output(Arena *arena, const Experiment *experiment,

@@ -6,13 +6,25 @@
 #include "formats/json_file.h"
 #include "formats/plant_file.h"
 #include "identify/identify.h"
+#include "identify/join.h"
+#include "identify/sliding.h"
+#include "workflow/capture_folder.h"
 
 #include <string.h>
+
+// A capture of moves, which waits for the excited captures that it may belong to.
+typedef struct {
+    TestConditions conditions;
+    Experiment experiment;
+    Findings findings;
+} Moves;
 
 typedef struct {
     Job *job;
     bool need_law;
     LoadedPlants *loaded;
+    bool several; // inputs
+    LIST(Moves) moves;
 } Loader;
 
 static bool refuse_lawless(Job *job, const Stage *stage) {
@@ -178,6 +190,14 @@ static const Axis *at_standstill(Job *job, const Capture *capture, const Axis *a
     return still;
 }
 
+static bool add_capture(Loader *loader, const TestConditions *conditions) {
+    Job *job = loader->job;
+    Identification plant;
+    return add_plant(loader,
+                     identify_capture(job->arena, conditions, &plant, job->findings, &job->error),
+                     &plant);
+}
+
 static bool load_capture(Loader *loader, const Capture *capture) {
     Job *job = loader->job;
     LoadedPlants *loaded = loader->loaded;
@@ -197,28 +217,82 @@ static bool load_capture(Loader *loader, const Capture *capture) {
             &job->error,
             "%s is of %s, but the first input is of %s: several inputs must be of one stage",
             capture->name, axis->name, positioner);
-    TestConditions conditions = conditions_of(loaded, capture->name, axis);
-    Identification plant;
-    return add_plant(loader,
-                     identify_capture(job->arena, &conditions, &plant, job->findings, &job->error),
-                     &plant);
+    Moves moves = {conditions_of(loaded, capture->name, axis), .findings = {.arena = job->arena}};
+    if (!loader->several ||
+        !join_read_moves(job->arena, &moves.conditions, &moves.experiment, &moves.findings))
+        return add_capture(loader, &moves.conditions);
+    LIST_PUSH(job->arena, &loader->moves, moves);
+    return true;
+}
+
+static void pass_on(const Findings *from, Findings *to) {
+    for (const Finding *it = from->items; it < from->items + from->count; it++)
+        findings_add(to, it->severity, it->id, "%s", it->message);
+}
+
+// Moves join every excited capture that they agree with; those that join none are a plant of the
+// set. Beside a capture that they join, it is no fault that they differ from another.
+static bool place_moves(Loader *loader) {
+    Job *job = loader->job;
+    LoadedPlants *loaded = loader->loaded;
+    size_t excited = loaded->plants.count;
+    for (size_t i = 0; i < loader->moves.count; i++) {
+        Moves *moves = &loader->moves.items[i];
+        Findings differences = {.arena = job->arena};
+        bool joined = false;
+        for (size_t j = 0; j < excited; j++) {
+            Findings said = {.arena = job->arena};
+            bool agree = join_moves(job->arena, &moves->conditions, &moves->experiment,
+                                    &loaded->plants.items[j], &said);
+            pass_on(&said, agree ? &moves->findings : &differences);
+            joined |= agree;
+        }
+        pass_on(joined ? &moves->findings : &differences, job->findings);
+        if (!joined && !add_capture(loader, &moves->conditions))
+            return false;
+    }
+    return true;
+}
+
+// A tuning that leans on the bearings' spring is unstable once the stage moves.
+static void doubt_springs(Job *job, LoadedPlants *loaded) {
+    for (size_t i = 0, count = loaded->plants.count; i < count; i++) {
+        const Identification *sprung = &loaded->plants.items[i];
+        if (!sprung->spring_in_doubt)
+            continue;
+        findings_add(
+            job->findings, SEVERITY_NOTE, "spring-in-doubt",
+            "%s shows a spring, which resonates at %.3g Hz. At standstill a flexure cannot "
+            "be told from bearings, whose spring vanishes as soon as the stage moves. So "
+            "the set has the plant without it too. A capture of ordinary moves, given as "
+            "well, decides.",
+            sprung->known.name, sqrt(sprung->known.plant.stiffness_per_s2) / TWO_PI);
+        Identification sliding = sliding_without_spring(job->arena, sprung);
+        LIST_PUSH(job->arena, &loaded->plants, sliding);
+    }
 }
 
 bool load_plants(Job *job, bool need_law, LoadedPlants *loaded) {
-    Loader loader = {job, need_law, loaded};
+    Words paths;
     *loaded = (LoadedPlants){0};
-    for (size_t i = 0; i < job->inputs.count; i++) {
-        const Source *source = source_open(&job->sources, job->inputs.items[i], &job->error);
+    if (!inputs_with_folders_opened(job, &paths))
+        return false;
+    Loader loader = {job, need_law, loaded, .several = paths.count > 1};
+    for (size_t i = 0; i < paths.count; i++) {
+        const Source *source = source_open(&job->sources, paths.items[i], &job->error);
         if (source && json_file_detect(source)) {
             if (!load_plant_file(&loader, source))
                 return false;
             continue;
         }
-        const Capture *capture = source ? job_capture(job, job->inputs.items[i]) : NULL;
+        const Capture *capture = source ? job_capture(job, paths.items[i]) : NULL;
         if (!capture ||
             !(frf_table_detect(capture) ? load_response : load_capture)(&loader, capture))
             return false;
     }
+    if (!place_moves(&loader))
+        return false;
+    doubt_springs(job, loaded);
     return loaded->plants.count <= PLANT_SET_MAX ||
            FAIL(&job->error, "a set may have at most %d plants", PLANT_SET_MAX);
 }

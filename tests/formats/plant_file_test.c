@@ -28,7 +28,7 @@ Test(plant_file, a_stored_file_of_format_1_opens_whole) {
 
 Test(plant_file, each_fault_is_named) {
     static const char *const CASES[][2] = {
-        {"{\"format\": 2, \"period_s\": 1e-4, \"gain\": 1}", "from a newer stagelab"},
+        {"{\"format\": 3, \"period_s\": 1e-4, \"gain\": 1}", "from a newer stagelab"},
         {"{\"period_s\": 1e-4,\n\"gain\": }", "plant.json:2: not valid JSON"},
         {"{\"period_s\": 1e-4}", "\"gain\" is missing"},
         {"{\"period_s\": 1e-4, \"gain\": 1,\n\"mode\": []}", "plant.json:2: \"mode\" is not a key"},

@@ -26,7 +26,8 @@ static Experiment experiment_of(double drift, double cogging, double noise) {
 Test(rigid_body, recovers_a_closed_form) {
     Experiment experiment = experiment_of(0, 0, 0);
     RigidBody body;
-    CHECK(rigid_body_fit(&experiment, 40, 0, &body) && body.cogging_count == 0);
+    CHECK(rigid_body_fit(&experiment, (BodyHints){.cutoff_hz = 40}, &body) &&
+          body.cogging_count == 0);
     CHECK_RELATIVE(body.inertia.value, 1.5, 1e-3);
     CHECK_RELATIVE(body.viscous.value, 0.8, 2e-3);
     CHECK_RELATIVE(body.coulomb.value, 25, 2e-3);
@@ -36,7 +37,8 @@ Test(rigid_body, recovers_a_closed_form) {
 Test(rigid_body, finds_cogging_of_an_unknown_period_under_noise) {
     Experiment experiment = experiment_of(0, 9, 10);
     RigidBody body;
-    CHECK(rigid_body_fit(&experiment, 40, 0, &body) && body.cogging_count == 1);
+    CHECK(rigid_body_fit(&experiment, (BodyHints){.cutoff_hz = 40}, &body) &&
+          body.cogging_count == 1);
     CHECK_RELATIVE(body.cogging[0].period, 12, 2e-3);
     CHECK_NEAR(body.cogging[0].amplitude, 9, 4 * body.cogging_std[0]);
     CHECK_NEAR(body.cogging[0].phase_rad, 1, 0.1);
@@ -47,8 +49,8 @@ Test(rigid_body, finds_cogging_of_an_unknown_period_under_noise) {
 Test(rigid_body, one_way_gives_neither_friction_nor_offset) {
     Experiment experiment = experiment_of(200, 0, 1);
     RigidBody body;
-    CHECK(rigid_body_fit(&experiment, 40, 0, &body) && isnan(body.coulomb.value) &&
-          isnan(body.offset.value));
+    CHECK(rigid_body_fit(&experiment, (BodyHints){.cutoff_hz = 40}, &body) &&
+          isnan(body.coulomb.value) && isnan(body.offset.value));
     CHECK_RELATIVE(body.inertia.value, 1.5, 2e-3);
 }
 
@@ -56,5 +58,6 @@ Test(rigid_body, refuses_a_stage_at_rest) {
     Experiment experiment = experiment_of(0, 0, 1);
     experiment.position = NEW(test_arena(), double, ROWS);
     RigidBody body;
-    CHECK(!rigid_body_fit(&experiment, 40, 0, &body) && isnan(body.inertia.value));
+    CHECK(!rigid_body_fit(&experiment, (BodyHints){.cutoff_hz = 40}, &body) &&
+          isnan(body.inertia.value));
 }

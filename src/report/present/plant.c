@@ -6,6 +6,11 @@ static Cell std_cell(double std) {
     return cell_precise(std, 2);
 }
 
+// In output units. It holds for one capture's amplitude only, and so has no standard error.
+static Estimate of_bearings(const KnownPlant *known, double per_inertia) {
+    return (Estimate){per_inertia > 0 ? per_inertia / known->plant.gain : NAN, NAN};
+}
+
 // Each estimate has its standard error beside it, under its key and "_std".
 static void add_body(Document *document, Show show, const char *path, const Identification *plant,
                      Units units) {
@@ -31,6 +36,15 @@ static void add_body(Document *document, Show show, const char *path, const Iden
          plant->spring,
          false},
         {{"rigid_body.coulomb", "Coulomb friction", out}, plant->body.coulomb, false},
+        {{"rigid_body.presliding", "Presliding distance", position}, plant->body.presliding, false},
+        {{"rigid_body.bearing_spring", "Bearings' spring at standstill",
+          text_format(arena, "%s per %s", out, position)},
+         of_bearings(&plant->known, plant->known.bearing_stiffness_per_s2),
+         false},
+        {{"rigid_body.bearing_viscous", "Bearings' damper at standstill",
+          text_format(arena, "%s per %s/s", out, position)},
+         of_bearings(&plant->known, plant->known.bearing_drag_per_s),
+         false},
         {{"rigid_body.offset", "Offset", out}, plant->body.offset, false},
         {{"lag_hz", "Lag", "Hz"}, plant->lag_hz, false},
         {{"delay_s", "Delay beyond the hold", "s"}, plant->delay_s, false},
@@ -94,6 +108,7 @@ static void add_quality(Document *document, const char *path, const Identificati
         Cell cell;
     } rows[] = {
         {{"name", "From", NULL}, cell_text(plant->known.name)},
+        {{"moves", "Rigid body and friction from", NULL}, cell_text(plant->moves)},
         {{"instrument", "Measured against", NULL}, cell_text(instrument_name(plant->instrument))},
         {{"band_hz[0]", "Trusted from", "Hz"}, cell_number(measured ? band_hz[0] : NAN)},
         {{"band_hz[1]", "Trusted to", "Hz"}, cell_number(measured ? band_hz[1] : NAN)},
