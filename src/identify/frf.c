@@ -31,7 +31,11 @@ double frf_relative_std(const Frf *frf, size_t index) {
     return frf->std[index] / magnitude(frf->response[index]);
 }
 
-Frf frf_thinned(Arena *arena, const Frf *frf) {
+static double complex shape_at(const Plant *guide, double hz) {
+    return guide ? plant_continuous_response(guide, hz) : 1;
+}
+
+Frf frf_thinned(Arena *arena, const Frf *frf, const Plant *guide) {
     static const double WIDEST = 1.006;
     Frf thinned = frf_new(arena, frf->count);
     for (size_t first = 0, end = 0; first < frf->count; first = end) {
@@ -40,12 +44,15 @@ Frf frf_thinned(Arena *arena, const Frf *frf) {
         for (; end < frf->count && frf->frequency_hz[end] <= WIDEST * frf->frequency_hz[first];
              end++) {
             hz += frf->frequency_hz[end];
-            sum += frf->response[end];
-            variance += square(frf->std[end]);
+            double complex shape = shape_at(guide, frf->frequency_hz[end]);
+            sum += complex_divide(frf->response[end], shape);
+            variance += square(frf->std[end]) / norm_squared(shape);
         }
         // An analyser's window ties the points together in pairs.
         double count = (double)(end - first), independent = fmax(count / 2, 1);
-        frf_add(&thinned, hz / count, sum / count, sqrt(variance / count / independent));
+        double complex shape = shape_at(guide, hz / count);
+        frf_add(&thinned, hz / count, sum / count * shape,
+                magnitude(shape) * sqrt(variance / count / independent));
     }
     return thinned;
 }

@@ -1,7 +1,7 @@
 // A measured frequency response, position over output, at rising frequencies.
 #pragma once
 
-#include "base/arena.h"
+#include "engine/plant.h"
 
 #include <complex.h>
 
@@ -20,5 +20,6 @@ Frf frf_within(const Frf *frf, double low_hz, double high_hz);
 // The standard error over the size of the response.
 double frf_relative_std(const Frf *frf, size_t index);
 
-// With neighbours averaged wherever they are under 0.6 % apart: a fit needs no more.
-Frf frf_thinned(Arena *arena, const Frf *frf);
+// With neighbours averaged wherever they are under 0.6 % apart: a fit needs no more. A model as
+// `guide` keeps a sharp peak from being flattened; it may be NULL.
+Frf frf_thinned(Arena *arena, const Frf *frf, const Plant *guide);

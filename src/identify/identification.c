@@ -19,7 +19,7 @@ static void round_plant(Plant *plant) {
 
 static void store_measurement(Arena *arena, const Measurement *measurement, const Model *model,
                               const Covariance *covariance, KnownPlant *known) {
-    const Frf *frf = measurement->frf;
+    const Frf *frf = &measurement->whole;
     known->measured = frf_new(arena, frf->count);
     known->model_std = NEW(arena, double, frf->count);
     for (size_t i = 0; i < frf->count; i++) {
@@ -103,6 +103,7 @@ void identification_fill(Arena *arena, const Measurement *measurement, const Cho
     identification->validation = validation_residual(measurement, choice);
     identification->departure = model_departure(measurement, &known->plant);
     known->model_misses = identification->departure.gross;
+    identification->unseen = unseen_modes(measurement, choice->misfit, model);
 }
 
 void identification_fill_rigid(Arena *arena, const RigidBody *body, double period_s,
@@ -146,44 +147,4 @@ Identification identification_of_known(const KnownPlant *known) {
         identification.departure = (Departure){.typical = NAN};
     identification.known.model_misses = identification.departure.gross;
     return identification;
-}
-
-static void judge_mode(const Identification *identification, size_t index, Findings *findings) {
-    static const double BROAD = 0.2, VAGUE = 0.15;
-    const KnownPlant *known = &identification->known;
-    const Mode *mode = &known->plant.modes[index];
-    bool vague = identification->modes[index].damping.std > VAGUE * mode->damping;
-    if (known->band_hz[1] > 0 &&
-        (mode->frequency_hz < known->band_hz[0] || mode->frequency_hz > known->band_hz[1]))
-        findings_add(findings, vague ? SEVERITY_WARNING : SEVERITY_NOTE, "mode-outside-band",
-                     "The mode at %.4g Hz lies outside the trusted band: it is inferred from weak "
-                     "evidence, its damping most of all.",
-                     mode->frequency_hz);
-    else if (mode->damping > BROAD && known->measured.count > 0)
-        findings_add(
-            findings, SEVERITY_NOTE, "broad-mode",
-            "The mode at %.4g Hz is too well damped to be a resonance of the mechanics. It "
-            "stands for a filter, the driver's loop or friction.",
-            mode->frequency_hz);
-}
-
-void identification_judge(const Identification *identification, Findings *findings) {
-    const KnownPlant *known = &identification->known;
-    const Departure *departure = &identification->departure;
-    if (departure->count > 0)
-        findings_add(findings, SEVERITY_WARNING, "outside-model-family",
-                     "The plant in %s is outside the model's family (rigid body, lag, delay, "
-                     "modes): at %zu points from %.4g to %.4g Hz the measurement departs from the "
-                     "model by more than its noise, by %.0f %% at %.4g Hz. Friction, backlash or a "
-                     "response that changes with position can do that. Tuning keeps that much more "
-                     "distance there.",
-                     known->name, departure->count, departure->low_hz, departure->high_hz,
-                     100 * departure->worst, departure->worst_hz);
-    if (known->plant.gain < 0)
-        findings_add(findings, SEVERITY_WARNING, "reversed-sign",
-                     "In %s a positive output moves the position backwards: one of the two is "
-                     "recorded with the opposite sign.",
-                     known->name);
-    for (size_t i = 0; i < known->plant.mode_count; i++)
-        judge_mode(identification, i, findings);
 }

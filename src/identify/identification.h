@@ -1,6 +1,8 @@
 // An identified plant with the standard errors of its parameters, and what must be said of it.
 #pragma once
 
+#include "identify/line_response.h"
+#include "identify/mode_evidence.h"
 #include "identify/plant_set.h"
 #include "identify/rigid_body.h"
 #include "identify/trust.h"
@@ -15,6 +17,8 @@ typedef struct {
     RigidBody body; // inertia and viscous as in the plant; the rest from the motion in time
     Estimate gain, spring, lag_hz, delay_s;
     ModeEstimate modes[PLANT_MAX_MODES];
+    LineSummary periodic;
+    UnseenModes unseen;
     double validation; // see validation_residual
     Departure departure;
     double output_peak;          // in the capture; 0 for a table
@@ -32,7 +36,5 @@ void identification_fill(Arena *arena, const Measurement *measurement, const Cho
 // For moves that give a rigid body and no response worth a model. The measurement is set already.
 void identification_fill_rigid(Arena *arena, const RigidBody *body, double period_s,
                                Identification *identification);
-// Adds the findings about the model.
-void identification_judge(const Identification *identification, Findings *findings);
 // What is stored of a plant, with no standard errors.
 Identification identification_of_known(const KnownPlant *known);

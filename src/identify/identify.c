@@ -6,52 +6,31 @@
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "base/text.h"
+#include "identify/body_kind.h"
 #include "identify/capture_faults.h"
 #include "identify/forces.h"
+#include "identify/model_start.h"
 #include "identify/reading.h"
 #include "identify/scatter.h"
 
-static const double HOPELESS_MISFIT = 0.3;
-
-// A stiff plant is flat at its lowest good points; a motor falls as 1/f or 1/f^2.
-static Body body_of(const TestConditions *given, const Measurement *measurement) {
-    static const double GOOD_STD = 0.15, SPAN = 2, FLAT_SLOPE = -0.4;
-    const Frf *frf = measurement->frf;
-    if (given->law && given->law->drive == DRIVE_POSITION)
-        return BODY_STIFF;
-    size_t lower = 0;
-    while (frf_relative_std(frf, lower) > GOOD_STD)
-        lower++; // the trusted band has better ones
-    size_t upper = lower + 1;
-    while (upper + 1 < frf->count && (frf->frequency_hz[upper] < SPAN * frf->frequency_hz[lower] ||
-                                      frf_relative_std(frf, upper) > GOOD_STD))
-        upper++;
-    double slope =
-        portable_log(magnitude(complex_divide(frf->response[upper], frf->response[lower]))) /
-        portable_log(frf->frequency_hz[upper] / frf->frequency_hz[lower]);
-    // A velocity drive with a resonance can look flat, but is not in phase.
-    double complex lowest = frf->response[lower];
-    double in_phase = given->law ? creal(lowest) : fabs(creal(lowest)); // its sign may be reversed
-    return slope > FLAT_SLOPE && in_phase > fabs(cimag(lowest)) ? BODY_STIFF : BODY_INERTIA;
-}
-
 static Choice first_choice(const TestConditions *given, const Measurement *measurement) {
-    Model skeleton = {.period_s = given->period_s, .sign = 1, .body = body_of(given, measurement)};
-    skeleton.free[AT_LAG] = skeleton.free[AT_DELAY] = true;
-    skeleton.free[AT_SPRING] = skeleton.body == BODY_STIFF;
-    skeleton.free[AT_INERTIA] = skeleton.free[AT_VISCOUS] = skeleton.body == BODY_INERTIA;
-    return model_first_choice(measurement, &skeleton);
+    return model_first_choice(measurement, given->period_s);
 }
 
+// Points that no model follows are still of use, unless they answer before they are driven.
 static bool check_model(const TestConditions *given, const Identification *identification,
                         Error *error) {
-    if (!(identification->departure.typical < HOPELESS_MISFIT))
-        return REFUSE(
-            error, "outside-model-family",
-            "No model of a rigid body, a lag, a delay and modes comes within %.0f %% of the "
-            "response in %s. Check that the columns are the output to the driver and the position, "
-            "with neither shifted in time, and capture again with more excitation",
-            100 * HOPELESS_MISFIT, given->name);
+    static const double HOPELESS_MISFIT = 0.3, LEAD_RAD = 1;
+    const KnownPlant *known = &identification->known;
+    Frf band = frf_within(&known->measured, known->band_hz[0], known->band_hz[1]);
+    double lead_s = band.count ? -model_start_delay(&band, given->period_s) : 0;
+    if (!(identification->departure.typical < HOPELESS_MISFIT) &&
+        TWO_PI * known->band_hz[1] * lead_s > LEAD_RAD)
+        return REFUSE(error, "outside-model-family",
+                      "The position in %s leads the output by about %.2g s, as no stage can. Check "
+                      "that the columns are the output to the driver and the position, that "
+                      "neither is shifted in time, and the sign of a table's phase",
+                      given->name, lead_s);
     return true;
 }
 
@@ -116,7 +95,7 @@ static Choice refine(Reading *reading, Choice choice) {
         guide = model_plant(&choice.fit.model);
     }
     reading_repeat(reading, &guide);
-    if (body_of(reading->given, &reading->measurement) != guide.body)
+    if (guide.stiffness_per_s2 == 0 && !body_is_possible(&reading->measurement, guide.body))
         choice = first_choice(reading->given, &reading->measurement);
     choice = model_improve_choice(&reading->measurement, &choice.fit.model);
     Plant better = model_plant(&choice.fit.model);
@@ -238,6 +217,7 @@ bool identify_capture(Arena *arena, const TestConditions *given, Identification 
     if (!(measured ? fit_model : fit_rigid_body_alone)(&reading, identification, error))
         return false;
     identification->instrument = reading_instrument(&reading);
+    identification->periodic = reading.periodic;
     identification->output_peak = array_peak(experiment->output, experiment->rows);
     identification->excluded_forms = experiment->confirmation.excluded_forms;
     add_noise(&reading, &identification->known.plant);
@@ -247,24 +227,25 @@ bool identify_capture(Arena *arena, const TestConditions *given, Identification 
 }
 
 // A table with no standard errors gets them from its scatter, which a model makes plainer to see.
-static bool measure_table(Arena *arena, Frf *table, bool has_std, const Plant *guide,
+static bool measure_table(Arena *arena, const TestConditions *given, Frf *table, const Plant *guide,
                           Measurement *measurement) {
-    if (!has_std)
+    if (measurement->distorted)
         scatter_set_std(table, guide);
-    Frf thinned = frf_thinned(arena, table);
-    if (!trusted_band(&thinned, measurement->band_hz))
-        return false;
-    measurement->frf = arena_copy(arena, &thinned, 1, sizeof thinned);
-    return true;
+    Frf thinned = frf_thinned(arena, table, guide);
+    Measurement next = *measurement;
+    bool trusted = measurement_take(arena, &thinned, given->fit_hz, &next);
+    *measurement = trusted ? next : *measurement;
+    return trusted;
 }
 
 bool identify_response(Arena *arena, const TestConditions *given, Frf *frf,
                        Identification *identification, Error *error) {
     bool has_std = frf->count > 0 && frf->std[0] > 0;
-    Measurement measurement = {.distorted = !has_std};
+    Measurement measurement = {.distorted = !has_std,
+                               .position_drive = given->law && given->law->drive == DRIVE_POSITION};
     *identification = (Identification){
         .known.name = given->name, .instrument = INSTRUMENT_TABLE, .body = NO_RIGID_BODY};
-    if (!measure_table(arena, frf, has_std, NULL, &measurement))
+    if (!measure_table(arena, given, frf, NULL, &measurement))
         return REFUSE(error, "too-little-excitation",
                       "%s gives the response to 10 %% over no useful band: measure it with more "
                       "excitation, more averages or more points",
@@ -273,7 +254,7 @@ bool identify_response(Arena *arena, const TestConditions *given, Frf *frf,
     for (int round = 0; round < 2; round++) {
         choice = model_improve_choice(&measurement, &choice.fit.model);
         Plant guide = model_plant(&choice.fit.model);
-        measure_table(arena, frf, has_std, &guide, &measurement);
+        measure_table(arena, given, frf, &guide, &measurement);
     }
     choice = model_final_choice(&measurement, &choice);
     identification_fill(arena, &measurement, &choice, identification);

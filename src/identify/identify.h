@@ -1,7 +1,7 @@
 // From a capture, or a frequency response measured elsewhere, to a plant.
 #pragma once
 
-#include "identify/identification.h"
+#include "identify/model_doubts.h"
 
 // The axis has a time base, and a position or what gives one. After a refusal,
 // identification->known.measured holds what could be measured, if anything.

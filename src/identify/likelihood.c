@@ -9,8 +9,10 @@
 #include "base/levenberg_marquardt.h"
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "identify/prediction.h"
 
 #include <gsl/gsl_linalg.h>
+#include <string.h>
 
 enum { MOST_STEPS = 60, MOST_SAMPLING_UPDATES = 4 };
 static const double FREEDOM = 14;
@@ -23,10 +25,7 @@ typedef struct {
     const Observed *observed;
     size_t count, unknown[MODEL_MAX_VALUES];
     double low[MODEL_MAX_VALUES], high[MODEL_MAX_VALUES];
-    // The sampled response over the rational part, for the delay `sampled_delay_s`. Hold and
-    // aliases change slowly with the model, so they are updated only between runs of steps.
-    double complex *sampling;
-    double sampled_delay_s;
+    Prediction prediction;
     double *weight; // 1 / std
 } Problem;
 
@@ -69,7 +68,7 @@ static void set_bounds(Problem *problem, const Model *model) {
 static Problem problem_of(Arena *arena, const Observed *observed, const Model *model) {
     size_t points = observed->frf->count;
     Problem problem = {.observed = observed,
-                       .sampling = NEW(arena, double complex, points),
+                       .prediction = prediction_new(arena, observed->frf),
                        .weight = NEW(arena, double, points)};
     for (size_t i = 0; i < mode_at(model->mode_count, 0); i++)
         if (model->free[i])
@@ -80,25 +79,11 @@ static Problem problem_of(Arena *arena, const Observed *observed, const Model *m
     return problem;
 }
 
-static void update_sampling(Problem *problem, const Model *model) {
-    const Frf *frf = problem->observed->frf;
-    Plant plant = model_plant(model);
-    ModelPoles poles = model_poles(model);
-    problem->sampled_delay_s = model->value[AT_DELAY];
-    for (size_t i = 0; i < frf->count; i++)
-        problem->sampling[i] =
-            complex_divide(plant_response(&plant, frf->frequency_hz[i]),
-                           model_rational(model, &poles, frf->frequency_hz[i], NULL));
-}
-
 // The model's response at a point, over that point's standard deviation.
 static double complex predicted(const Problem *problem, const Model *model, const ModelPoles *poles,
                                 size_t point, double complex *slopes) {
-    double hz = problem->observed->frf->frequency_hz[point];
-    double late_s = model->value[AT_DELAY] - problem->sampled_delay_s;
-    double complex response = model_rational(model, poles, hz, slopes) * problem->sampling[point];
     return problem->weight[point] *
-           (late_s != 0 ? response * portable_phasor(-TWO_PI * hz * late_s) : response);
+           prediction_at(&problem->prediction, model, poles, point, slopes);
 }
 
 static double complex residual_at(const Problem *problem, size_t point, double complex prediction) {
@@ -138,9 +123,11 @@ static void add_prior(const Problem *problem, const Model *model, Normal *normal
 }
 
 // Fills the lower triangle of the curvature.
-static void linearise(const Problem *problem, const Model *model, Normal *normal) {
+__attribute__((target_clones("avx2", "default"))) static void
+linearise(const Problem *problem, const Model *model, Normal *normal) {
     ModelPoles poles = model_poles(model);
-    *normal = (Normal){0};
+    memset(normal->descent, 0, sizeof normal->descent);
+    memset(normal->curvature, 0, problem->count * sizeof normal->curvature[0]);
     for (size_t i = 0; i < problem->observed->frf->count; i++) {
         double complex slopes[MODEL_MAX_VALUES];
         double re[MODEL_MAX_VALUES], im[MODEL_MAX_VALUES];
@@ -215,12 +202,12 @@ typedef struct {
     const Problem *problem;
     Fit *fit;
     double tolerance;
-    Normal normal;
+    Normal *normal;
 } Descent;
 
 static void linearise_descent(void *context) {
     Descent *descent = context;
-    linearise(descent->problem, &descent->fit->model, &descent->normal);
+    linearise(descent->problem, &descent->fit->model, descent->normal);
 }
 
 static DampedStep try_step(void *context, double damping) {
@@ -228,7 +215,7 @@ static DampedStep try_step(void *context, double damping) {
     const Problem *problem = descent->problem;
     Fit *fit = descent->fit;
     Model trial = fit->model;
-    if (!damped_step(problem, &descent->normal, damping, &trial))
+    if (!damped_step(problem, descent->normal, damping, &trial))
         return DAMPED_STEP_REJECTED;
     double cost = cost_of(problem, &trial), gain = fit->cost - cost;
     if (!(gain >= 0))
@@ -249,7 +236,8 @@ static void descend(const Problem *problem, Fit *fit, double tolerance) {
                                               .most_damping = 1e4,
                                               .decrease = 8,
                                               .increase = 12};
-    Descent descent = {.problem = problem, .fit = fit, .tolerance = tolerance};
+    Normal normal;
+    Descent descent = {problem, fit, tolerance, &normal};
     if (problem->count > 0)
         levenberg_marquardt(&METHOD, &descent, 1e-6);
 }
@@ -273,6 +261,28 @@ static double correlation_of(const Problem *problem, const Model *model) {
     return c > 2 / sqrt((double)points) ? (1 + c) / (1 - c) : 1;
 }
 
+static void make_exact(Problem *problem, Fit *fit) {
+    prediction_update(&problem->prediction, &fit->model);
+    fit->cost = cost_of(problem, &fit->model);
+}
+
+// Where the aliases that were held have misled a descent, a part of the way may still be good.
+// False, with the fit as it was before, when none is.
+static bool step_back(Problem *problem, const Fit *before, Fit *fit) {
+    for (int round = 0; round < 2; round++) {
+        for (size_t j = 0; j < problem->count; j++) {
+            size_t at = problem->unknown[j];
+            fit->model.value[at] += 0.7 * (before->model.value[at] - fit->model.value[at]);
+        }
+        make_exact(problem, fit);
+        if (fit->cost < before->cost)
+            return true;
+    }
+    *fit = *before;
+    make_exact(problem, fit);
+    return false;
+}
+
 Fit likelihood_fit(const Observed *observed, const Model *start, double tolerance) {
     Arena scratch = {0};
     Problem problem = problem_of(&scratch, observed, start);
@@ -281,15 +291,16 @@ Fit likelihood_fit(const Observed *observed, const Model *start, double toleranc
         size_t at = problem.unknown[j];
         fit.model.value[at] = clamp(fit.model.value[at], problem.low[at], problem.high[at]);
     }
-    for (int updates = 0;; updates++) {
-        double expected = fit.cost;
-        update_sampling(&problem, &fit.model);
-        fit.cost = cost_of(&problem, &fit.model);
-        if (updates == MOST_SAMPLING_UPDATES ||
-            (updates > 0 && fabs(fit.cost - expected) <
-                                10 * tolerance * fmax(1, fit.cost / (double)observed->frf->count)))
-            break;
+    make_exact(&problem, &fit);
+    for (int updates = 0; updates < MOST_SAMPLING_UPDATES; updates++) {
+        Fit before = fit;
         descend(&problem, &fit, tolerance);
+        double expected = fit.cost;
+        make_exact(&problem, &fit);
+        double slack = 10 * tolerance * fmax(1, fit.cost / (double)observed->frf->count);
+        if (fabs(fit.cost - expected) < slack ||
+            (fit.cost > before.cost && !step_back(&problem, &before, &fit)))
+            break;
     }
     fit.correlation = correlation_of(&problem, &fit.model);
     model_tidy(&fit.model);
@@ -327,7 +338,7 @@ Covariance likelihood_covariance(const Observed *observed, const Fit *fit) {
     Problem problem = problem_of(&scratch, observed, &fit->model);
     size_t count = problem.count;
     Normal normal;
-    update_sampling(&problem, &fit->model);
+    prediction_update(&problem.prediction, &fit->model);
     linearise(&problem, &fit->model, &normal);
     double cells[MODEL_MAX_VALUES * MODEL_MAX_VALUES], scale[MODEL_MAX_VALUES];
     for (size_t j = 0; j < count; j++)

@@ -40,9 +40,18 @@ static const double complex *transform(Fourier *fourier, const double *signal, b
     return arena_copy(fourier->arena, fourier->bins, count / 2 + 1, sizeof(double complex));
 }
 
+Signals signals_between(const Signals *signals, size_t first, size_t end) {
+    Signals part = *signals;
+    part.rows = end - first;
+    part.position += first;
+    part.output += first;
+    part.instrument = signals->instrument ? signals->instrument + first : NULL;
+    return part;
+}
+
 Spectra spectra_of(Arena *arena, const Signals *signals) {
     // A length that transforms quickly drops a few rows at the end.
-    size_t rows = fourier_fast_count(signals->rows);
+    size_t rows = signals->whole_periods ? signals->rows : fourier_fast_count(signals->rows);
     Fourier *fourier = fourier_new(arena, rows);
     double travel = signals->position[rows - 1] - signals->position[0];
     Spectra spectra = {.rows = rows,

@@ -24,8 +24,11 @@ typedef struct {
     double period_s;
     bool output_is_position; // so that it moves as the position does
     bool fade_out;
+    bool whole_periods; // so that every row is needed
 } Signals;
 
+// The rows from `first` up to `end`.
+Signals signals_between(const Signals *signals, size_t first, size_t end);
 Spectra spectra_of(Arena *arena, const Signals *signals);
 // True when some frequencies were excited only at the very start, as in a linear chirp. Their
 // spectrum is as smooth as leakage, and the two cannot be told apart.

@@ -77,7 +77,7 @@ static void swap_with_next_mode(Model *model, size_t mode) {
     }
 }
 
-static void swap_zeros(Model *model, size_t first, size_t second) {
+void model_swap_zeros(Model *model, size_t first, size_t second) {
     Model before = *model;
     for (size_t i = MODE_B1; i <= MODE_B2; i++) {
         model->value[mode_at(first, i)] = before.value[mode_at(second, i)];
@@ -90,13 +90,17 @@ static void swap_zeros(Model *model, size_t first, size_t second) {
 // The closest pole and zero make a mode, then the closest of the rest, and so on.
 static void pair_zeros(Model *model) {
     bool paired[PLANT_MAX_MODES] = {0};
+    double log_zero_hz[PLANT_MAX_MODES];
+    for (size_t j = 0; j < model->mode_count; j++) {
+        double b2 = fabs(model->value[mode_at(j, MODE_B2)]);
+        log_zero_hz[j] = b2 > 0 ? -portable_log(b2) / 2 : INFINITY;
+    }
     for (size_t round = 0; round < model->mode_count; round++) {
         size_t pole = 0, zero = 0;
         double nearest = INFINITY;
         for (size_t i = 0; i < model->mode_count; i++)
             for (size_t j = 0; j < model->mode_count; j++) {
-                double distance = fabs(model->value[mode_at(i, MODE_LOG_HZ)] +
-                                       portable_log(fabs(model->value[mode_at(j, MODE_B2)])) / 2);
+                double distance = fabs(model->value[mode_at(i, MODE_LOG_HZ)] - log_zero_hz[j]);
                 if (!paired[i] && !paired[j] && distance < nearest) {
                     nearest = distance;
                     pole = i;
@@ -105,7 +109,8 @@ static void pair_zeros(Model *model) {
             }
         if (isinf(nearest))
             return;
-        swap_zeros(model, pole, zero);
+        model_swap_zeros(model, pole, zero);
+        log_zero_hz[zero] = log_zero_hz[pole];
         paired[pole] = true;
     }
 }

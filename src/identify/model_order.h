@@ -2,22 +2,15 @@
 #pragma once
 
 #include "identify/likelihood.h"
+#include "identify/measurement.h"
 
 typedef struct {
     Fit fit;
     double misfit; // see Observed
 } Choice;
 
-typedef struct {
-    const Frf *frf;
-    double band_hz[2];   // the trusted part of it
-    double least_misfit; // for a measurement that is known to be only roughly linear
-    bool distorted;      // see Observed
-} Measurement;
-
-// From nothing but `skeleton`, which gives the period, the kind of body and any values that are
-// held.
-Choice model_first_choice(const Measurement *measurement, const Model *skeleton);
+// From nothing but the points, with the kind of body that suits them.
+Choice model_first_choice(const Measurement *measurement, double period_s);
 // Adds and drops modes, zeros and the spring for as long as the criterion improves.
 Choice model_improve_choice(const Measurement *measurement, const Model *start);
 // The last fit, with the delay in whole cycles unless the data shows a fraction.

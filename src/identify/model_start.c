@@ -59,17 +59,40 @@ static double fit_body(const Remainder *remainder, Model *model) {
     return total - (sign * first > 0) * first_share - (sign * viscous > 0) * viscous_share;
 }
 
+// Most points lie between resonances, so a median over the upper ones leaves those out. Steps of a
+// few points keep it clear of the noise.
+double model_start_delay(const Frf *frf, double period_s) {
+    Arena scratch = {0};
+    Frf upper = frf_within(frf, frf->frequency_hz[frf->count - 1] / 10, INFINITY);
+    size_t step = 1 + upper.count / 100, count = 0;
+    double *delays = NEW(&scratch, double, upper.count);
+    for (size_t i = step; i < upper.count; i++) {
+        double complex turn = upper.response[i - step] * conj(upper.response[i]);
+        // 2 tan(angle / 2), which is the angle where it is small.
+        delays[count++] = 2 * cimag(turn) /
+                          fmax(magnitude(turn) + creal(turn), 0.1 * magnitude(turn)) /
+                          (TWO_PI * (upper.frequency_hz[i] - upper.frequency_hz[i - step]));
+    }
+    double delay_s = count ? array_quantile(delays, count, 0.5) - period_s / 2 : 0;
+    arena_free(&scratch);
+    return fmin(delay_s, PLANT_MAX_DELAY_CYCLES * period_s);
+}
+
 void model_start_body(const Frf *frf, Model *model) {
     // In radians of phase at the top of the measurement.
     static const double LAGS[] = {0.1, 0.5, 1.5, 4, 12};
     static const double DELAYS[] = {0, 0.25, 0.5, 1, 1.5, 2, 2.7, 3.5, 4.5, 6, 8};
     Remainder remainder = remainder_of(frf, model);
     double top = remainder.w[remainder.count - 1], least = INFINITY;
+    // A long delay is searched for around its rough value.
+    double first_s = fmax(model_start_delay(frf, model->period_s) - 6 / top, 0);
     Model trial = *model;
     for (size_t i = 0; i < COUNT_OF(LAGS); i++)
-        for (size_t j = 0; j < COUNT_OF(DELAYS); j++) {
+        for (size_t j = 0; j < (first_s > 0 ? 2 : 1) * COUNT_OF(DELAYS); j++) {
             trial.value[AT_LAG] = LAGS[i] / top;
-            trial.value[AT_DELAY] = DELAYS[j] / top;
+            trial.value[AT_DELAY] = j < COUNT_OF(DELAYS)
+                                        ? DELAYS[j] / top
+                                        : first_s + 0.8 * (double)(j - COUNT_OF(DELAYS)) / top;
             double error = fit_body(&remainder, &trial);
             if (error < least) {
                 least = error;
@@ -86,9 +109,9 @@ typedef struct {
 // Near a weak mode the response is P (1 + c / (1 - x^2 + 2 i damping x)), with x = f / its
 // frequency.
 static Hint hint_at(const Frf *frf, const double complex *model, const double complex *residual,
-                    size_t centre, double damping) {
+                    size_t centre, double hz, double damping) {
     enum { REACH = 10 };
-    double hz = frf->frequency_hz[centre], norm = 0;
+    double norm = 0;
     double complex product = 0;
     for (size_t i = centre > REACH ? centre - REACH : 0;
          i < min_size(centre + REACH + 1, frf->count); i++) {
@@ -102,9 +125,9 @@ static Hint hint_at(const Frf *frf, const double complex *model, const double co
     return (Hint){norm_squared(product) / norm, {hz, damping, zero_hz, damping + cimag(c) / 2}};
 }
 
-size_t model_start_missed_modes(const Observed *observed, const Model *model, size_t most,
-                                Mode *modes) {
-    static const double LEAST_SCORE = 9, APART = 1.15;
+size_t model_start_missed_modes(const Observed *observed, const Model *model, double least_squares,
+                                size_t most, Mode *modes) {
+    static const double APART = 1.15, SPARSE = 1.01;
     const Frf *frf = observed->frf;
     Arena scratch = {0};
     Plant plant = model_plant(model);
@@ -116,13 +139,18 @@ size_t model_start_missed_modes(const Observed *observed, const Model *model, si
         residual[i] = frf->response[i] / observed_std(observed, i) - response[i];
     }
     for (size_t i = 1; i < frf->count; i++) {
-        Hint narrow = hint_at(frf, response, residual, i, 0.01),
-             wide = hint_at(frf, response, residual, i, 0.04);
+        double hz = frf->frequency_hz[i], below_hz = frf->frequency_hz[i - 1];
+        Hint narrow = hint_at(frf, response, residual, i, hz, 0.01),
+             wide = hint_at(frf, response, residual, i, hz, 0.04);
         hints[i] = narrow.score > wide.score ? narrow : wide;
+        if (hz < SPARSE * below_hz)
+            continue;
+        Hint between = hint_at(frf, response, residual, i, (hz + below_hz) / 2, 0.005);
+        hints[i] = between.score > hints[i].score ? between : hints[i];
     }
     size_t count = 0;
     while (count < most) {
-        Hint best = {LEAST_SCORE, {0, 0, 0, 0}};
+        Hint best = {least_squares, {0, 0, 0, 0}};
         for (size_t i = 0; i < frf->count; i++)
             if (hints[i].score > best.score)
                 best = hints[i];

@@ -30,7 +30,7 @@ static bool starts_at_rest(const Experiment *experiment) {
            fabs(position[1] - position[0]) <= 1.5 * experiment->encoder_step + 0.003 * fastest;
 }
 
-static void transform(Reading *reading, const double *output) {
+static Signals transform(Reading *reading, const double *output) {
     const Experiment *experiment = &reading->experiment;
     Instrument instrument = reading_instrument(reading);
     Signals signals = {experiment->position,
@@ -39,15 +39,17 @@ static void transform(Reading *reading, const double *output) {
                        experiment->rows,
                        experiment->row_period_s,
                        is_position_loop(reading),
-                       false};
+                       .fade_out = false};
     if (reading->bearings) {
         signals.position = bearings_sliding_position(reading->arena, reading->bearings);
         signals.rows = reading->bearings->shake.fourier->count;
     }
     bool wide = reading->spectra.wide;
-    reading->spectra = spectra_of(reading->arena, &signals);
-    signals.fade_out = instrument != INSTRUMENT_SETPOINT && starts_at_rest(experiment) &&
-                       spectra_excited_early(&reading->spectra);
+    reading->spectra = reading->lines.periods
+                           ? periodic_spectra(reading->arena, &signals, &reading->lines)
+                           : spectra_of(reading->arena, &signals);
+    signals.fade_out = reading->lines.count == 0 && instrument != INSTRUMENT_SETPOINT &&
+                       starts_at_rest(experiment) && spectra_excited_early(&reading->spectra);
     if (signals.fade_out)
         reading->spectra = spectra_of(reading->arena, &signals);
     reading->spectra.wide = wide;
@@ -55,6 +57,7 @@ static void transform(Reading *reading, const double *output) {
     // The output of a feedback loop follows from the position with no noise at all.
     if (instrument != INSTRUMENT_EXCITATION)
         reading->spectra.least_noise = 0.05 * experiment->encoder_step / sqrt(12);
+    return signals;
 }
 
 double reading_friction_weight(const Reading *reading) {
@@ -63,28 +66,64 @@ double reading_friction_weight(const Reading *reading) {
                                 : 0;
 }
 
+// The noise of the sensor shows above the lines as well as in any other capture.
+static LocalEstimate estimate_response(Reading *reading, const Plant *guide) {
+    LocalEstimate estimate = reading->estimate;
+    if (reading->lines.count == 0 || !guide)
+        estimate =
+            local_polynomial(reading->arena, &reading->spectra, guide, estimate.sensor_noise);
+    if (reading->lines.count > 0)
+        estimate.frf = line_response(reading->arena, &reading->spectra, &reading->lines, guide,
+                                     reading->experiment.encoder_step, &reading->periodic);
+    return estimate;
+}
+
 static bool measure(Reading *reading, const Plant *guide) {
     static const double UNFOLDED = 0.3; // of the row rate
-    Measurement *measurement = &reading->measurement;
-    LocalEstimate estimate =
-        local_polynomial(reading->arena, &reading->spectra, guide, reading->estimate.sensor_noise);
+    LocalEstimate estimate = estimate_response(reading, guide);
     if (reading->experiment.divisor > 1)
         estimate.frf = frf_within(&estimate.frf, 0, UNFOLDED / reading->experiment.row_period_s);
     bool from_moves = reading_instrument(reading) == INSTRUMENT_SETPOINT;
     // Without a guide, a sharp resonance would pass for scatter.
-    bool distorted = ((guide || from_moves) && scatter_raise_std(&estimate.frf, guide)) ||
-                     from_moves || reading_friction_weight(reading) > WEIGHTY_FRICTION;
-    bool trusted = trusted_band(&estimate.frf, measurement->band_hz);
+    Measurement measurement = {
+        .least_misfit = from_moves ? MISFIT_OF_MOVES : 0,
+        .distorted = ((guide || from_moves) && scatter_raise_std(&estimate.frf, guide)) ||
+                     from_moves || reading_friction_weight(reading) > WEIGHTY_FRICTION,
+        .position_drive = is_position_loop(reading)};
+    bool trusted =
+        measurement_take(reading->arena, &estimate.frf, reading->given->fit_hz, &measurement);
     if (!trusted && guide)
         return false;
+    // Beyond the band, and off the lines of a drive, a distorted capture shows only its distortion.
+    if (trusted && measurement.distorted && reading->lines.count == 0) {
+        const double *band_hz = measurement.band_hz, *fit_hz = reading->given->fit_hz;
+        estimate.frf = frf_within(&estimate.frf, fit_hz[1] > 0 ? 0 : band_hz[0],
+                                  fit_hz[1] > 0 ? INFINITY : band_hz[1]);
+        Frf fitted = frf_within(&estimate.frf, band_hz[0], band_hz[1]);
+        measurement.frf = arena_copy(reading->arena, &fitted, 1, sizeof fitted);
+        measurement.whole = estimate.frf;
+    }
     reading->estimate = estimate;
-    if (trusted && distorted) // beyond its band, it shows only the distortion
-        reading->estimate.frf =
-            frf_within(&estimate.frf, measurement->band_hz[0], measurement->band_hz[1]);
-    measurement->frf = &reading->estimate.frf;
-    measurement->least_misfit = from_moves ? MISFIT_OF_MOVES : 0;
-    measurement->distorted = distorted;
+    reading->measurement = measurement;
     return trusted;
+}
+
+// False, and with no lines left, unless the drive has lines that give a trusted band.
+static bool measure_at_lines(Reading *reading, const Signals *signals) {
+    Signals unfaded = *signals;
+    unfaded.fade_out = false;
+    Spectra whole = signals->fade_out ? spectra_of(reading->arena, &unfaded) : reading->spectra;
+    reading->lines = periodic_lines(reading->arena, &unfaded, &whole);
+    if (reading->lines.count == 0)
+        return false;
+    whole = reading->spectra;
+    transform(reading, signals->output);
+    if (measure(reading, NULL))
+        return true;
+    reading->lines = (ExcitedLines){0};
+    reading->periodic = (LineSummary){0};
+    reading->spectra = whole;
+    return false;
 }
 
 static const double *output_of_moves(Reading *reading) {
@@ -112,8 +151,10 @@ bool reading_start(Reading *reading) {
         experiment->candidates[tried] = experiment->candidates[0];
         experiment->candidates[0] = next;
         bool from_moves = next.kind == INSTRUMENT_SETPOINT && !is_position_loop(reading);
-        transform(reading, from_moves ? output_of_moves(reading) : experiment->output);
-        if (measure(reading, NULL))
+        Signals signals =
+            transform(reading, from_moves ? output_of_moves(reading) : experiment->output);
+        if ((next.kind != INSTRUMENT_SETPOINT && measure_at_lines(reading, &signals)) ||
+            measure(reading, NULL))
             return true;
         // A noisy capture may still give a coarser response.
         reading->spectra.wide = !from_moves;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "identify/bearings.h"
-#include "identify/local_polynomial.h"
+#include "identify/line_response.h"
 #include "identify/model_order.h"
 #include "identify/rigid_body.h"
 
@@ -11,6 +11,8 @@ typedef struct {
     const TestConditions *given;
     Experiment experiment; // its first candidate is the instrument in use
     Spectra spectra;
+    ExcitedLines lines; // none unless the drive is periodic
+    LineSummary periodic;
     LocalEstimate estimate;
     Measurement measurement;
     RigidBody body;

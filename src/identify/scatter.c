@@ -34,13 +34,20 @@ static Scatter scatter_of(Arena *arena, const Frf *frf, const Plant *guide, size
     static const Plant MASS = {.gain = 1};
     Scatter scatter = {frf, 2 * spacing, NEW(arena, double, frf->count)};
     double complex *level = NEW(arena, double complex, frf->count);
-    for (size_t i = 0; i < frf->count; i++)
+    double complex *inverse = NEW(arena, double complex, frf->count);
+    for (size_t i = 0; i < frf->count; i++) {
         level[i] =
             complex_divide(frf->response[i],
                            plant_continuous_response(guide ? guide : &MASS, frf->frequency_hz[i]));
-    for (size_t i = scatter.edge; i + scatter.edge < frf->count; i++)
-        scatter.distance[i] = off_the_cubic(frf->frequency_hz, level, i, spacing) *
-                              magnitude(complex_divide(frf->response[i], level[i]));
+        inverse[i] = complex_divide(1, level[i]);
+    }
+    for (size_t i = scatter.edge; i + scatter.edge < frf->count; i++) {
+        double share = off_the_cubic(frf->frequency_hz, level, i, spacing) / magnitude(level[i]);
+        if (!guide) // around a resonance, it is the inverse that is smooth
+            share = fmin(share, off_the_cubic(frf->frequency_hz, inverse, i, spacing) *
+                                    magnitude(level[i]));
+        scatter.distance[i] = share * magnitude(frf->response[i]);
+    }
     return scatter;
 }
 

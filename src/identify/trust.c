@@ -5,7 +5,6 @@
 
 static const double TRUSTED_STD = 0.1;
 static const double WIDEST_GAP = 1.45; // as a ratio of frequencies
-static const double NARROWEST_BAND = 2.5;
 enum { FEWEST_POINTS = 6, LONGEST_SPARSE_GAP = 2 };
 
 // A lone good point among bad ones is luck.
@@ -36,6 +35,14 @@ bool trusted_band(const Frf *frf, double band_hz[2]) {
         }
     }
     return most >= FEWEST_POINTS;
+}
+
+bool measurement_take(Arena *arena, const Frf *whole, const double fit_hz[2],
+                      Measurement *measurement) {
+    Frf fitted = frf_within(whole, fit_hz[0], fit_hz[1] > 0 ? fit_hz[1] : INFINITY);
+    measurement->whole = *whole;
+    measurement->frf = arena_copy(arena, &fitted, 1, sizeof fitted);
+    return trusted_band(&fitted, measurement->band_hz);
 }
 
 double validation_residual(const Measurement *measurement, const Choice *choice) {

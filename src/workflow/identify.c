@@ -1,8 +1,7 @@
 #include "workflow/identify.h"
 
+#include "base/numeric.h"
 #include "formats/frf_file.h"
-
-#include <math.h>
 
 static const char *modes_in_words(Arena *arena, const Plant *plant) {
     Text text = {.arena = arena};
@@ -27,12 +26,24 @@ static void give_verdict(Job *job, const Identification *plants, size_t count) {
                     "nothing of lag, delay or resonances.");
         return;
     }
+    if (known->model_misses) {
+        job_verdict(
+            job, VERDICT_CAUTION,
+            "The response is measured from %.3g to %.4g Hz, but no model follows all of it. "
+            "Rely on the points; the model only comes nearest.",
+            known->band_hz[0], known->band_hz[1]);
+        return;
+    }
+    const char *spring = known->plant.stiffness_per_s2 > 0
+                             ? text_format(job->arena, "an inertia on a spring at %.3g Hz, with ",
+                                           sqrt(known->plant.stiffness_per_s2) / TWO_PI)
+                             : "";
     job_verdict(
         job, warned ? VERDICT_CAUTION : VERDICT_GOOD,
-        "%s measured from %.3g to %.4g Hz, and shows %s. The model follows it to %.2g %%.%s",
+        "%s measured from %.3g to %.4g Hz, and shows %s%s. The model follows it to %.2g %%.%s",
         count > 1 ? text_format(job->arena, "Of a set of %zu plants, the first is", count)
                   : "The plant is",
-        known->band_hz[0], known->band_hz[1], modes_in_words(job->arena, &known->plant),
+        known->band_hz[0], known->band_hz[1], spring, modes_in_words(job->arena, &known->plant),
         100 * plants[0].departure.typical,
         warned ? " Read the warnings before you rely on it." : "");
 }

@@ -9,6 +9,7 @@
 #include "identify/join.h"
 #include "identify/sliding.h"
 #include "workflow/capture_folder.h"
+#include "workflow/option_numbers.h"
 
 #include <string.h>
 
@@ -103,7 +104,8 @@ static TestConditions conditions_of(const LoadedPlants *loaded, const char *name
         .period_s = loaded->period_s,
         .output_limit = corrector->law && isfinite(corrector->limit) ? corrector->limit : 0,
         .encoder_step = encoder_resolution(stage),
-        .cogging_period = fmax(stage_number_or(stage, "MagneticTrackPeriod", NAN), 0)};
+        .cogging_period = fmax(stage_number_or(stage, "MagneticTrackPeriod", NAN), 0),
+        .fit_hz = {loaded->fit_hz[0], loaded->fit_hz[1]}};
 }
 
 static bool add_plant(Loader *loader, bool identified, const Identification *plant) {
@@ -119,6 +121,11 @@ static bool add_plant(Loader *loader, bool identified, const Identification *pla
 static bool load_plant_file(Loader *loader, const Source *source) {
     Job *job = loader->job;
     PlantSet set;
+    if (loader->loaded->fit_hz[1] > 0)
+        return FAIL(&job->error,
+                    "--band limits a fit, and %s is a model already: give the capture or the "
+                    "response that it came from",
+                    source->name);
     if (!plant_file_read(job->arena, source, &set, &job->error) ||
         !take_stage_with_period(loader, set.items[0].plant.period_s))
         return false;
@@ -272,10 +279,23 @@ static void doubt_springs(Job *job, LoadedPlants *loaded) {
     }
 }
 
+static bool read_band(Job *job, double *fit_hz) {
+    const char *text = job_text(job, &job->options.band);
+    size_t count = 0;
+    if (!text)
+        return true;
+    if (!option_numbers(job, "band", text, 2, 2, fit_hz, &count))
+        return false;
+    return (fit_hz[0] >= 0 && fit_hz[1] > NARROWEST_BAND * fit_hz[0]) ||
+           FAIL(&job->error,
+                "--band takes LOW,HIGH in hertz, with HIGH over %g times LOW, not \"%s\"",
+                NARROWEST_BAND, text);
+}
+
 bool load_plants(Job *job, bool need_law, LoadedPlants *loaded) {
     Words paths;
     *loaded = (LoadedPlants){0};
-    if (!inputs_with_folders_opened(job, &paths))
+    if (!read_band(job, loaded->fit_hz) || !inputs_with_folders_opened(job, &paths))
         return false;
     Loader loader = {job, need_law, loaded, .several = paths.count > 1};
     for (size_t i = 0; i < paths.count; i++) {

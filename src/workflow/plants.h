@@ -16,6 +16,7 @@ typedef struct {
     Corrector corrector; // its law is NULL when the type is not known
     bool gains_known;
     double period_s;
+    double fit_hz[2]; // from --band; else 0
     Units units;
 } LoadedPlants;
 

@@ -138,14 +138,15 @@ Test(identify, a_piezo_is_a_stiff_plant) {
     CHECK(check_recovers(&shaking, true, 0.005).found.known.plant.body == BODY_STIFF);
 }
 
-Test(identify, a_flexure_has_its_suspension_as_a_mode) {
+Test(identify, a_flexure_is_an_inertia_on_a_spring) {
     Shaking shaking = usual_shaking();
     shaking.plant.stiffness_per_s2 = square(TWO_PI * 45);
     shaking.plant.drag_per_s = 12;
     Axis axis = shaken(&shaking);
     Identified result = identified(&axis, &shaking.corrector);
     CHECK_OK(result.answered, result.error);
-    CHECK_RELATIVE(result.found.modes[0].frequency_hz.value, 45, 0.005);
+    CHECK_RELATIVE(sqrt(result.found.known.plant.stiffness_per_s2) / TWO_PI, 45, 0.005);
+    CHECK_RELATIVE(result.found.body.inertia.value, 1 / shaking.plant.gain, 0.005);
     CHECK_NEAR(plant_distance(&result.found.known.plant, &shaking.plant, 10, 700), 0, 0.05);
 }
 
@@ -229,14 +230,15 @@ Test(identify, says_when_the_configured_gains_were_not_in_force) {
     CHECK(result.answered && findings_find(&result.findings, "replay-mismatch"));
 }
 
-// A part of the output arrives 8 ms late, which ripples the response as no few modes do.
+// A part of the output shows 4 ms before it acts, as no pole or zero can make it.
 Test(identify, says_when_the_plant_is_outside_the_family) {
     Shaking shaking = usual_shaking();
     Axis axis = shaken(&shaking);
     double *echoing =
         arena_copy(test_arena(), axis.signal[ROLE_POSITION], axis.rows, sizeof(double));
-    for (size_t i = 80; i < axis.rows; i++)
-        echoing[i] += 0.15 * axis.signal[ROLE_POSITION][i - 80];
+    axis.rows -= 40;
+    for (size_t i = 0; i < axis.rows; i++)
+        echoing[i] += 0.15 * axis.signal[ROLE_POSITION][i + 40];
     axis.signal[ROLE_POSITION] = echoing;
     Identified result = identified(&axis, NULL);
     CHECK(result.answered && findings_find(&result.findings, "outside-model-family"));

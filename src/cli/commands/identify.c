@@ -23,7 +23,9 @@ const Command COMMAND_IDENTIFY = {
         "capture may hold an excitation, recorded or not, or only moves; a table of a frequency "
         "response will do too. Several inputs give a set of plants of one stage. Exits 3, saying "
         "what to capture, when the data cannot show the plant.",
-    .options = (const Option[]){{0}},
+    .options = (const Option[]){{"band", OPTION_TEXT, "LOW,HIGH",
+                                 .help = "Fit the model between these frequencies alone, in Hz"},
+                                {0}},
     .examples =
         (const char *const[]){
             "stagelab identify datasets/excitation/Gathering.dat --config configs/example", NULL},

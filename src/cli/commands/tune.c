@@ -40,6 +40,9 @@ const Command COMMAND_TUNE = {
              "RMS output from encoder noise, over the output limit", "0.02", .low = 1e-6,
              .high = 1},
             {"keep", OPTION_TEXT, "KEY", "Leave this value alone", .repeatable = true},
+            {"band", OPTION_TEXT, "LOW,HIGH",
+             .help = "Fit the model between these frequencies alone, in Hz; every point is still "
+                     "checked"},
             {"goal", OPTION_TEXT, "GOAL",
              "What to minimise: the error after a disturbance, or the test move's settling time",
              "disturbance", .choices = "disturbance|settle"},

@@ -124,6 +124,48 @@ static void add_quality(Document *document, const char *path, const Identificati
                     rows[i].cell);
 }
 
+static void add_periodic(Document *document, const char *path, const LineSummary *periodic) {
+    bool lines = periodic->lines > 0;
+    Table *table =
+        document_values(document, lines ? SHOW_REPORT : SHOW_JSON_ONLY, "Periodic excitation", "");
+    const struct {
+        Field field;
+        double value;
+        int digits;
+    } rows[] = {
+        {{"lines", "Lines", NULL}, (double)periodic->lines, 9},
+        {{"periods", "Whole periods", NULL},
+         periodic->periods ? (double)periodic->periods : NAN,
+         9},
+        {{"period_s", "Period", "s"}, periodic->period_s, 6},
+        {{"noise_percent", "Noise on a typical line", "%"}, 100 * periodic->noise, 2},
+        {{"distortion_percent", "Distortion on a typical line", "%"},
+         100 * periodic->distortion,
+         2},
+    };
+    for (size_t i = 0; i < COUNT_OF(rows); i++)
+        table_value(table,
+                    (Field){text_format(document->arena, "%speriodic.%s", path, rows[i].field.key),
+                            rows[i].field.label, rows[i].field.unit},
+                    cell_precise(lines ? rows[i].value : NAN, rows[i].digits));
+}
+
+static void add_unseen(Document *document, const char *path, const UnseenModes *unseen) {
+    static const Field FIELDS[] = {{"low_hz", "From", "Hz"},
+                                   {"high_hz", "To", "Hz"},
+                                   {"peak_percent", "Largest peak that could hide", "%"},
+                                   {"worst_hz", "Near", "Hz"}};
+    Table *table = document_records(
+        document, unseen->count ? SHOW_REPORT : SHOW_JSON_ONLY,
+        text_format(document->arena, "Where a sharp mode (damping %g) could go unseen",
+                    UNSEEN_DAMPING),
+        text_format(document->arena, "%sunseen_modes", path), FIELDS, COUNT_OF(FIELDS));
+    for (const BlindSpot *spot = unseen->octaves; spot < unseen->octaves + unseen->count; spot++)
+        table_record(table, (Cell[]){cell_precise(spot->low_hz, 4), cell_precise(spot->high_hz, 4),
+                                     cell_precise(round_to_digits(100 * spot->peak, 2), 6),
+                                     cell_precise(spot->worst_hz, 4)});
+}
+
 void present_plant_tables(Document *document, Show show, const char *path,
                           const Identification *plants, size_t count, Units units) {
     for (size_t i = 0; i < count; i++) {
@@ -138,6 +180,8 @@ void present_plant_tables(Document *document, Show show, const char *path,
         add_body(document, here, at, &plants[i], units);
         add_cogging(document, here, at, &plants[i].body, units);
         add_quality(document, at, &plants[i]);
+        add_periodic(document, at, &plants[i].periodic);
+        add_unseen(document, at, &plants[i].unseen);
     }
 }
 
