@@ -171,7 +171,7 @@ static bool scale_axes(Trajectory *trajectory, const TrajectoryOptions *options,
                        Error *error) {
     static const char KEY[] = "mcs2_picometres_per_unit";
     double *ticks = playing->ticks_per_unit;
-    bool assumed[TRAJECTORY_MAX_AXES], alike = true;
+    bool assumed[TRAJECTORY_MAX_AXES] = {0}, alike = true;
     for (size_t i = 0; i < trajectory->axis_count; i++) {
         if (!scale_of(trajectory, &trajectory->axes[i], &ticks[i], &assumed[i], error))
             return false;
