@@ -5,6 +5,7 @@
 #include "formats/calibration/mapping_file.h"
 #include "formats/calibration/quadrature_table.h"
 #include "workflow/calibration.h"
+#include "workflow/delivery_check.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -58,15 +59,31 @@ static bool read_in_force(Job *job, const EncoderRequest *request, Stage *stage,
     return true;
 }
 
-static bool write_stages(Job *job, const Stage *stage, const SincosCorrection *correction) {
-    IniChange changes[SINCOS_TERMS];
-    for (size_t term = 0; term < SINCOS_TERMS; term++)
-        changes[term] = (IniChange){stage->name, SINCOS_KEYS[term].key,
-                                    mapping_number(job->arena, correction->value[term])};
-    Text patched = {.arena = job->arena};
-    if (!ini_write(&patched, job->config->stages, changes, SINCOS_TERMS, &job->error))
+static bool reads_back(Delivery *delivery, const Stage *stage, const SincosCorrection *meant) {
+    static const double WITHIN = 1e-11; // twelve decimals are written
+    Stage *read = delivery_stage(delivery, stage);
+    SincosCorrection filed;
+    if (!read || !sincos_from_stage(read, &filed, &delivery->job->error))
         return false;
-    job_add_file(job, "stages.ini", &patched);
+    for (size_t term = 0; term < SINCOS_TERMS; term++)
+        if (!(fabs(filed.value[term] - meant->value[term]) <= WITHIN))
+            return delivery_mismatch(delivery, SINCOS_KEYS[term].key);
+    return true;
+}
+
+static bool write_stages(Job *job, const Stage *stage, const SincosCorrection *correction,
+                         Words *steps) {
+    Delivery *delivery = delivery_new(job, "");
+    for (size_t term = 0; term < SINCOS_TERMS; term++)
+        delivery_set(delivery, CONFIG_STAGES,
+                     (IniChange){delivery_section(stage), SINCOS_KEYS[term].key,
+                                 mapping_number(job->arena, correction->value[term])},
+                     VALUE_RESULT);
+    if (!delivery_add_stage(delivery, stage) || !delivery_check(delivery) ||
+        !reads_back(delivery, stage, correction))
+        return false;
+    delivery_hand_over(delivery);
+    delivery_steps(delivery, steps);
     job_warn_of_sharing(job, stage);
     const StageValue *type = stage_find(stage, "EncoderType");
     if (type && !strcasestr(type->text, "Analog"))
@@ -135,8 +152,8 @@ static bool fit_signals(Job *job, const EncoderRequest *request, size_t rows,
         return false;
     }
     job->negative = findings_count(job->findings, SEVERITY_ERROR) > 0;
-    if (calibration->loadable && job->config->stages && stage->name &&
-        !write_stages(job, stage, &calibration->correction))
+    if (calibration->loadable &&
+        !write_stages(job, stage, &calibration->correction, &result->loading))
         return false;
     job_setting(job, (Setting){"zero", cell_number(calibration->zero), result->signal_unit,
                                calibration->zero_origin});

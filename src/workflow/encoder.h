@@ -38,6 +38,7 @@ typedef struct {
     AngleScale scale;
     Quadrature refused;                            // the samples, with ENCODER_SIGNALS_REFUSED
     EncoderCalibration calibration;                // with ENCODER_CALIBRATED
+    Words loading;                                 // the steps that put it into a controller
     PitchRipple ripple;                            // with ENCODER_RIPPLE_ONLY
     double ripple_cause_percent[RIPPLE_HARMONICS]; // the signal error that would make each harmonic
 } EncoderResult;

@@ -2,7 +2,7 @@
 
 #include "base/numeric.h"
 #include "formats/calibration/correction_export.h"
-#include "workflow/map_subject.h"
+#include "workflow/map_files.h"
 
 #include <string.h>
 
@@ -98,10 +98,6 @@ static bool is_asked(const Words *exports, const char *type) {
 
 static bool write_files(Job *job, const MapRequest *request, const MapSubject *subject,
                         const MapCalibration *result, const CorrectionFiles *files) {
-    for (size_t i = 0; i < files->tables; i++)
-        job_add_file(job, files->name[i], &files->contents[i]);
-    if (subject->place.ini)
-        job_add_file(job, subject->survey.axes == 1 ? "stages.ini" : "system.ini", &files->patched);
     warn_of_name_clash(job, &subject->place, files);
     const char *types[] = {"linuxcnc", "agito"};
     for (size_t i = 0; i < COUNT_OF(types); i++)
@@ -158,12 +154,12 @@ bool workflow_map(Job *job, const MapRequest *request, MapResult *result) {
     result->runs_name = job->sources.items[0]->name;
     MapCalibration *calibration = &result->calibration;
     if (!map_calibrate(job->arena, &subject->survey, &options, calibration, job->findings,
-                       &job->error) ||
-        !correction_files_make(job->arena, &calibration->proposal, &subject->survey,
-                               &subject->place, &result->files, &job->error))
+                       &job->error))
         return false;
+    result->files = correction_files_make(job->arena, &calibration->proposal, &subject->place);
     result->withheld = calibration->sign == SIGN_READINGS_REVERSED;
-    if (!result->withheld && !write_files(job, request, subject, calibration, &result->files))
+    if (!result->withheld && !(write_files(job, request, subject, calibration, &result->files) &&
+                               write_map_files(job, subject, result)))
         return false;
     job->negative = findings_count(job->findings, SEVERITY_ERROR) > 0;
     result->error_unit = unit_for_errors(subject->survey.unit, calibration->before.peak);

@@ -18,6 +18,7 @@ typedef struct {
     bool fitted;           // the rest is valid
     MapCalibration calibration;
     CorrectionFiles files;
+    Words loading;          // the steps that put them into a controller
     bool withheld;          // the readings have the wrong sign, so nothing is proposed
     const Unit *error_unit; // in which people read the errors
 } MapResult;

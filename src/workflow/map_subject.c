@@ -5,6 +5,7 @@
 #include "formats/calibration/compensation_files.h"
 #include "formats/calibration/survey_file.h"
 #include "workflow/calibration.h"
+#include "workflow/delivery.h"
 
 #include <string.h>
 
@@ -67,7 +68,7 @@ static bool load_positioner(Job *job, const MapRequest *request, const char *nam
     Stage *stage = subject->place.stage[0] = job_stage(job, name);
     if (!stage)
         return false;
-    subject->place.section = stage->name;
+    subject->place.section = delivery_section(stage);
     subject->place.ini = stage->name ? job->config->stages : NULL;
     Compensation *in_force = &subject->in_force.stage;
     if (stage_has(stage, "Hysteresis") && stage_number(stage, "Hysteresis") != 0)
@@ -118,6 +119,7 @@ static bool load_group(Job *job, const MapRequest *request, MapSubject *subject)
         return false;
     if (!job->options.config_path) {
         Stage *stage = job_stage(job, NULL);
+        subject->place.section = "GROUP";
         for (size_t axis = 0; axis < axes; axis++)
             subject->place.stage[axis] = stage;
         return stage != NULL;

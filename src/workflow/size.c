@@ -2,6 +2,7 @@
 
 #include "formats/config/sizing_files.h"
 #include "workflow/check.h"
+#include "workflow/delivery.h"
 
 #include <string.h>
 
@@ -53,6 +54,30 @@ static void give_verdict(Job *job, const SizedStage *sized) {
             what);
 }
 
+// Errors do not withhold the files: they are findings, and the verdict says not to load them.
+static const Delivery *check_files(Job *job, const SizedFiles *files) {
+    Delivery *delivery = delivery_new(job, "");
+    delivery_add_config(delivery, CONFIG_STAGES, &files->stages);
+    delivery_add_config(delivery, CONFIG_SYSTEM, &files->system);
+    delivery_add_config(delivery, CONFIG_REFERENCE, &files->reference);
+    if (!sized_plant_reads_back(job->arena, files, &job->error) || !delivery_read_back(delivery))
+        return NULL;
+    CheckedConfig *checked = &delivery->checked;
+    checked->input.period_is_assumed = files->period_is_assumed;
+    return check_configuration(job->arena, &checked->input, &checked->result, &job->error)
+               ? delivery
+               : NULL;
+}
+
+static void explain_loading(Arena *arena, Words *steps) {
+    LIST_PUSH(arena, steps, "See that the controller has the servo period in system.ref.");
+    LIST_PUSH(arena, steps,
+              "stages.ini is an excerpt, and must not replace a whole file. Back up the "
+              "controller's configuration, and add the section to it.");
+    LIST_PUSH(arena, steps,
+              "Name the stage as a positioner's StageName, as system.ini shows, and reboot.");
+}
+
 bool workflow_size(Job *job, const SizeRequest *request, SizeResult *result) {
     *result = (SizeResult){0};
     DataSheet data = {0};
@@ -64,19 +89,20 @@ bool workflow_size(Job *job, const SizeRequest *request, SizeResult *result) {
         return false;
 
     SizedFiles files = sized_files_write(job->arena, sized);
-    CheckedConfig checked;
-    if (!sized_files_check(job->arena, &files, &checked, &job->error))
+    const Delivery *delivery = check_files(job, &files);
+    if (!delivery)
         return false;
-    job_add_problems(job, &checked.result, SEVERITY_WARNING);
-    result->loop = sized_loop(sized, checked.result.stages.items[0].loop, job->findings);
+    const CheckReport *report = &delivery->checked.result;
+    job_add_problems(job, report, SEVERITY_WARNING);
+    result->loop = sized_loop(sized, report->stages.items[0].loop, job->findings);
     result->section = files.stages.bytes;
 
     give_verdict(job, sized);
     list_settings(job, sized);
-    job_add_file(job, "stages.ini", &files.stages);
-    job_add_file(job, "system.ini", &files.system);
-    job_add_file(job, "system.ref", &files.reference);
+    delivery_hand_over(delivery);
     job_add_file(job, "plant.json", &files.plant);
     job->negative = findings_count(job->findings, SEVERITY_ERROR) > 0;
+    if (!job->negative)
+        explain_loading(job->arena, &result->loading);
     return true;
 }

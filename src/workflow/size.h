@@ -13,6 +13,7 @@ typedef struct {
     SizedStage sized;
     NominalLoop loop;    // on the nominal plant
     const char *section; // the text of stages.ini
+    Words loading;       // the steps that put it into a controller
 } SizeResult;
 
 bool workflow_size(Job *job, const SizeRequest *request, SizeResult *result);

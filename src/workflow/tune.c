@@ -202,7 +202,8 @@ bool workflow_tune(Job *job, const TuneRequest *request, TuneResult *result) {
     Tuning tuning = tune(job->arena, problem);
     result->problem = problem;
     result->tuning = arena_copy(job->arena, &tuning, 1, sizeof tuning);
-    if (tuning_has_proposal(&tuning) && !write_tuning_files(job, loaded, &tuning, &result->loading))
+    if (tuning_has_proposal(&tuning) &&
+        !write_tuning_files(job, loaded, problem, &tuning, &result->loading))
         return false;
     save_plants(job, loaded);
     result->advice = advice_of(&tuning.body, loaded->corrector.law, loaded->stage);

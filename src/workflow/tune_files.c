@@ -1,31 +1,33 @@
 #include "workflow/tune_files.h"
 
-#include "formats/config/xcd_commands.h"
-#include "formats/config/xps_calls.h"
-#include "tune/changeover.h"
+#include "workflow/delivery_check.h"
+#include "workflow/tune_scripts.h"
 
 #include <math.h>
-#include <string.h>
 
-typedef struct {
-    Job *job;
-    const LoadedPlants *loaded;
-    const Tuning *tuning;
-    const char *folder; // "" or "gentle/"
-    const Corrector *corrector;
-} Delivery;
+// These change what the output does to the stage, so the plant would no longer be the one given.
+#define PLANT_KEYS "Scaling*|MotorDriverInterface|Driver*"
 
-static void add_file(const Delivery *delivery, const char *name, const Text *text) {
-    job_add_file(delivery->job, text_format(delivery->job->arena, "%s%s", delivery->folder, name),
-                 text);
+static const double SINGLE_PRECISION = 1e-6; // of an XCD's variables
+static const double FIGURES_WITHIN = 1e-3;   // what that precision may do to a peak
+static const double LIMITS_WITHIN = 0.02;    // as for a present tuning that is kept
+enum { DRIFT_STEPS = 1 };
+
+static bool is_xcd(const TunedStage *tuned) {
+    return text_same(tuned->loaded->corrector.law->name, "XCD");
 }
 
-// A value from --set is written too, since the proposal was proved with it.
-static bool must_be_written(const Delivery *delivery, size_t index) {
-    const Corrector *present = &delivery->loaded->corrector;
-    const StageValue *value = stage_find(delivery->loaded->stage, present->law->keys[index]);
-    return delivery->corrector->values[index] != present->values[index] || !value ||
-           value->origin == ORIGIN_OPTION;
+static bool plant_stays_the_same(const TunedStage *tuned) {
+    const Stage *stage = tuned->loaded->stage;
+    for (const StageValue *it = stage->values.items; it < stage->values.items + stage->values.count;
+         it++)
+        if (word_matches(PLANT_KEYS, it->key) && overridden_value(tuned, it->key))
+            return FAIL(&tuned->job->error,
+                        "--set %s=%s: the configuration has %s, and another value makes another "
+                        "plant. Give the configuration under which the stage was measured; to "
+                        "change the value, load it first and capture again",
+                        it->key, it->text, overridden_value(tuned, it->key));
+    return true;
 }
 
 static const char *text_of_value(Arena *arena, const char *key, double value) {
@@ -34,167 +36,134 @@ static const char *text_of_value(Arena *arena, const char *key, double value) {
     return text_format(arena, "%.12g", value);
 }
 
-static bool write_ini(const Delivery *delivery) {
-    static const char HEAD[] = "; Copy these into the stage's section of stages.ini.\n";
-    Job *job = delivery->job;
-    const Stage *stage = delivery->loaded->stage;
-    const Law *law = delivery->corrector->law;
-    const char *section = stage->name ? stage->name : "STAGE";
-    const Ini *old = job_config(job)->stages;
-    LIST(IniChange) changes = {0};
-    Ini empty;
-    if (!old) {
-        if (!ini_read(job->arena,
-                      source_from_memory(job->arena, "stages.ini", HEAD, sizeof HEAD - 1), &empty,
-                      &job->error))
-            return false;
-        old = &empty;
-        LIST_PUSH(job->arena, &changes, (IniChange){section, "CorrectorType", law->name});
+// A value that stays as it was given keeps its spelling, and comes with the stage's others.
+static bool set_values(const TunedStage *tuned, const Corrector *corrector, Delivery *delivery) {
+    const Stage *stage = tuned->loaded->stage;
+    const char *section = delivery_section(stage);
+    const StageValue *type = stage_find(stage, "CorrectorType");
+    delivery_set(delivery, CONFIG_STAGES, (IniChange){section, type->key, corrector->law->name},
+                 type->origin == ORIGIN_OPTION ? VALUE_OVERRIDE
+                 : type->origin == ORIGIN_FILE ? VALUE_GIVEN
+                                               : VALUE_ASSUMED);
+    for (size_t i = 0; corrector->law->keys[i]; i++) {
+        const char *key = corrector->law->keys[i];
+        KeyStanding standing = key_standing(tuned, i);
+        bool stays = corrector->values[i] == tuned->loaded->corrector.values[i];
+        IniChange change = {section, key,
+                            text_of_value(tuned->job->arena, key, corrector->values[i])};
+        if (standing != KEY_FREE && !(stays && stage_has(stage, key)))
+            delivery_set(delivery, CONFIG_STAGES, change,
+                         standing == KEY_ASSUMED                ? VALUE_ASSUMED
+                         : stays && idling_switch(corrector, i) ? VALUE_GIVEN
+                                                                : VALUE_RESULT);
     }
-    for (size_t i = 0; law->keys[i]; i++)
-        if (must_be_written(delivery, i))
-            LIST_PUSH(job->arena, &changes,
-                      (IniChange){
-                          section, law->keys[i],
-                          text_of_value(job->arena, law->keys[i], delivery->corrector->values[i])});
-    Text text = {.arena = job->arena};
-    if (!ini_write(&text, old, changes.items, changes.count, &job->error))
+    return delivery_add_stage(delivery, stage);
+}
+
+static bool is_near(double a, double b) {
+    return a == b || fabs(a - b) <= FIGURES_WITHIN * fabs(b);
+}
+
+// `scripted` is what the scripts set.
+static bool assess_again(const TunedStage *tuned, const Assessment *reported,
+                         const Corrector *scripted, Delivery *delivery) {
+    const Tuning *tuning = tuned->tuning;
+    Stage *stage = delivery_stage(delivery, tuned->loaded->stage);
+    Corrector filed;
+    if (!stage || !corrector_from_stage(stage, &filed, &tuned->job->error))
         return false;
-    add_file(delivery, "stages.ini", &text);
+    if (!correctors_agree(&filed, &reported->corrector, SINGLE_PRECISION))
+        return delivery_mismatch(delivery, "stages.ini gives other values than were proved");
+    if (scripted && !correctors_agree(scripted, &filed, SINGLE_PRECISION))
+        return delivery_mismatch(delivery, "the script sets other values than stages.ini has");
+    Assessment again =
+        assess(&tuning->plants, scripted ? scripted : &filed, &tuning->limits, DRIFT_STEPS);
+    Clause broken = broken_clause(&again, &tuning->limits, LIMITS_WITHIN);
+    if (broken != CLAUSE_NONE)
+        return delivery_mismatch(delivery, clause_in_words(broken));
+    return is_near(again.margins.ms, reported->margins.ms) ||
+           delivery_mismatch(delivery, "the loop has other margins than were reported");
+}
+
+static Delivery *deliver(const TunedStage *tuned, const XpsPlan *plan, bool gentle) {
+    const Assessment *reported =
+        gentle ? &tuned->tuning->gentle.assessment : &tuned->tuning->after.assessment;
+    Delivery *delivery = delivery_new(tuned->job, gentle ? "gentle/" : "");
+    delivery->excerpt_names[CONFIG_STAGES] = "stages.ini";
+    delivery->loop_is_measured = true;
+    delivery->quiet = gentle;
+    // An XCD's script sets what changes, and an XPS's all that its calls take.
+    Corrector scripted = plan ? reported->corrector : tuned->loaded->corrector;
+    if (!set_values(tuned, &reported->corrector, delivery) ||
+        (plan && !add_xps_scripts(tuned, plan, gentle, delivery, &scripted)) ||
+        (is_xcd(tuned) && !add_xcd_scripts(tuned, &reported->corrector, delivery, &scripted)) ||
+        !delivery_check(delivery) ||
+        !assess_again(tuned, reported, plan || is_xcd(tuned) ? &scripted : NULL, delivery))
+        return NULL;
+    delivery_hand_over(delivery);
+    return delivery;
+}
+
+static void explain_period(const TunedStage *tuned, Words *steps) {
+    const StageValue *period = stage_find(tuned->loaded->stage, "CorrectorISRPeriod");
+    if (period->origin != ORIGIN_FILE)
+        LIST_PUSH(tuned->job->arena, steps,
+                  text_format(tuned->job->arena,
+                              "See that the controller's CorrectorISRPeriod is %g s, as %s: the "
+                              "tuning holds for no other.",
+                              tuned->loaded->period_s,
+                              period->origin == ORIGIN_OPTION ? "--set says" : "was assumed"));
+}
+
+static void explain_change_of_type(const TunedStage *tuned, const Delivery *gentle, Words *steps) {
+    Job *job = tuned->job;
+    findings_add(job->findings, SEVERITY_WARNING, "corrector-type-changed",
+                 "CorrectorType changes from %s to %s, which takes a reboot, so there are no "
+                 "scripts. Never type these gains in under the old type. Your way back is a copy "
+                 "of the present configuration.",
+                 overridden_value(tuned, "CorrectorType"), tuned->loaded->corrector.law->name);
+    LIST_PUSH(job->arena, steps,
+              "Support a vertical load: a new CorrectorType takes a reboot, and no script can set "
+              "it.");
+    if (!gentle)
+        return;
+    delivery_steps(gentle, steps);
+    LIST_PUSH(job->arena, steps, "Try a move. Go on only if that is sound.");
+}
+
+static void explain_physical_units(Job *job, Words *steps) {
+    findings_add(job->findings, SEVERITY_WARNING, "gain-scale-unpublished",
+                 "The values are in physical units. The firmware's integer scale is not "
+                 "published, so they cannot be typed in as they are: scale them by the ratio "
+                 "between your present settings and the gains that \"stagelab replay\" fits to "
+                 "a capture.");
+    LIST_PUSH(job->arena, steps, "Note down the present settings, and disable the motor.");
+    LIST_PUSH(job->arena, steps,
+              "Scale the values in stages.ini, which is an excerpt in physical units for --config, "
+              "and enter them.");
+}
+
+bool write_tuning_files(Job *job, const LoadedPlants *loaded, const TuningProblem *problem,
+                        const Tuning *tuning, Loading *loading) {
+    const TunedStage tuned = {job, loaded, problem, tuning};
+    if (!plant_stays_the_same(&tuned))
+        return false;
+    const XpsPlan *plan = plan_xps_scripts(&tuned);
+    const Delivery *proposal = deliver(&tuned, plan, false);
+    const Delivery *gentle = proposal && tuning->gentle.exists ? deliver(&tuned, plan, true) : NULL;
+    if (!proposal || (tuning->gentle.exists && !gentle))
+        return false;
+    if (is_xcd(&tuned)) {
+        explain_xcd_scripts(&tuned, loading);
+    } else if (!xps_call(loaded->corrector.law, XPS_GAINS)) {
+        explain_physical_units(job, &loading->steps);
+    } else {
+        explain_period(&tuned, &loading->steps);
+        if (plan)
+            explain_xps_scripts(&tuned, plan, loading);
+        else
+            explain_change_of_type(&tuned, gentle, &loading->steps);
+        delivery_steps(proposal, &loading->steps);
+    }
     return true;
-}
-
-// The running tuning may be the present one or the gentle step.
-static Changeover changeover_to(const Delivery *delivery, const Corrector *goal) {
-    const Tuning *tuning = delivery->tuning;
-    const Corrector *starts[2];
-    size_t count = 0;
-    if (goal == &delivery->loaded->corrector)
-        starts[count++] = delivery->corrector;
-    else if (delivery->loaded->gains_known)
-        starts[count++] = &delivery->loaded->corrector;
-    if (tuning->gentle.exists && delivery->corrector != &tuning->gentle.assessment.corrector &&
-        goal == delivery->corrector)
-        starts[count++] = &tuning->gentle.assessment.corrector;
-    return changeover_plan(&tuning->plants, starts, count, goal);
-}
-
-// A script makes its calls within milliseconds, and outruns a slow instability. A person does not.
-static XpsSetting setting_of(const Delivery *delivery, const Corrector *goal,
-                             const Changeover *changeover, bool by_hand) {
-    static const double OUTRUN_S = 0.003;
-    const Stage *stage = delivery->loaded->stage;
-    bool bridged = changeover->has_bridge && (by_hand || changeover->doubling_s < OUTRUN_S);
-    return (XpsSetting){
-        stage->positioner ? stage->positioner : "POSITIONER", goal,
-        .has_jerk_feedforward = !stage->name || stage_has(stage, "KFeedForwardJerk"),
-        .notches_first = changeover->notches_first, .bridge = bridged ? &changeover->bridge : NULL};
-}
-
-static Changeover write_xps_script(const Delivery *delivery, const char *name,
-                                   const Corrector *goal, const char *purpose) {
-    Job *job = delivery->job;
-    Changeover changeover = changeover_to(delivery, goal);
-    XpsSetting setting = setting_of(delivery, goal, &changeover, false);
-    Text script = {.arena = job->arena};
-    xps_write_script(&script, &setting, purpose);
-    add_file(delivery, name, &script);
-    if (isfinite(changeover.doubling_s) && !changeover.has_bridge &&
-        !findings_find(job->findings, "unstable-between-calls"))
-        findings_add(
-            job->findings, SEVERITY_WARNING, "unstable-between-calls",
-            "Between the two calls of %s%s the loop is unstable, and an error doubles every "
-            "%.2g ms. Support the load and call GroupMotionDisable first, and "
-            "GroupMotionEnable after.",
-            delivery->folder, name, 1e3 * changeover.doubling_s);
-    return changeover;
-}
-
-static const char *write_xps_scripts(const Delivery *delivery) {
-    Changeover forth = write_xps_script(delivery, "apply.tcl", delivery->corrector,
-                                        delivery->folder[0] ? "Sets the gentle first step."
-                                                            : "Sets the proposed tuning.");
-    if (delivery->loaded->gains_known)
-        write_xps_script(delivery, "revert.tcl", &delivery->loaded->corrector,
-                         "Sets the tuning that was in force before.");
-    XpsSetting by_hand = setting_of(delivery, delivery->corrector, &forth, true);
-    Text calls = {.arena = delivery->job->arena};
-    xps_write_calls(&calls, &by_hand);
-    return calls.bytes;
-}
-
-static const char *write_xcd_files(const Delivery *delivery) {
-    Arena *arena = delivery->job->arena;
-    const Corrector *present = &delivery->loaded->corrector;
-    XcdValue forth[CORRECTOR_MAX_VALUES], back[CORRECTOR_MAX_VALUES];
-    size_t count = 0;
-    for (size_t i = 0; present->law->keys[i]; i++)
-        if (must_be_written(delivery, i)) {
-            forth[count] = (XcdValue){present->law->keys[i], delivery->corrector->values[i]};
-            back[count++] = (XcdValue){present->law->keys[i], present->values[i]};
-        }
-    for (size_t i = 0; i < count; i++)
-        if (strstr(forth[i].name, "Enable") && forth[i].value > back[i].value &&
-            !delivery->folder[0])
-            findings_add(delivery->job->findings, SEVERITY_WARNING, "enable-biquad",
-                         "The proposal needs %s, a bit of the configuration word that neither the "
-                         "script nor the frames set. Set it by hand before you enable the motor.",
-                         forth[i].name);
-    Text script = {.arena = arena}, frames = {.arena = arena}, revert = {.arena = arena};
-    xcd_write_script(&script, forth, count);
-    add_file(delivery, "apply.xms", &script);
-    xcd_write_frames(&frames, forth, count);
-    add_file(delivery, "frames.txt", &frames);
-    if (delivery->loaded->gains_known) {
-        xcd_write_script(&revert, back, count);
-        add_file(delivery, "revert.xms", &revert);
-    }
-    return text_string(&script);
-}
-
-// `calls` gets what can be pasted into the controller, or NULL.
-static bool deliver(const Delivery *delivery, const char **calls) {
-    const Law *law = delivery->corrector->law;
-    if (text_same(law->name, "XCD")) {
-        *calls = write_xcd_files(delivery);
-        return true;
-    }
-    *calls = xps_can_set(law) ? write_xps_scripts(delivery) : NULL;
-    return write_ini(delivery);
-}
-
-static const char *loading_in_words(Job *job, const LoadedPlants *loaded) {
-    const Law *law = loaded->corrector.law;
-    if (!loaded->gains_known)
-        findings_add(job->findings, SEVERITY_WARNING, "present-unknown",
-                     "The present gains are not known, so there is no comparison and no script to "
-                     "go back: note them down, and disable the group while you load anything.");
-    if (text_same(law->name, "XCD"))
-        return "Run apply.xms with the motor disabled, or send the frames in frames.txt; "
-               "revert.xms goes back.";
-    if (!xps_can_set(law)) {
-        findings_add(job->findings, SEVERITY_WARNING, "gain-scale-unpublished",
-                     "The values are in physical units. The firmware's integer scale is not "
-                     "published, so they cannot be typed in as they are: scale them by the ratio "
-                     "between your present settings and the gains that \"stagelab replay\" fits to "
-                     "a capture.");
-        return "stages.ini holds the values in physical units, for --config.";
-    }
-    if (!loaded->stage->positioner)
-        findings_add(
-            job->findings, SEVERITY_NOTE, "positioner-unknown",
-            "The scripts say POSITIONER in place of its name: give --positioner GROUP.NAME.");
-    return "Run apply.tcl on the controller, or paste the calls below into its terminal page in "
-           "the order given. Where there are three, the first sets soft gains that keep the loop "
-           "stable while the notches change. revert.tcl goes back. To keep the values over a "
-           "reboot, upload stages.ini.";
-}
-
-bool write_tuning_files(Job *job, const LoadedPlants *loaded, const Tuning *tuning,
-                        Loading *loading) {
-    Delivery proposal = {job, loaded, tuning, "", &tuning->after.assessment.corrector};
-    Delivery gentle = {job, loaded, tuning, "gentle/", &tuning->gentle.assessment.corrector};
-    loading->steps = loading_in_words(job, loaded);
-    return deliver(&proposal, &loading->calls) &&
-           (!tuning->gentle.exists || deliver(&gentle, &loading->gentle_calls));
 }

@@ -5,10 +5,15 @@
 #include "workflow/plants.h"
 
 typedef struct {
-    const char *steps;                // how the files are loaded, in words
-    const char *calls, *gentle_calls; // to paste into the controller; NULL for none
+    const char *title, *calls; // to paste into the controller
+} TypedCalls;
+
+typedef struct {
+    Words steps;            // how the files are loaded, in order
+    const char *typing;     // how to use `typed`; NULL when there are none
+    LIST(TypedCalls) typed; // what the scripts do, for those who cannot run one
 } Loading;
 
-// Writes the proposal and, under gentle/, the gentle step.
-bool write_tuning_files(Job *job, const LoadedPlants *loaded, const Tuning *tuning,
-                        Loading *loading);
+// Writes the proposal and, under gentle/, the gentle step. Each is read back and assessed again.
+bool write_tuning_files(Job *job, const LoadedPlants *loaded, const TuningProblem *problem,
+                        const Tuning *tuning, Loading *loading);

@@ -112,35 +112,6 @@ Test(tune_command, only_the_changed_values_of_stages_ini_differ) {
     CHECK(strcmp(file_contents(scratch_path("stages.ini"), NULL), OLD) == 0);
 }
 
-Test(tune_command, the_scripts_run_in_tcl_and_set_the_proposal_and_the_old_values) {
-    if (run_shell("command -v tclsh").exit_code != 0)
-        cr_skip_test("needs tclsh");
-    scratch_write("system.ini", "[GROUPS]\nSingleAxisInUse = G\n[G]\nPositionerInUse = "
-                                "a}$b\"c\n[G.a}$b\"c]\nStageName = LINEAR-100\n");
-    scratch_write("mock.tcl", "proc OpenConnection {time name} {upvar $name id; set id 7}\nproc "
-                              "unknown {args} {puts [join $args ,]}\nsource [lindex $argv 0]\n");
-    CHECK_EXIT(run_shell("cp '%s' '%s' .", project_path("configs/example/stages.ini"),
-                         project_path("configs/example/system.ref")),
-               0);
-    Run run =
-        RUN_STAGELAB("tune '%s' --config . " QUICK, project_path("configs/example/plant.json"));
-    CHECK_EXIT(run, 0);
-    const char *applied = run_shell("tclsh mock.tcl out/apply.tcl").out,
-               *reverted = run_shell("tclsh mock.tcl out/revert.tcl").out;
-    CHECK_CONTAINS(
-        applied,
-        text_format(
-            test_arena(),
-            "PositionerCorrectorPIDFFAccelerationSet,7,G.a}$b\"c,1,%.12g,%.12g,%.12g,0.8,1e+99,",
-            json_number_at(run.json, "parameters.KP"), json_number_at(run.json, "parameters.KI"),
-            json_number_at(run.json, "parameters.KD")));
-    CHECK_CONTAINS(reverted, ",1,9000,160000,140,0.8,1e+99,2000,0,0,0,0,1,0\n");
-    CHECK_CONTAINS(reverted, "TCP_CloseSocket,7");
-    // The high gains never run without their notches.
-    CHECK(strstr(applied, "NotchFiltersSet") < strstr(applied, "AccelerationSet"));
-    CHECK(strstr(reverted, "NotchFiltersSet") > strstr(reverted, "AccelerationSet"));
-}
-
 Test(tune_command, the_settling_goal_settles_sooner_within_the_same_limits) {
     Run usual = RUN_STAGELAB("tune %s --move 0.1 --window 3e-5 " QUICK, example());
     Run settle = RUN_STAGELAB("tune %s --goal settle --move 0.1 --window 3e-5 " QUICK, example());

@@ -1,6 +1,7 @@
 // Sound configurations to plant mistakes in: the examples of configs/size/, sized.
 #pragma once
 
+#include "formats/config/config_check.h"
 #include "formats/config/sizing_files.h"
 
 // `changes` are "KEY=VALUE" pairs, a comma between them, that override the data sheet.

@@ -3,6 +3,7 @@
 
 #include "engine/compensation/mapping_rules.h"
 #include "formats/calibration/mapping_file.h"
+#include "formats/config/config_check.h"
 #include "formats/config/sizing_files.h"
 #include "formats/frf_file.h"
 #include "formats/motion/trajectory_file.h"

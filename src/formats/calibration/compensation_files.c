@@ -95,7 +95,7 @@ bool compensation_load(Sources *sources, const Config *config, Stage *stage,
     return report_problems(&loader, findings, error);
 }
 
-static Stage section_as_stage(Arena *arena, const Ini *ini, const char *name) {
+Stage section_as_stage(Arena *arena, const Ini *ini, const char *name) {
     Stage keys = {.arena = arena};
     const IniSection *section = ini_section(ini, name);
     for (size_t i = 0; section && i < section->entries.count; i++) {

@@ -18,6 +18,8 @@ bool compensation_load(Sources *sources, const Config *config, Stage *stage,
 bool group_compensation_load(Sources *sources, const Config *config, const char *group,
                              GroupCompensation *compensation, Findings *findings, Error *error);
 
+// The keys of a group's section.
+Stage section_as_stage(Arena *arena, const Ini *ini, const char *name);
 // The tables alone, from a group's keys, for a `compensation` whose axes and homes are set.
 // `travel` has the travel of each axis.
 bool group_tables_load(Sources *sources, const char *folder, Stage *keys, MappingDeclaration travel,

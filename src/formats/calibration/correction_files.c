@@ -48,46 +48,18 @@ static void add_table(Maker *maker, const Mapping *table, size_t axes, size_t ax
     mapping_file_write(&files->contents[files->tables++], table);
 }
 
-// Sets each key to what the patched file says, or to the proposed value where there is no file.
-static bool read_keys(const Maker *maker, Stage *keys, Error *error) {
-    const CorrectionFiles *files = maker->files;
-    const Ini *original = maker->place->ini;
-    Ini ini = {0};
-    if (original && !ini_read(maker->arena,
-                              source_from_memory(maker->arena, original->source->name,
-                                                 files->patched.bytes, files->patched.size),
-                              &ini, error))
-        return false;
-    for (const IniChange *key = files->keys.items; key < files->keys.items + files->keys.count;
-         key++) {
-        const IniEntry *entry =
-            original ? ini_entry(ini_section(&ini, key->section), key->key) : NULL;
-        stage_set(keys, key->key, !original ? key->value : entry ? entry->value : "");
-    }
-    return true;
-}
-
-static bool read_back(const Maker *maker, Correction *loaded, Error *error) {
-    Arena *arena = maker->arena;
-    const CorrectionFiles *files = maker->files;
-    Sources sources = {.arena = arena};
-    for (size_t i = 0; i < files->tables; i++) {
-        const Source *table = source_from_memory(arena, text_format(arena, "./%s", files->name[i]),
-                                                 files->contents[i].bytes, files->contents[i].size);
-        LIST_PUSH(arena, &sources, (Source *)arena_copy(arena, table, 1, sizeof *table));
-    }
-    Stage *keys = stage_copy(arena, maker->place->stage[0]);
-    if (!read_keys(maker, keys, error))
-        return false;
+static bool load(Sources *sources, const Config *config, const CorrectionPlace *place,
+                 Correction *loaded, Error *error) {
     if (loaded->axes == 1)
-        return compensation_load(&sources, &(Config){0}, keys, &loaded->stage, NULL, error);
+        return compensation_load(sources, config, place->stage[0], &loaded->stage, NULL, error);
     MappingDeclaration travel = {0};
     loaded->group.axes = loaded->axes;
     for (size_t axis = 0; axis < loaded->axes; axis++) {
-        mapping_declare_travel(&travel, axis, maker->place->stage[axis]);
-        loaded->group.home[axis] = stage_number(maker->place->stage[axis], "HomePreset");
+        mapping_declare_travel(&travel, axis, place->stage[axis]);
+        loaded->group.home[axis] = stage_number(place->stage[axis], "HomePreset");
     }
-    return group_tables_load(&sources, NULL, keys, travel, &loaded->group, NULL, error);
+    Stage keys = section_as_stage(sources->arena, config->system, place->section);
+    return group_tables_load(sources, config->folder, &keys, travel, &loaded->group, NULL, error);
 }
 
 static bool act_alike(const Correction *meant, const Correction *loaded, const Survey *survey) {
@@ -103,23 +75,23 @@ static bool act_alike(const Correction *meant, const Correction *loaded, const S
     return true;
 }
 
-bool correction_files_make(Arena *arena, const Correction *correction, const Survey *survey,
-                           const CorrectionPlace *place, CorrectionFiles *files, Error *error) {
-    *files = (CorrectionFiles){.patched = {.arena = arena}};
-    Maker maker = {arena, place, files};
+CorrectionFiles correction_files_make(Arena *arena, const Correction *correction,
+                                      const CorrectionPlace *place) {
+    CorrectionFiles files = {0};
+    Maker maker = {arena, place, &files};
     if (correction->axes == 1) {
         add_number(&maker, "", "LinearEncoderCorrection", correction->stage.linear_ppm);
         add_number(&maker, "", "Backlash", correction->stage.backlash);
     }
     for (size_t axis = 0; axis < correction->axes; axis++)
         add_table(&maker, correction_table(correction, axis), correction->axes, axis);
-    if (place->ini &&
-        !ini_write(&files->patched, place->ini, files->keys.items, files->keys.count, error))
-        return false;
-    Correction loaded = {.axes = correction->axes};
-    Error problem = {.message = "they send the stage elsewhere than the fit does"};
-    if (read_back(&maker, &loaded, &problem) && act_alike(correction, &loaded, survey))
-        return true;
-    return REFUSE(error, "read-back", "the files fail when read back, so none is written: %.1000s",
-                  problem.message);
+    return files;
+}
+
+bool correction_files_verify(Sources *sources, const Config *config, const CorrectionPlace *place,
+                             const Correction *meant, const Survey *survey, Error *error) {
+    Correction loaded = {.axes = meant->axes};
+    return load(sources, config, place, &loaded, error) &&
+           (act_alike(meant, &loaded, survey) ||
+            FAIL(error, "they send the stage elsewhere than the fit does"));
 }

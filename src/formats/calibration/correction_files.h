@@ -3,25 +3,25 @@
 #pragma once
 
 #include "calibrate/correction.h"
-#include "engine/stage.h"
-#include "formats/config/ini.h"
+#include "formats/config/config.h"
 
 typedef struct {
     size_t tables;
     const char *name[MAPPING_MAX_AXES];
     Text contents[MAPPING_MAX_AXES];
     LIST(IniChange) keys;
-    Text patched; // the configuration file with those keys; empty without one
 } CorrectionFiles;
 
 typedef struct {
     const char *stem; // of the tables' names; NULL for the manual's
-    const Ini *ini;   // to patch; may be NULL
+    const Ini *ini;   // that has the section; may be NULL
     const char *section;
     Stage *stage[MAPPING_MAX_AXES]; // for the travel of each axis
 } CorrectionPlace;
 
-// Also reads everything back as a configuration is read, and fails unless that obeys the
-// controller's rules and sends each of the survey's targets where `correction` does.
-bool correction_files_make(Arena *arena, const Correction *correction, const Survey *survey,
-                           const CorrectionPlace *place, CorrectionFiles *files, Error *error);
+CorrectionFiles correction_files_make(Arena *arena, const Correction *correction,
+                                      const CorrectionPlace *place);
+// Loads the correction of a configuration whose stages are those of `place`. Fails unless it obeys
+// the controller's rules and sends each of the survey's targets where `meant` does.
+bool correction_files_verify(Sources *sources, const Config *config, const CorrectionPlace *place,
+                             const Correction *meant, const Survey *survey, Error *error);

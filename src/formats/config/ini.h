@@ -5,6 +5,9 @@
 #include "base/text.h"
 #include "formats/decode.h"
 
+// Opens the first line of a file that cannot take the place of a controller's own.
+#define INI_EXCERPT_MARK "; This is an excerpt"
+
 typedef struct {
     const char *key, *value; // trimmed UTF-8, without the comment; the value may be empty
     size_t line;

@@ -24,6 +24,8 @@ bool data_sheet_read(Arena *arena, const Source *source, DataSheet *data, Error 
 
 static void write_stages(Text *text, const SizedStage *sized) {
     text_printf(text,
+                INI_EXCERPT_MARK
+                ": add its section to the controller's own stages.ini.\n"
                 "; Sized by stagelab from a data sheet, with positions in %s. These are starting\n"
                 "; values: read the findings in the report before a controller loads them.\n[%s]\n",
                 sized->unit, sized->name);
@@ -42,7 +44,8 @@ static void write_stages(Text *text, const SizedStage *sized) {
 static void write_system(Text *text, const SizedStage *sized) {
     bool spindle = condition_holds(&sized->sheet.kind, (Condition){IF_LIMITS("Spindle")});
     text_printf(text,
-                "; One axis, to check and simulate the stage. It does not replace a controller's "
+                INI_EXCERPT_MARK
+                " of one axis, to check and simulate the stage. It does not replace a controller's "
                 "own file.\n[GROUPS]\n%s = Group1\n\n[Group1]\nPositionerInUse = Pos\n\n"
                 "[Group1.Pos]\nPlugNumber = 1\nStageName = %s\n",
                 spindle ? "SpindleInUse" : "SingleAxisInUse", sized->name);
@@ -55,36 +58,23 @@ SizedFiles sized_files_write(Arena *arena, const SizedStage *sized) {
     write_stages(&files.stages, sized);
     write_system(&files.system, sized);
     text_printf(&files.reference,
-                "; The servo period that the stage was sized for. Never load this file on a "
-                "controller.\n[GENERAL]\nCorrectorISRPeriod = %.12g ; s\n",
-                sized->plant.period_s);
+                INI_EXCERPT_MARK
+                ", with the servo period that the stage was sized for. Never load it on a "
+                "controller.\n[GENERAL]\nCorrectorISRPeriod = %.12g ; s%s\n",
+                sized->plant.period_s, files.period_is_assumed ? ", assumed" : "");
     KnownPlant known = {.name = text_format(arena, "%s, nominal: from its data sheet", sized->name),
                         .plant = sized->plant};
     plant_file_write(&files.plant, &(PlantSet){&known, 1, 1});
     return files;
 }
 
-static const Ini *read_back(Arena *arena, const char *name, const Text *text, Error *error) {
-    Ini *ini = NEW(arena, Ini, 1);
-    const Source *source = source_from_memory(arena, name, text->bytes, text->size);
-    return ini_read(arena, source, ini, error) ? ini : NULL;
-}
-
-bool sized_files_check(Arena *arena, const SizedFiles *files, CheckedConfig *checked,
-                       Error *error) {
-    Config config = {.stages = read_back(arena, "stages.ini", &files->stages, error),
-                     .system = read_back(arena, "system.ini", &files->system, error),
-                     .reference = read_back(arena, "system.ref", &files->reference, error)};
-    if (!config.stages || !config.system || !config.reference)
-        return false;
+bool sized_plant_reads_back(Arena *arena, const SizedFiles *files, Error *error) {
     PlantSet plants;
     Error cause;
     const Text *plant = &files->plant;
-    if (!plant_file_read(arena, source_from_memory(arena, "plant.json", plant->bytes, plant->size),
-                         &plants, &cause))
-        return FAIL(error, "the data sheet describes no real stage; check its units (%.1000s)",
-                    cause.message);
-    *checked = config_check_start(arena, config);
-    checked->input.period_is_assumed = files->period_is_assumed;
-    return check_configuration(arena, &checked->input, &checked->result, error);
+    return plant_file_read(arena,
+                           source_from_memory(arena, "plant.json", plant->bytes, plant->size),
+                           &plants, &cause) ||
+           FAIL(error, "the data sheet describes no real stage; check its units (%.1000s)",
+                cause.message);
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "configure/size/size.h"
-#include "formats/config/config_check.h"
+#include "formats/config/ini.h"
 
 // Adds the file's entries to `data`. Sections only order a data sheet; their names say nothing.
 bool data_sheet_read(Arena *arena, const Source *source, DataSheet *data, Error *error);
@@ -15,5 +15,5 @@ typedef struct {
 } SizedFiles;
 
 SizedFiles sized_files_write(Arena *arena, const SizedStage *sized);
-// Reads the files back, and puts the configuration through the rules of `check`.
-bool sized_files_check(Arena *arena, const SizedFiles *files, CheckedConfig *checked, Error *error);
+// Fails for a plant that no other command would take.
+bool sized_plant_reads_back(Arena *arena, const SizedFiles *files, Error *error);

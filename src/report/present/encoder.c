@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "report/present/encoder_figures.h"
+#include "report/present/loading.h"
 
 static void list_parameters(Document *document, const EncoderCalibration *result) {
     static const Field FIELDS[] = {
@@ -183,4 +184,5 @@ void present_encoder(Document *document, const EncoderResult *result) {
         present_pitch_ripple(document, result);
     else if (result->outcome == ENCODER_SIGNALS_REFUSED)
         present_refused_signals(document, result->refused, result->signal_unit);
+    present_loading(document, result->loading);
 }

@@ -1,6 +1,7 @@
 #include "report/present/map.h"
 
 #include "base/numeric.h"
+#include "report/present/loading.h"
 #include "report/present/map_figures.h"
 
 #include <string.h>
@@ -168,20 +169,6 @@ static void list_targets(const MapView *view) {
     }
 }
 
-static void explain_loading(const MapView *view, const CorrectionFiles *files) {
-    bool one_axis = view->result->survey->axes == 1;
-    if (view->withheld)
-        return;
-    document_paragraph(
-        view->document, SHOW_REPORT,
-        "To load it: keep a copy of the controller's configuration, %s%s %s, and "
-        "reboot. Then measure again, and give those runs to stagelab map with the "
-        "new configuration as --config: that checks the sign and refines the result.",
-        files->tables ? "copy the mapping files into its admin/config folder, " : "",
-        files->patched.size ? "replace" : "enter the keys above in",
-        one_axis ? "stages.ini" : "system.ini");
-}
-
 void present_map(Document *document, const MapResult *result) {
     document->title = "Accuracy and mapping";
     document->subject = result->runs_name;
@@ -202,7 +189,7 @@ void present_map(Document *document, const MapResult *result) {
     present_map_figures(&view);
     if (!one_axis)
         list_parameters(&view, files);
-    explain_loading(&view, files);
+    present_loading(document, result->loading);
     list_errors(&view);
     list_bad_runs(&view);
     if (one_axis) {

@@ -2,6 +2,7 @@
 
 #include "configure/size/quantities.h"
 #include "report/present/check.h"
+#include "report/present/loading.h"
 
 #include <string.h>
 
@@ -91,6 +92,7 @@ void present_size(Document *document, const SizeResult *result) {
         present_loop(document, sized, &result->loop);
     present_worksheet(document, sized);
     present_symbols(document, sized);
+    present_loading(document, result->loading);
     document_heading(document, "stages.ini");
     document_code(document, SHOW_REPORT, result->section);
 }

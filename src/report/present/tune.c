@@ -3,6 +3,7 @@
 
 #include "base/numeric.h"
 #include "engine/parameters/parameters.h"
+#include "report/present/loading.h"
 #include "report/present/tune_figures.h"
 
 #include <string.h>
@@ -301,20 +302,16 @@ static void add_advice(Document *document, const TuneAdvice *advice) {
 }
 
 static void add_loading(Document *document, const TuneResult *result) {
-    document_heading(document, "Loading it");
+    const Loading *loading = &result->loading;
+    present_loading(document, loading->steps);
     document_paragraph(document, SHOW_REPORT,
-                       "%s All figures here are computed from a model: nothing was tried on the "
-                       "controller. Keep the stage at rest, with the emergency stop in reach.",
-                       result->loading.steps);
-    if (result->loading.gentle_calls) {
-        document_paragraph(document, SHOW_REPORT,
-                           "First the gentle step, which is in the folder gentle:");
-        document_code(document, SHOW_REPORT, result->loading.gentle_calls);
-    }
-    if (result->loading.calls) {
-        document_paragraph(document, SHOW_REPORT,
-                           result->loading.gentle_calls ? "Then the proposal:" : "The proposal:");
-        document_code(document, SHOW_REPORT, result->loading.calls);
+                       "All figures here are computed from a model: nothing was tried on the "
+                       "controller. Keep the stage at rest, with the emergency stop in reach.");
+    if (loading->typed.count)
+        document_paragraph(document, SHOW_REPORT, "%s", loading->typing);
+    for (size_t i = 0; i < loading->typed.count; i++) {
+        document_paragraph(document, SHOW_REPORT, "%s:", loading->typed.items[i].title);
+        document_code(document, SHOW_REPORT, loading->typed.items[i].calls);
     }
 }
 

@@ -1,0 +1,6 @@
+// The part of a tuning script that does the work, on the table that xps_script.c puts before it.
+#pragma once
+
+#include "base/text.h"
+
+void xps_write_procedures(Text *text);
