@@ -16,7 +16,7 @@ typedef struct {
     // What the bearings added to the plant's stiffness_per_s2 and drag_per_s in a capture at
     // standstill, as an equivalent spring and damper. The plant and the points are without them.
     double bearing_stiffness_per_s2, bearing_drag_per_s;
-    const Correction *correction; // set by tuning, where the model misses
+    const ModelCorrection *correction; // set by tuning, where the model misses
     // With bearings, the standard errors of the rigid body, on which the feedforward depends.
     double inertia_std, viscous_std, coulomb_std;
 } KnownPlant;

@@ -6,7 +6,7 @@
 #include <math.h>
 
 // Beyond the points the gain is held. Below them the phase fades, as any does towards 0 Hz.
-static double complex log_ratio_at(const Correction *correction, double hz) {
+static double complex log_ratio_at(const ModelCorrection *correction, double hz) {
     const double *at = correction->frequency_hz;
     const double complex *value = correction->log_ratio;
     size_t last = correction->count - 1;
@@ -27,7 +27,7 @@ double complex response_value(const Response *response, double frequency_hz) {
 }
 
 double response_next_point_hz(const Response *response, double frequency_hz) {
-    const Correction *correction = response->correction;
+    const ModelCorrection *correction = response->correction;
     if (!correction)
         return INFINITY;
     const double *at = correction->frequency_hz;

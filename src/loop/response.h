@@ -8,12 +8,12 @@ typedef struct {
     size_t count; // at least 2
     const double *frequency_hz;
     const double complex *log_ratio; // of measurement over model, its phase unwrapped
-} Correction;
+} ModelCorrection;
 
 typedef struct {
     Plant plant;
-    const Correction *correction; // NULL for none
-    double drift;                 // the factor on its frequencies
+    const ModelCorrection *correction; // NULL for none
+    double drift;                      // the factor on its frequencies
 } Response;
 
 double complex response_value(const Response *response, double frequency_hz);

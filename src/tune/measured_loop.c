@@ -9,7 +9,7 @@
 static const double NOISE_SIGMAS = 4;
 static const double PEAK_ALLOWANCE = 1.1; // for what a standard error does not cover
 
-const Correction *correction_of(Arena *arena, const KnownPlant *known) {
+const ModelCorrection *correction_of(Arena *arena, const KnownPlant *known) {
     static const double LARGEST_STD = 0.2; // relative; a phase is then good to half a radian
     const Frf *frf = &known->measured;
     double *hz = NEW(arena, double, frf->count), phase = 0;
@@ -26,14 +26,14 @@ const Correction *correction_of(Arena *arena, const KnownPlant *known) {
         hz[count] = frf->frequency_hz[i];
         log_ratio[count++] = complex_of(portable_log(magnitude(ratio)), phase);
     }
-    return count < 3
-               ? NULL
-               : arena_copy(arena, &(Correction){count, hz, log_ratio}, 1, sizeof(Correction));
+    return count < 3 ? NULL
+                     : arena_copy(arena, &(ModelCorrection){count, hz, log_ratio}, 1,
+                                  sizeof(ModelCorrection));
 }
 
 // A parabola leaves its chord by an eighth of its second difference; four times that allows for
 // sharper bends. A jump is a resonance between two points, whose peak may be well above both.
-double correction_doubt(const Correction *correction, double frequency_hz) {
+double correction_doubt(const ModelCorrection *correction, double frequency_hz) {
     static const double JUMP = 0.7;
     size_t last = correction->count - 1;
     size_t i = clamp((double)gsl_interp_bsearch(correction->frequency_hz, frequency_hz, 0, last), 1,

@@ -5,9 +5,9 @@
 #include "identify/plant_set.h"
 
 // What makes the model follow the points that are well measured; NULL for too few of them.
-const Correction *correction_of(Arena *arena, const KnownPlant *known);
+const ModelCorrection *correction_of(Arena *arena, const KnownPlant *known);
 // How far the response near a frequency may be from the interpolated one, relative.
-double correction_doubt(const Correction *correction, double frequency_hz);
+double correction_doubt(const ModelCorrection *correction, double frequency_hz);
 
 // The highest of |S| and |T| on the points of the trusted band, noise included; NaN for none.
 double measured_loop_peak(const KnownPlant *known, const Transfer *corrector);
