@@ -19,12 +19,24 @@ typedef struct {
     NotchFormSet rival_forms;
 } Planner;
 
+static const ModelCorrection *drifted(Arena *arena, const ModelCorrection *correction,
+                                      double drift) {
+    ModelCorrection *copy = arena_copy(arena, correction, 1, sizeof *copy);
+    double *hz = NEW(arena, double, copy->count);
+    for (size_t i = 0; i < copy->count; i++)
+        hz[i] = drift * correction->frequency_hz[i];
+    copy->frequency_hz = hz;
+    return copy;
+}
+
 static PlantSet varied(Arena *arena, const PlantSet *plants, double gain, double drift) {
     PlantSet set = {0};
     for (size_t i = 0; i < plants->count; i++) {
         KnownPlant known = plants->items[i];
         known.plant = plant_drifted(&known.plant, drift);
         known.plant.gain *= gain;
+        if (known.correction)
+            known.correction = drifted(arena, known.correction, drift);
         LIST_PUSH(arena, &set, known);
     }
     return set;

@@ -43,7 +43,7 @@ void job_warn_of_sharing(Job *job, const Stage *stage) {
     }
     if (count > 1)
         findings_add(job->findings, SEVERITY_WARNING, "stage-shared",
-                     "%s all use the section [%s], and a calibration fits one stage only. Give "
+                     "%s all use the section [%s], and this result fits one stage only. Give "
                      "this one a section of its own before you load it.",
                      users.bytes, stage->name);
 }

@@ -141,9 +141,12 @@ static bool write_config(Delivery *delivery, ConfigKind kind) {
     *config = (DeliveredConfig){old ? USUAL_NAMES[kind] : delivery->excerpt_names[kind],
                                 {.arena = job->arena},
                                 .changed = changes.count > 0};
-    const char *head = text_format(
-        job->arena, INI_EXCERPT_MARK ": copy its values into the controller's own %s.\n",
-        USUAL_NAMES[kind]);
+    const char *head =
+        delivery->excerpt_use
+            ? text_format(job->arena, INI_EXCERPT_MARK ": %s.\n", delivery->excerpt_use)
+            : text_format(job->arena,
+                          INI_EXCERPT_MARK ": copy its values into the controller's own %s.\n",
+                          USUAL_NAMES[kind]);
     Ini empty;
     if ((!old &&
          !ini_read(job->arena, source_from_memory(job->arena, config->name, head, strlen(head)),

@@ -36,6 +36,7 @@ typedef struct {
     Job *job;
     const char *folder;                      // "" or "gentle/"
     const char *excerpt_names[CONFIG_KINDS]; // by default, none that a controller's file has
+    const char *excerpt_use;                 // ends its first line; NULL for that of an XPS
     bool loop_is_measured;                   // which outweighs check's ideal plant
     bool quiet;                              // its findings would repeat another delivery's
 

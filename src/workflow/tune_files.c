@@ -1,5 +1,6 @@
 #include "workflow/tune_files.h"
 
+#include "workflow/calibration.h"
 #include "workflow/delivery_check.h"
 #include "workflow/tune_scripts.h"
 
@@ -90,6 +91,8 @@ static Delivery *deliver(const TunedStage *tuned, const XpsPlan *plan, bool gent
         gentle ? &tuned->tuning->gentle.assessment : &tuned->tuning->after.assessment;
     Delivery *delivery = delivery_new(tuned->job, gentle ? "gentle/" : "");
     delivery->excerpt_names[CONFIG_STAGES] = "stages.ini";
+    if (!xps_call(reported->corrector.law, XPS_GAINS))
+        delivery->excerpt_use = "it is for stagelab's --config, and no controller loads it";
     delivery->loop_is_measured = true;
     delivery->quiet = gentle;
     // An XCD's script sets what changes, and an XPS's all that its calls take.
@@ -155,9 +158,14 @@ bool write_tuning_files(Job *job, const LoadedPlants *loaded, const TuningProble
         return false;
     if (is_xcd(&tuned)) {
         explain_xcd_scripts(&tuned, loading);
+        if (proposal->configs[CONFIG_STAGES].excerpt)
+            LIST_PUSH(job->arena, &loading->steps,
+                      "To simulate or tune again, give --config stages.ini, which is an excerpt "
+                      "and not for the controller.");
     } else if (!xps_call(loaded->corrector.law, XPS_GAINS)) {
         explain_physical_units(job, &loading->steps);
     } else {
+        job_warn_of_sharing(job, loaded->stage);
         explain_period(&tuned, &loading->steps);
         if (plan)
             explain_xps_scripts(&tuned, plan, loading);

@@ -181,7 +181,9 @@ void explain_xps_scripts(const TunedStage *tuned, const XpsPlan *plan, Loading *
         LIST_PUSH(job->arena, steps,
                   "With the group ready, run gentle/apply.tcl on the controller and read its "
                   "report. Then try a move.");
-    LIST_PUSH(job->arena, steps, "Run apply.tcl, read its report, and try a move.");
+    LIST_PUSH(
+        job->arena, steps,
+        "Run apply.tcl, read its report, and try a move. The values last until the next reboot.");
     LIST_PUSH(job->arena, steps,
               plan->old_known ? "To go back at any point, run revert.tcl."
                               : "To go back, run the script in which the first run saved the old "

@@ -311,3 +311,12 @@ Test(delivery, the_files_alone_give_the_reported_figures_2) {
 Test(delivery, the_files_alone_give_the_reported_figures_3) {
     check_random_jobs(17);
 }
+
+Test(delivery, a_tuning_warns_of_another_positioner_in_its_section) {
+    set_up("");
+    scratch_write("cfg/system.ini",
+                  "[GROUPS]\nXYInUse = G\n[G]\nPositionerInUse = X, Y\n"
+                  "[G.X]\nStageName = LINEAR-100\n[G.Y]\nStageName = LINEAR-100\n");
+    Run run = RUN_STAGELAB(TUNE "--config cfg --positioner G.Y " OUT);
+    CHECK_CONTAINS(json_finding(run.json, "stage-shared"), "G.X, G.Y");
+}
