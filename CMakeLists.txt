@@ -42,7 +42,7 @@ endif()
 find_package(OpenMP REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET
-                  gsl fftw3 plplot xlsxwriter jansson nettle libzip expat)
+                  gsl fftw3 plplot xlsxwriter jansson nettle libzip expat zlib)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
 list(FILTER library_sources EXCLUDE REGEX "/src/cli/main\\.c$")
@@ -50,6 +50,7 @@ add_library(stagelab-core STATIC ${library_sources})
 target_include_directories(stagelab-core PUBLIC src)
 target_link_libraries(stagelab-core PUBLIC PkgConfig::LIBRARIES OpenMP::OpenMP_C m)
 
+include(cmake/OnDemand.cmake)
 include(cmake/Program.cmake)
 include(cmake/Package.cmake)
 if(BUILD_TESTING OR STAGELAB_BENCH)

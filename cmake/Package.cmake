@@ -30,11 +30,13 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, man-db")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
-# PLplot loads its svg driver at run time, so dpkg-shlibdeps cannot see it: ask which package has it.
+# dpkg-shlibdeps cannot see what is loaded at run time: PLplot's svg driver, Matio and HDF5. So ask
+# which packages have them.
 find_program(DPKG_QUERY dpkg-query)
 if(DPKG_QUERY)
-  execute_process(COMMAND ${DPKG_QUERY} --search "*/plplot*/drivers/svg.so"
-                  OUTPUT_VARIABLE svg_driver_owner ERROR_QUIET)
-  string(REGEX MATCH "^[^:,]+" CPACK_DEBIAN_PACKAGE_DEPENDS "${svg_driver_owner}")
+  execute_process(COMMAND ${DPKG_QUERY} --search "*/plplot*/drivers/svg.so" ${on_demand_files}
+                  OUTPUT_VARIABLE owners ERROR_QUIET OUTPUT_STRIP_TRAILING_WHITESPACE)
+  string(REGEX REPLACE "[:,][^\n]*" "" owners "${owners}")
+  string(REPLACE "\n" ", " CPACK_DEBIAN_PACKAGE_DEPENDS "${owners}")
 endif()
 include(CPack)

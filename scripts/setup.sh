@@ -4,13 +4,14 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 2
 
-# Each need is PACKAGE=PROGRAM, PACKAGE=pc:MODULE or PACKAGE=header:FILE, so that what is there
-# already counts, however it was installed.
+# Each need is PACKAGE=PROGRAM, PACKAGE=pc:MODULE, PACKAGE=header:FILE or PACKAGE=python:MODULE,
+# so that what is there already counts, however it was installed.
 readonly PROGRAM_NEEDS=(
     gcc=cc libc6-dev=header:stdio.h cmake=cmake ninja-build=ninja pkg-config=pkg-config
     libgsl-dev=pc:gsl libfftw3-dev=pc:fftw3 libplplot-dev=pc:plplot
     libxlsxwriter-dev=pc:xlsxwriter zlib1g-dev=pc:zlib libjansson-dev=pc:jansson
-    nettle-dev=pc:nettle libzip-dev=pc:libzip libexpat1-dev=pc:expat
+    nettle-dev=pc:nettle libzip-dev=pc:libzip libexpat1-dev=pc:expat libmatio-dev=pc:matio
+    libhdf5-dev=pc:hdf5
 )
 
 say() {
@@ -26,6 +27,7 @@ have() {
     case $1 in
     pc:*) pkg-config --exists "${1#pc:}" 2>/dev/null ;;
     header:*) cc -E -include "${1#header:}" -x c /dev/null >/dev/null 2>&1 ;;
+    python:*) /usr/bin/python3 -c "import ${1#python:}" 2>/dev/null ;;
     *) command -v "$1" >/dev/null ;;
     esac
 }

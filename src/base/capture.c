@@ -2,6 +2,27 @@
 
 #include "base/text.h"
 
+void column_uses_add(ColumnUses *uses, ColumnUse use) {
+    if (!uses)
+        return;
+    for (size_t i = 0; i < uses->count; i++) {
+        const ColumnUse *old = &uses->items[i];
+        if (old->file == use.file && old->axis == use.axis && text_same(old->role, use.role) &&
+            text_same(old->name, use.name))
+            return;
+    }
+    LIST_PUSH(uses->arena, uses, use);
+}
+
+void column_uses_drop(ColumnUses *uses, const char *file, const char *kept_axis) {
+    size_t kept = 0;
+    for (size_t i = 0; uses && i < uses->count; i++)
+        if (uses->items[i].file != file || text_same(uses->items[i].axis, kept_axis))
+            uses->items[kept++] = uses->items[i];
+    if (uses)
+        uses->count = kept;
+}
+
 const char *role_name(Role role) {
     static const char *const names[ROLE_COUNT] = {
         [ROLE_TIME] = "time",
@@ -21,6 +42,11 @@ const char *role_name(Role role) {
         [ROLE_MEASURED] = "measured",
         [ROLE_DIRECTION] = "direction",
         [ROLE_RUN] = "run",
+        [ROLE_FREQUENCY] = "frequency",
+        [ROLE_MAGNITUDE] = "magnitude",
+        [ROLE_PHASE] = "phase",
+        [ROLE_RE] = "re",
+        [ROLE_IM] = "im",
     };
     return names[role];
 }

@@ -21,8 +21,10 @@ const Option COMMON_OPTIONS[] = {
     {"period", OPTION_NUMBER, "SECONDS",
      .help = "Time between rows, for a file that does not state it", .low = 1e-9, .high = 1e6},
     {"column", OPTION_TEXT, "ROLE=NAME",
-     .help = "Name a column, or give its number from 1. Roles: time, setpoint, position, error, "
-             "output, excitation, sin, cos, reference, target, measured, direction, run",
+     .help = "Name a column or a variable, or give its number from 1. Roles: time, setpoint, "
+             "position, error, "
+             "output, excitation, sin, cos, reference, target, measured, direction, run, "
+             "frequency, magnitude, phase, re, im",
      .repeatable = true},
     {"jobs", OPTION_INTEGER, "N", .help = "Threads (default all); never changes a result", .low = 1,
      .high = 1024},

@@ -26,8 +26,8 @@ static const Signature NOT_TEXT[] = {
     {"\xD0\xCF\x11\xE0", 4, "an old or protected Office file; save it as .xlsx or .csv"},
     {"%PDF-", 5, "a PDF document, not text"},
     {"{\\rtf", 5, "rich text; save it as plain text"},
-    {"MATLAB 5", 8, "a MATLAB file; save the data as .csv"},
-    {"\x93NUMPY", 6, "a NumPy file; save the data as .csv"},
+    {"MATLAB 5", 8, "a MATLAB file, and text is needed here"},
+    {"\x93NUMPY", 6, "a NumPy file, and text is needed here"},
 };
 
 static const Signature ZIP = {"PK\3\4", 4, NULL};

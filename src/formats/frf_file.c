@@ -2,119 +2,86 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "formats/frf_columns.h"
 
-#include <ctype.h>
-#include <string.h>
-#include <strings.h>
-
-enum { MOST_POINTS = 200000 };
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
-// True when one of the name's runs of letters is among `words`.
-static bool has_word(const char *name, const char *const *words) {
-    for (const char *at = name ? name : ""; *at;) {
-        size_t length = 0;
-        while (isalpha((unsigned char)at[length]))
-            length++;
-        for (const char *const *word = words; *word; word++)
-            if (strlen(*word) == length && strncasecmp(at, *word, length) == 0)
-                return true;
-        at += length ? length : 1;
-    }
-    return false;
-}
-
-static const Column *column_with(const Capture *table, const char *const *words) {
-    for (size_t i = 0; i < table->columns.count; i++)
-        if (has_word(table->columns.items[i].name, words) &&
-            !has_word(table->columns.items[i].name, WORDS("model")))
-            return &table->columns.items[i];
-    return NULL;
-}
-
-static bool is_in(const Column *column, const char *const *units) {
-    return has_word(column->name, units) || has_word(column->unit, units);
-}
-
-static const Column *frequency_column(const Capture *table) {
-    return column_with(table, WORDS("frequency", "freq", "f", "hz", "khz", "omega"));
-}
-
-bool frf_table_detect(const Capture *table) {
-    const Axis *axis = &table->axes.items[0];
-    return frequency_column(table) && !axis->signal[ROLE_TIME] && !axis->signal[ROLE_POSITION] &&
-           !axis->signal[ROLE_ERROR];
-}
+enum { MOST_POINTS = 200000, FEW_REPEATS = 3 };
+// Two readings of one frequency differ by more than this share only where noise rules.
+#define REPEATS_AGREE 0.25
 
 typedef struct {
-    const Column *frequency, *first, *second, *std;
-    bool polar, decibels;
-    double to_hz, to_rad;
-} Layout;
+    Frf *frf;
+    size_t *readings; // that each point is the mean of
+    size_t repeats, contradictions, first_repeat;
+} Points;
 
-static bool find_layout(const Capture *table, Layout *layout, Findings *findings, Error *error) {
-    const Column *frequency = frequency_column(table);
-    *layout = (Layout){frequency, column_with(table, WORDS("re", "real")),
-                       column_with(table, WORDS("im", "imag", "imaginary")),
-                       column_with(table, WORDS("std", "sigma")),
-                       .to_hz = is_in(frequency, WORDS("rad", "omega")) ? 1 / TWO_PI
-                                : is_in(frequency, WORDS("khz"))        ? 1e3
-                                                                        : 1};
-    if (layout->first && layout->second)
-        return true;
-    layout->polar = true;
-    layout->first = column_with(table, WORDS("magnitude", "mag", "gain", "amplitude", "abs", "db"));
-    layout->second = column_with(table, WORDS("phase", "angle", "deg"));
-    if (!layout->first || !layout->second)
-        return FAIL(error,
-                    "%s:1: a frequency response needs columns named re and im, or magnitude "
-                    "(magnitude_db) and phase_deg (phase_rad)",
-                    table->name);
-    layout->decibels = is_in(layout->first, WORDS("db"));
-    if (!layout->decibels && array_min(layout->first->values, table->rows) < 0)
-        return FAIL(
-            error,
-            "%s:1: column \"%s\" has negative magnitudes: if they are decibels, put dB in its name",
-            table->name, layout->first->name);
-    bool radians = is_in(layout->second, WORDS("rad", "radians"));
-    if (!radians && !is_in(layout->second, WORDS("deg", "degrees")) &&
-        array_peak(layout->second->values, table->rows) < 20)
-        return FAIL(error,
-                    "%s:1: column \"%s\" could be degrees or radians: put deg or rad in its name",
-                    table->name, layout->second->name);
-    layout->to_rad = radians ? 1 : PI / 180;
-    if (layout->std) {
-        findings_add(findings, SEVERITY_NOTE, "std-ignored",
-                     "Column \"%s\" of %s is used only beside re and im.", layout->std->name,
-                     table->name);
-        layout->std = NULL;
+bool frf_table_detect(const Capture *table) {
+    return frf_columns_exist(table);
+}
+
+static double complex response_at(const FrfColumns *columns, size_t row) {
+    double first = columns->first->values[row], second = columns->second->values[row];
+    if (!columns->polar)
+        return complex_of(first, second);
+    return (columns->decibels ? portable_exp(first * M_LN10 / 20) : first) *
+           portable_phasor(second * columns->to_rad);
+}
+
+static bool is_falling(const double *frequency, size_t rows) {
+    size_t row = 1;
+    while (row < rows && frequency[row] == frequency[0])
+        row++;
+    return row < rows && frequency[row] < frequency[0];
+}
+
+// Sweeps meet or overlap at the ends of their ranges. False for a frequency not seen before.
+static bool merge_repeat(Points *points, size_t row, double hz, double complex response,
+                         double std) {
+    Frf *frf = points->frf;
+    size_t at = 0, end = frf->count;
+    while (at < end) {
+        size_t middle = (at + end) / 2;
+        if (frf->frequency_hz[middle] < hz)
+            at = middle + 1;
+        else
+            end = middle;
     }
+    if (at == frf->count || frf->frequency_hz[at] != hz)
+        return false;
+    double complex step = response - frf->response[at];
+    points->contradictions += magnitude(step) > REPEATS_AGREE * magnitude(response);
+    points->first_repeat = points->repeats++ ? points->first_repeat : row;
+    frf->response[at] += step * (1 / (double)++points->readings[at]);
+    frf->std[at] = fmax(frf->std[at], std); // a repeat may be a mere copy, which adds no certainty
     return true;
 }
 
-static double complex response_at(const Layout *layout, size_t row) {
-    double first = layout->first->values[row], second = layout->second->values[row];
-    if (!layout->polar)
-        return complex_of(first, second);
-    return (layout->decibels ? portable_exp(first * M_LN10 / 20) : first) *
-           portable_phasor(second * layout->to_rad);
+static bool judge_repeats(const Points *points, const char *name, Findings *findings,
+                          Error *error) {
+    if (points->contradictions > FEW_REPEATS && 2 * points->contradictions > points->repeats)
+        return FAIL(error,
+                    "%s: from data row %zu the frequencies come again with other values; save "
+                    "each response in its own file",
+                    name, points->first_repeat + 1);
+    if (points->repeats)
+        findings_add(
+            findings, points->contradictions ? SEVERITY_WARNING : SEVERITY_NOTE,
+            "frequency-repeated",
+            "%s: data row %zu repeats a frequency (%zu in all, of which %zu differ by more "
+            "than %g %%). The readings were averaged.",
+            name, points->first_repeat + 1, points->repeats, points->contradictions,
+            100 * REPEATS_AGREE);
+    return true;
 }
 
-bool frf_table_read(Arena *arena, const Capture *table, double top_hz, Frf *frf, Findings *findings,
-                    Error *error) {
-    Layout layout;
-    if (!find_layout(table, &layout, findings, error))
-        return false;
-    if (table->rows > MOST_POINTS)
-        return FAIL(error, "%s has more than the limit of %d frequencies", table->name,
-                    MOST_POINTS);
-    *frf = frf_new(arena, table->rows);
-    bool falling = table->rows > 1 && layout.frequency->values[0] > layout.frequency->values[1];
+static bool read_points(const Capture *table, const FrfColumns *columns, double top_hz,
+                        Points *points, Error *error) {
+    Frf *frf = points->frf;
+    bool falling = is_falling(columns->frequency->values, table->rows);
     for (size_t i = 0; i < table->rows; i++) {
         size_t row = falling ? table->rows - 1 - i : i;
-        double hz = layout.frequency->values[row] * layout.to_hz,
-               std = layout.std ? layout.std->values[row] : 0;
-        double complex response = response_at(&layout, row);
+        double hz = columns->frequency->values[row] * columns->to_hz,
+               std = columns->std ? columns->std->values[row] : 0;
+        double complex response = response_at(columns, row);
         if (isnan(hz) || isnan(std) || isnan(creal(response)) || isnan(cimag(response)))
             return FAIL(error, "%s: data row %zu has a cell that is empty or not a number",
                         table->name, row + 1);
@@ -122,19 +89,38 @@ bool frf_table_read(Arena *arena, const Capture *table, double top_hz, Frf *frf,
             continue;
         if (!(magnitude(response) < 1e30 && magnitude(response) > 1e-30 && std >= 0 && std < 1e30))
             return FAIL(error, "%s: data row %zu has a value out of range", table->name, row + 1);
-        if (!(hz > (frf->count ? frf->frequency_hz[frf->count - 1] : 1e-9)))
+        std = columns->std ? fmax(std, 1e-7 * magnitude(response)) : 0;
+        if (hz > (frf->count ? frf->frequency_hz[frf->count - 1] : 1e-9)) {
+            points->readings[frf->count] = 1;
+            frf_add(frf, hz, response, std);
+        } else if (!merge_repeat(points, row, hz, response, std)) {
             return FAIL(error, "%s: data row %zu breaks the order of the frequencies", table->name,
                         row + 1);
-        frf_add(frf, hz, response, layout.std ? fmax(std, 1e-7 * magnitude(response)) : 0);
+        }
     }
-    if (!layout.std) {
+    return true;
+}
 
+bool frf_table_read(Arena *arena, const Capture *table, double top_hz, Frf *frf, ColumnUses *uses,
+                    Findings *findings, Error *error) {
+    FrfColumns columns;
+    if (!frf_columns_find(arena, table, &columns, findings, error))
+        return false;
+    if (table->rows > MOST_POINTS)
+        return FAIL(error, "%s has more than the limit of %d frequencies", table->name,
+                    MOST_POINTS);
+    frf_columns_list(&columns, table->name, uses);
+    *frf = frf_new(arena, table->rows);
+    Points points = {.frf = frf, .readings = NEW(arena, size_t, table->rows)};
+    if (!read_points(table, &columns, top_hz, &points, error) ||
+        !judge_repeats(&points, table->name, findings, error))
+        return false;
+    if (!columns.std)
         findings_add(findings, SEVERITY_NOTE, "std-from-scatter",
                      "%s states no uncertainty, so it was judged from the scatter between "
                      "neighbouring points. A bias of the analyser, as from a window or from "
                      "measuring in closed loop, does not show in that.",
                      table->name);
-    }
     return true;
 }
 

@@ -9,10 +9,12 @@
 #include <signal.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -72,6 +74,21 @@ bool system_is_folder(const char *path) {
 const char *system_path_of_open_file(Arena *arena, int file) {
     const char *path = text_format(arena, "/proc/self/fd/%d", file);
     return access(path, W_OK) == 0 ? path : NULL;
+}
+
+static bool write_all(int file, const char *bytes, size_t size) {
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(file, bytes + done, size - done);
+        if (written < 0 && errno != EINTR)
+            return false;
+        done += written > 0 ? (size_t)written : 0;
+    }
+    return true;
+}
+
+const char *system_file_of_bytes(Arena *arena, const char *bytes, size_t size) {
+    int file = memfd_create("input", MFD_CLOEXEC);
+    return file >= 0 && write_all(file, bytes, size) ? system_path_of_open_file(arena, file) : NULL;
 }
 
 bool system_try_lock(int file) {
@@ -176,4 +193,61 @@ bool system_run_tasks(const Workload *workload, Error *error) {
     } while (busy > 0 || next < workload->tasks);
     arena_free(&scratch);
     return next == workload->tasks || FAIL(error, "cannot start a process: %s", strerror(cause));
+}
+
+// The address space that the process has already; under a sanitizer that is terabytes.
+static size_t mapped_bytes(void) {
+    char pages[32] = {0};
+    int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+    bool known = file >= 0 && read(file, pages, sizeof pages - 1) > 0;
+    close(file);
+    return known ? strtoul(pages, NULL, 10) * (size_t)sysconf(_SC_PAGESIZE) : 0;
+}
+
+static void confine(size_t bytes, unsigned seconds) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    int nowhere = open("/dev/null", O_WRONLY);
+    dup2(nowhere, STDOUT_FILENO);
+    dup2(nowhere, STDERR_FILENO);
+    bytes += mapped_bytes();
+    setrlimit(RLIMIT_AS, &(struct rlimit){bytes, bytes});
+    setrlimit(RLIMIT_CPU, &(struct rlimit){seconds, seconds});
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+}
+
+static bool read_all(int file, char *bytes, size_t size) {
+    for (size_t done = 0; done < size;) {
+        ssize_t got = read(file, bytes + done, size - done);
+        if (got == 0 || (got < 0 && errno != EINTR))
+            return false;
+        done += got > 0 ? (size_t)got : 0;
+    }
+    return true;
+}
+
+// The reply comes after its size, which tells a whole one from a cut one.
+bool system_run_confined(void (*task)(const void *context, Text *reply), const void *context,
+                         size_t bytes, unsigned seconds, Text *reply) {
+    int ends[2];
+    if (pipe(ends) != 0)
+        return false;
+    pid_t process = fork();
+    if (process == 0) {
+        close(ends[0]);
+        confine(bytes, seconds);
+        task(context, reply);
+        _exit(!write_all(ends[1], (const char *)&reply->size, sizeof reply->size) ||
+              !write_all(ends[1], reply->bytes, reply->size));
+    }
+    close(ends[1]);
+    size_t size = 0;
+    bool whole = read_all(ends[0], (char *)&size, sizeof size) && size <= bytes;
+    if (whole) {
+        *reply = (Text){reply->arena, NEW(reply->arena, char, size + 1), size, size + 1};
+        whole = read_all(ends[0], reply->bytes, size);
+    }
+    close(ends[0]);
+    while (process > 0 && waitpid(process, NULL, 0) < 0 && errno == EINTR)
+        continue;
+    return whole;
 }

@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "base/error.h"
+#include "base/text.h"
 
 #include <sys/types.h>
 
@@ -21,6 +22,8 @@ const char *system_file_name(const char *path);
 bool system_is_folder(const char *path);
 // A path that reaches an open file even once it has no name; NULL where there is none.
 const char *system_path_of_open_file(Arena *arena, int file);
+// The path of a copy in memory, which lasts as long as the process; NULL where it fails.
+const char *system_file_of_bytes(Arena *arena, const char *bytes, size_t size);
 // Locks until the file is closed. False when another holds it; a disk without locks counts as free.
 bool system_try_lock(int file);
 // The same, waiting for its turn.
@@ -57,3 +60,9 @@ typedef struct {
 // build up, and a task that dies takes no other with it. The caller must not have used OpenMP yet,
 // since its threads do not survive a fork.
 bool system_run_tasks(const Workload *workload, Error *error);
+
+// Runs `task` in a process of its own, which prints nothing and may take so many more bytes and
+// seconds of processor time. `*reply` gets what it wrote; false when it did not finish. The task
+// must not use OpenMP.
+bool system_run_confined(void (*task)(const void *context, Text *reply), const void *context,
+                         size_t bytes, unsigned seconds, Text *reply);

@@ -199,6 +199,21 @@ const Table *display_settings(Arena *arena, const Document *document) {
     return table;
 }
 
+const Table *display_columns(Arena *arena, const Document *document) {
+    static const Field fields[] = {
+        {.label = "File"}, {.label = "Role"}, {.label = "Column"}, {.label = "Read in"}};
+    Table *table = new_grid(arena, fields, COUNT_OF(fields));
+    for (size_t i = 0; i < document->job->columns.count; i++) {
+        const ColumnUse *use = &document->job->columns.items[i];
+        table_cell(table, cell_text(use->file));
+        table_cell(table, cell_text(use->axis ? text_format(arena, "%s of %s", use->role, use->axis)
+                                              : use->role));
+        table_cell(table, cell_text(use->name));
+        table_cell(table, cell_text(use->unit ? use->unit : ""));
+    }
+    return table;
+}
+
 const Table *display_inputs(Arena *arena, const Document *document) {
     static const Field fields[] = {{.label = "File"}, {.label = "SHA-256"}};
     Table *table = new_grid(arena, fields, COUNT_OF(fields));

@@ -37,6 +37,7 @@ size_t display_vertices(const Blocks *blocks, size_t total, size_t most);
 // Errors first, then warnings, then notes; otherwise in the order found.
 Findings display_findings(Arena *arena, const Document *document);
 const Table *display_settings(Arena *arena, const Document *document);
+const Table *display_columns(Arena *arena, const Document *document);
 const Table *display_inputs(Arena *arena, const Document *document);
 // The title with its subject.
 const char *display_title(Arena *arena, const Document *document);

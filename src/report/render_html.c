@@ -231,6 +231,8 @@ static void put_appendix(Text *out, const char *heading, const Table *table) {
 
 static void put_closing(Text *out, Arena *arena, const Document *document) {
     put_appendix(out, "Settings in force", display_settings(arena, document));
+    if (document->job->columns.count)
+        put_appendix(out, "Columns used", display_columns(arena, document));
     put_appendix(out, "Inputs", display_inputs(arena, document));
     text_printf(out,
                 "<footer>Made by stagelab " STAGELAB_VERSION " %s. Beside this report: "

@@ -117,6 +117,19 @@ static void add_settings(Arena *arena, json_t *root, const Document *document) {
     json_object_set_new(root, "assumed", assumed);
 }
 
+static json_t *columns_of(Arena *arena, const ColumnUses *uses) {
+    json_t *list = json_array();
+    for (size_t i = 0; i < uses->count; i++) {
+        const ColumnUse *use = &uses->items[i];
+        json_array_append_new(
+            list, json_pack("{s:o, s:o?, s:s, s:o, s:o?}", "file", string_of(arena, use->file),
+                            "positioner", use->axis ? string_of(arena, use->axis) : NULL, "role",
+                            use->role, "name", string_of(arena, use->name), "unit",
+                            use->unit ? string_of(arena, use->unit) : NULL));
+    }
+    return list;
+}
+
 static json_t *findings_of(Arena *arena, const Findings *findings) {
     json_t *list = json_array();
     for (size_t i = 0; i < findings->count; i++) {
@@ -145,6 +158,7 @@ void render_json(Text *out, const Document *document) {
     json_t *root =
         json_pack("{s:i, s:s, s:o}", "format", RESULT_FORMAT, "command", document->command,
                   "inputs", inputs_of(&scratch, &document->job->sources));
+    json_object_set_new(root, "columns", columns_of(&scratch, &document->job->columns));
     add_settings(&scratch, root, document);
     json_object_set_new(root, "findings", findings_of(&scratch, document->job->findings));
     json_object_set_new(root, "verdict",

@@ -284,6 +284,8 @@ static void fill_book(Book *book, const Document *document) {
     size_columns(summary);
     put_sheet(book, "Findings", findings_table(book->arena, &findings));
     put_sheet(book, "Settings", display_settings(book->arena, document));
+    if (document->job->columns.count)
+        put_sheet(book, "Columns used", display_columns(book->arena, document));
     put_sheet(book, "Inputs", display_inputs(book->arena, document));
     if (charts)
         put_charts(book, &blocks, charts->cells);

@@ -208,6 +208,16 @@ static bool estimate_ripple(Job *job, const MeasuredTable *table, Stage *stage,
     return true;
 }
 
+static void list_signals(Job *job, const char *file, QuadratureColumns found) {
+    const Column *columns[] = {found.sine, found.cosine, found.reference};
+    static const Role roles[] = {ROLE_SIN, ROLE_COS, ROLE_REFERENCE};
+    column_uses_drop(&job->columns, file, NULL);
+    for (size_t i = 0; i < COUNT_OF(columns); i++)
+        if (columns[i])
+            column_uses_add(&job->columns, (ColumnUse){file, NULL, role_name(roles[i]),
+                                                       columns[i]->name, columns[i]->unit});
+}
+
 bool workflow_encoder(Job *job, const EncoderRequest *request, EncoderResult *result) {
     *result = (EncoderResult){0};
     MeasuredTable table;
@@ -218,6 +228,8 @@ bool workflow_encoder(Job *job, const EncoderRequest *request, EncoderResult *re
     if (!stage || !read_pitch(job, request, stage, &result->pitch))
         return false;
     QuadratureColumns columns = quadrature_columns(&table, job->findings);
+    if (columns.sine)
+        list_signals(job, table.capture->name, columns);
     return columns.sine ? fit_signals(job, request, table.capture->rows, columns, stage, result)
                         : estimate_ripple(job, &table, stage, result);
 }

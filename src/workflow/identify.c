@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "formats/frf_file.h"
+#include "workflow/plant_export.h"
 
 static const char *modes_in_words(Arena *arena, const Plant *plant) {
     Text text = {.arena = arena};
@@ -53,6 +54,7 @@ bool workflow_identify(Job *job, LoadedPlants *result) {
         return false;
     give_verdict(job, result->plants.items, result->plants.count);
     save_plants(job, result);
+    save_state_space(job, result, NULL);
     for (size_t i = 0; i < result->plants.count; i++) {
         Text table = {.arena = job->arena};
         frf_table_write(&table, &result->plants.items[i].known);

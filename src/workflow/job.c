@@ -8,7 +8,7 @@
 Job *job_new(Arena *arena) {
     Job *job = NEW(arena, Job, 1);
     *job = (Job){.arena = arena, .sources = {.arena = arena}, .findings = NEW(arena, Findings, 1)};
-    job->findings->arena = arena;
+    job->findings->arena = job->columns.arena = arena;
     return job;
 }
 

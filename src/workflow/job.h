@@ -3,6 +3,7 @@
 // NameRequest *, NameResult *)`; it returns false with job->error set when there is no answer.
 #pragma once
 
+#include "base/capture.h"
 #include "base/cell.h"
 #include "base/findings.h"
 #include "base/text.h"
@@ -46,6 +47,7 @@ typedef struct {
     LIST(Stage *) stages; // every value read from these is listed in `settings`
 
     LIST(Setting) settings;
+    ColumnUses columns;
     Findings *findings;
     Verdict verdict;
     const char *verdict_text; // a sentence or two, shown first

@@ -38,6 +38,20 @@ static bool name_column(Job *job, const char *pair, TableOptions *options) {
     return FAIL(&job->error, "--column has no role \"%s\"; the roles are %s", role, roles.bytes);
 }
 
+// A caller that picks its columns lists them itself, but for those that only order the rows.
+static void list_columns(Job *job, const Capture *capture, bool picks_columns) {
+    for (size_t i = 0; i < capture->axes.count; i++) {
+        const Axis *axis = &capture->axes.items[i];
+        const char *owner = capture->axes.count > 1 ? axis->name : NULL;
+        for (Role role = 0; role < ROLE_COUNT; role++) {
+            bool orders = role == ROLE_TIME || role == ROLE_DIRECTION || role == ROLE_RUN;
+            if (axis->signal[role] && (orders || !picks_columns))
+                column_uses_add(&job->columns, (ColumnUse){capture->name, owner, role_name(role),
+                                                           axis->column[role], axis->unit[role]});
+        }
+    }
+}
+
 static const Capture *read_capture(Job *job, const char *path, bool picks_columns) {
     TableOptions options = {
         .picks_columns = picks_columns,
@@ -49,6 +63,7 @@ static const Capture *read_capture(Job *job, const char *path, bool picks_column
     Capture *capture = NEW(job->arena, Capture, 1);
     if (!source || !table_read(job->arena, source, &options, capture, job->findings, &job->error))
         return NULL;
+    list_columns(job, capture, picks_columns);
     return capture;
 }
 
@@ -76,6 +91,8 @@ const Axis *job_axis(Job *job, const Capture *capture, Role wanted) {
         }
         text_printf(&choices, "%s%s", i ? ", " : "", axis->name);
     }
+    if (matches == 1 && capture->axes.count > 1)
+        column_uses_drop(&job->columns, capture->name, found->name);
     if (matches == 1)
         return found;
     if (name)
@@ -91,6 +108,10 @@ bool job_need(Job *job, const Capture *capture, const Axis *axis, Role role) {
     enum { MOST_NAMED = 12 };
     if (axis->signal[role])
         return true;
+    if (capture->variables)
+        return FAIL(&job->error,
+                    "%s: say which variable holds the %s with --column %s=PATH; the file has %s",
+                    capture->name, role_name(role), role_name(role), capture->variables);
     Text names = {.arena = job->arena};
     for (size_t i = 0; i < min_size(capture->columns.count, MOST_NAMED); i++)
         text_printf(&names, "%s%s", i ? ", " : "", capture->columns.items[i].name);

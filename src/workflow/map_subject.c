@@ -41,6 +41,7 @@ static bool read_runs(Job *job, const MapRequest *request, const RunFile *files,
     *survey = (Survey){.arena = job->arena, .unit = unit};
     const char *directions = job_text(job, &request->directions);
     SurveyReader reader = {.survey = survey,
+                           .columns = &job->columns,
                            .flip_sign = request->flip_sign.given,
                            .directions = !directions                        ? DIRECTIONS_UNSTATED
                                          : text_same(directions, "forward") ? DIRECTIONS_FORWARD

@@ -156,8 +156,8 @@ static bool load_response(Loader *loader, const Capture *table) {
                                             : DEFAULT_SERVO_PERIOD_S))
         return false;
     Frf frf;
-    if (!frf_table_read(job->arena, table, 0.5 / loader->loaded->period_s, &frf, job->findings,
-                        &job->error))
+    if (!frf_table_read(job->arena, table, 0.5 / loader->loaded->period_s, &frf, &job->columns,
+                        job->findings, &job->error))
         return false;
 
     findings_add(

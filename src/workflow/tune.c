@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "engine/parameters/parameters.h"
+#include "workflow/plant_export.h"
 #include "workflow/tune_verdict.h"
 
 #include <string.h>
@@ -206,6 +207,8 @@ bool workflow_tune(Job *job, const TuneRequest *request, TuneResult *result) {
         !write_tuning_files(job, loaded, problem, &tuning, &result->loading))
         return false;
     save_plants(job, loaded);
+    save_state_space(job, loaded,
+                     tuning_has_proposal(&tuning) ? &tuning.after.assessment.corrector : NULL);
     result->advice = advice_of(&tuning.body, loaded->corrector.law, loaded->stage);
     judge_tuning(job, problem, &tuning, loaded->units);
     return tuning_has_proposal(&tuning) || report_failure(job, problem, &tuning);

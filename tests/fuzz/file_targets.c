@@ -69,7 +69,7 @@ bool fuzz_frf(Arena *arena, const Source *source, Error *error) {
         return false;
     if (!frf_table_detect(&table))
         return FAIL(error, "no frequency response");
-    return frf_table_read(arena, &table, 5000, &frf, NULL, error);
+    return frf_table_read(arena, &table, 5000, &frf, NULL, NULL, error);
 }
 
 bool fuzz_motor(Arena *arena, const Source *source, Error *error) {

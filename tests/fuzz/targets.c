@@ -18,7 +18,8 @@ const FuzzTarget FUZZ_TARGETS[] = {
     {"pvt", fuzz_pvt},          {"pt", fuzz_pt},
     {"linearc", fuzz_line_arc}, {"spline", fuzz_spline},
     {"agito", fuzz_agito},      {"mcs2", fuzz_mcs2},
-    {"xms", fuzz_xms},
+    {"xms", fuzz_xms},          {"numpy", fuzz_table},
+    {"mat", fuzz_mat},
 };
 
 const size_t FUZZ_TARGET_COUNT = COUNT_OF(FUZZ_TARGETS);

@@ -25,6 +25,7 @@ void fuzz_broken(const char *promise) __attribute__((noreturn));
 bool fuzz_number(Arena *arena, const Source *source, Error *error);
 bool fuzz_lines(Arena *arena, const Source *source, Error *error);
 bool fuzz_table(Arena *arena, const Source *source, Error *error);
+bool fuzz_mat(Arena *arena, const Source *source, Error *error);
 bool fuzz_workbook(Arena *arena, const Source *source, Error *error);
 bool fuzz_config(Arena *arena, const Source *source, Error *error);
 bool fuzz_pvt(Arena *arena, const Source *source, Error *error);

@@ -1,6 +1,7 @@
 // The targets for numbers, text, tables, workbooks and configurations.
 #include "fuzz/targets.h"
 
+#include "formats/arrays/mat_file.h"
 #include "formats/config/config.h"
 #include "formats/samples.h"
 #include "formats/table/number.h"
@@ -63,6 +64,12 @@ bool fuzz_table(Arena *arena, const Source *source, Error *error) {
     for (size_t i = 0; i < capture.axes.count; i++)
         check_axis(&capture.axes.items[i]);
     return true;
+}
+
+// Our own check of the frames. What is inside them is for Matio, in a process of its own.
+bool fuzz_mat(Arena *arena, const Source *source, Error *error) {
+    (void)arena;
+    return mat_detect(source) ? mat_check(source, error) : FAIL(error, "no MAT file");
 }
 
 // A changed archive fails its checksum at once, so the input is the XML, and is packed here.

@@ -34,7 +34,8 @@ const Column *measurement_role(const MeasuredTable *table, Role role) {
         if (table->capture->columns.items[i].values == axis->signal[role])
             return &table->capture->columns.items[i];
     // The reader has converted it to another unit.
-    Column converted = {role_name(role), axis->unit[role], axis->signal[role]};
+    Column converted = {axis->column[role] ? axis->column[role] : role_name(role), axis->unit[role],
+                        axis->signal[role]};
     return arena_copy(table->arena, &converted, 1, sizeof converted);
 }
 
@@ -67,6 +68,23 @@ const Column *measurement_find(const MeasuredTable *table, const char *words, co
             return column;
     }
     return NULL;
+}
+
+void measurement_warn_of_rival(const MeasuredTable *table, const Column *taken, Role role,
+                               const char *words, const Column *other_than, Findings *findings) {
+    if (!taken || table->given[role] || !column_says(taken, words))
+        return;
+    for (size_t i = 0; i < table->capture->columns.count; i++) {
+        const Column *rival = &table->capture->columns.items[i];
+        if (text_same(rival->name, taken->name) || !column_says(rival, words) ||
+            (other_than && text_same(rival->name, other_than->name)) ||
+            !measurement_has_numbers(table, rival))
+            continue;
+        findings_add(findings, SEVERITY_WARNING, "column-chosen",
+                     "%s: %s was used, but %s could be meant; choose with --column %s=NAME.",
+                     table->capture->name, taken->name, rival->name, role_name(role));
+        return;
+    }
 }
 
 const char *measurement_names(const MeasuredTable *table) {

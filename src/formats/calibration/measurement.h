@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/capture.h"
+#include "base/findings.h"
 #include "base/units.h"
 
 typedef struct {
@@ -26,5 +27,8 @@ bool measurement_has_numbers(const MeasuredTable *table, const Column *column);
 // `other_than` is passed over, and may be NULL.
 const Column *measurement_find(const MeasuredTable *table, const char *words, const char *and_words,
                                const Column *other_than);
+// Warns when a column that was found by one of `words` is not the only one with such a word.
+void measurement_warn_of_rival(const MeasuredTable *table, const Column *taken, Role role,
+                               const char *words, const Column *other_than, Findings *findings);
 // "a, b, c", for a message.
 const char *measurement_names(const MeasuredTable *table);

@@ -2,6 +2,8 @@
 
 #include "formats/table/column_name.h"
 
+#include <math.h>
+
 static const char SINE[] = " sin sine sinus vsin ", COSINE[] = " cos cosine cosinus vcos ";
 static const char REFERENCE[] = " ref reference laser interferometer true ";
 static const char BOOKKEEPING[] = " time t index sample samples n i row second seconds ";
@@ -54,6 +56,19 @@ static const Column *by_role_or_words(const MeasuredTable *table, Role role, con
     return column ? column : measurement_find(table, words, NULL, other_than);
 }
 
+// For millivolts beside volts.
+static const Column *in_unit_of(const MeasuredTable *table, const Column *column,
+                                const Column *model) {
+    double ratio = column_unit_ratio(model->unit, column->unit);
+    if (isnan(ratio) || ratio == 1)
+        return column;
+    double *values = NEW(table->arena, double, table->capture->rows);
+    for (size_t row = 0; row < table->capture->rows; row++)
+        values[row] = column->values[row] / ratio;
+    return arena_copy(table->arena, &(Column){column->name, model->unit, values}, 1,
+                      sizeof *column);
+}
+
 QuadratureColumns quadrature_columns(const MeasuredTable *table, Findings *findings) {
     QuadratureColumns found = {0};
     found.sine = by_role_or_words(table, ROLE_SIN, SINE, measurement_role(table, ROLE_COS));
@@ -63,5 +78,11 @@ QuadratureColumns quadrature_columns(const MeasuredTable *table, Findings *findi
         found.reference = NULL;
     if (!found.sine || !found.cosine)
         take_by_place(table, &found, findings);
+    if (!found.sine)
+        return found;
+    measurement_warn_of_rival(table, found.sine, ROLE_SIN, SINE, found.cosine, findings);
+    measurement_warn_of_rival(table, found.cosine, ROLE_COS, COSINE, found.sine, findings);
+    measurement_warn_of_rival(table, found.reference, ROLE_REFERENCE, REFERENCE, NULL, findings);
+    found.cosine = in_unit_of(table, found.cosine, found.sine);
     return found;
 }

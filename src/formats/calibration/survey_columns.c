@@ -60,7 +60,8 @@ bool survey_begin_file(SurveyReader *reader, const char *file, size_t axes, cons
 }
 
 static double *converted(SurveyReader *reader, const SurveyRows *rows, const Column *column,
-                         const Unit *unit) {
+                         const Unit *unit, const char *role) {
+    column_uses_add(reader->columns, (ColumnUse){rows->file, NULL, role, column->name, unit->name});
     double factor = unit_factor(unit, reader->survey->unit);
     if (isnan(factor)) {
         (void)FAIL(reader->error, "%s: %s is in %s, which cannot be converted to %s", rows->file,
@@ -75,7 +76,7 @@ static double *converted(SurveyReader *reader, const SurveyRows *rows, const Col
 
 const double *survey_targets(SurveyReader *reader, const SurveyRows *rows, const Column *column) {
     const Unit *unit = measurement_unit(reader->survey->arena, column->unit);
-    return converted(reader, rows, column, unit ? unit : reader->survey->unit);
+    return converted(reader, rows, column, unit ? unit : reader->survey->unit, "target");
 }
 
 // The median of slopes between rows far apart, which a few wild readings do not move.
@@ -140,7 +141,9 @@ const double *survey_deviations(SurveyReader *reader, const SurveyRows *rows, si
     bool in_stage_unit =
         like_target && (holds == HOLDS_POSITION || (holds == HOLDS_EITHER && !reader->error_unit));
     const Unit *unit = unit_of_readings(reader, rows, column, in_stage_unit);
-    double *values = unit ? converted(reader, rows, column, unit) : NULL;
+    double *values = unit ? converted(reader, rows, column, unit,
+                                      holds == HOLDS_DEVIATION ? "error" : "measured")
+                          : NULL;
     if (!values)
         return NULL;
     bool positions = holds == HOLDS_EITHER ? is_like_target(slope_of(values, target, rows->count))
@@ -158,7 +161,7 @@ const double *survey_deviations(SurveyReader *reader, const SurveyRows *rows, si
 
 const double *survey_spreads(SurveyReader *reader, const SurveyRows *rows, const Column *column) {
     const Unit *unit = unit_of_readings(reader, rows, column, false);
-    double *values = unit ? converted(reader, rows, column, unit) : NULL;
+    double *values = unit ? converted(reader, rows, column, unit, "std") : NULL;
     for (size_t i = 0; values && i < rows->count; i++)
         values[i] = fabs(values[i]);
     return values;

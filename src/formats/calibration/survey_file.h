@@ -16,6 +16,7 @@ typedef struct {
     Directions directions;
     // The columns of each axis of a grid, with commas between; NULL to go by their names.
     const char *targets, *measured, *deviations;
+    ColumnUses *columns; // gets those that were read; may be NULL
     Findings *findings;
     Error *error;
 } SurveyReader;

@@ -196,10 +196,16 @@ static bool read_by_names(SurveyReader *reader, const MeasuredTable *table, cons
     measured = first_of(measured, measurement_find(table, MEASURED_WORDS, NULL, target));
     // In a recording of a servo loop, position and error come from the encoder under test.
     bool loop = table->axis->signal[ROLE_SETPOINT] && table->axis->period_s > 0;
-    if (measured && measured != deviation && !(deviation && reader->error_unit && !loop))
+    if (measured && measured != deviation && !(deviation && reader->error_unit && !loop)) {
+        measurement_warn_of_rival(table, measured, ROLE_MEASURED, MEASURED_WORDS, target,
+                                  reader->findings);
         return read_long(reader, table, target, measured, HOLDS_POSITION);
-    if (deviation && !loop)
+    }
+    if (deviation && !loop) {
+        measurement_warn_of_rival(table, deviation, ROLE_ERROR, DEVIATION_WORDS, target,
+                                  reader->findings);
         return read_long(reader, table, target, deviation, HOLDS_DEVIATION);
+    }
     const Column *position = measurement_role(table, ROLE_POSITION);
     if (position && position != target && !loop)
         return read_long(reader, table, target, position, HOLDS_POSITION);

@@ -49,11 +49,11 @@ static bool holds(const WalkEntry *folder, size_t length, const char *name) {
 static bool is_result(const WalkEntry *entry) {
     return strcmp(entry->name, "Gathering.dat") != 0 &&
            holds(entry, strlen(entry->path) - strlen(entry->name), "result.json") &&
-           strstr("report.xlsx frf.csv replay.dat setpoints.dat stream.csv", entry->name);
+           strstr("report.xlsx frf.csv plant.mat replay.dat setpoints.dat stream.csv", entry->name);
 }
 
 static bool is_gathering(const WalkEntry *entry) {
-    if (has_extension(entry->name, ".dat .log .csv .tsv .xlsx "))
+    if (has_extension(entry->name, ".dat .log .csv .tsv .xlsx .mat .npy .npz .h5 .hdf5 "))
         return true;
     return (has_extension(entry->name, ".txt ") || !strchr(entry->name, '.')) &&
            looks_numeric(entry->path);

@@ -1,5 +1,7 @@
 #include "formats/table/column_name.h"
 
+#include "base/numeric.h"
+
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
@@ -120,4 +122,25 @@ UnitKind column_unit_kind(const char *unit) {
 double column_unit_size(const char *unit) {
     const Unit *found = unit_named(unit);
     return found ? found->size : NAN;
+}
+
+const char *column_unit_split(Arena *arena, const char **name) {
+    const char *open = strrchr(*name, '[');
+    if (!open || open == *name || open[strlen(open) - 1] != ']' || !column_unit_is_known(open))
+        return NULL;
+    *name = text_slice(arena, *name, (size_t)(open - *name) - (open[-1] == ' '));
+    return column_unit_parse(arena, open);
+}
+
+static bool is_thousandth_of(const char *small, const char *large) {
+    return column_unit_kind(small) == UNIT_DRIVE && column_unit_kind(large) == UNIT_DRIVE &&
+           small[0] == 'm' && strcmp(small + 1, large) == 0;
+}
+
+double column_unit_ratio(const char *large, const char *small) {
+    if (is_thousandth_of(small, large) || is_thousandth_of(large, small))
+        return small[0] == 'm' ? 1000 : 0.001;
+    double ratio = column_unit_size(large) / column_unit_size(small);
+    bool converts = !isnan(ratio) && column_unit_kind(large) == column_unit_kind(small);
+    return converts ? round_to_digits(ratio, 15) : NAN;
 }

@@ -3,7 +3,10 @@
 #include "formats/table/table.h"
 
 #include "base/numeric.h"
+#include "formats/arrays/array_file.h"
+#include "formats/arrays/array_table.h"
 #include "formats/table/column_name.h"
+#include "formats/table/scope_clocks.h"
 #include "formats/table/table_period.h"
 #include "formats/table/table_roles.h"
 
@@ -36,14 +39,26 @@ static void expect_direction_words(Layout *layout, const TableOptions *options) 
 
 static void make_columns(Reading *reading) {
     Arena *arena = reading->arena;
-    reading->gaps = NEW(arena, Gaps, reading->layout.fields.count);
+    if (reading->layout.fields.items[0].label)
+        reading->capture->labels = NEW(arena, const char *, reading->layout.fields.count);
     for (size_t i = 0; i < reading->layout.fields.count; i++) {
         const HeaderField *field = &reading->layout.fields.items[i];
         const double *values = reading->rows.values[i];
         const char *unit = field->unit ? column_unit_parse(arena, field->unit) : NULL;
+        const char *label = field->label ? field->label : field->name;
+        if (reading->capture->labels)
+            reading->capture->labels[i] = label;
         LIST_PUSH(arena, &reading->capture->columns,
                   (Column){field->name[0] ? field->name : text_format(arena, "column%zu", i + 1),
-                           unit ? unit : column_name_parse(arena, field->name).unit, values});
+                           unit ? unit : column_name_parse(arena, label).unit, values});
+    }
+}
+
+static void count_gaps(Reading *reading) {
+    reading->capture->rows = reading->rows.count;
+    reading->gaps = NEW(reading->arena, Gaps, reading->layout.fields.count);
+    for (size_t i = 0; i < reading->layout.fields.count; i++) {
+        const double *values = reading->rows.values[i];
         for (size_t row = 0; reading->rows.has_missing && row < reading->rows.count; row++)
             if (isnan(values[row]) && reading->gaps[i].missing++ == 0)
                 reading->gaps[i].first_missing = row;
@@ -115,12 +130,10 @@ static bool name_gaps(const Reading *reading, Error *error) {
 }
 
 static void convert(const Reading *reading, Axis *axis, Role role, const char *unit) {
-    double from = column_unit_size(axis->unit[role]), to = column_unit_size(unit);
-    if (!axis->signal[role] || isnan(from / to) || from == to ||
-        column_unit_kind(unit) != column_unit_kind(axis->unit[role]))
-        return;
     // Dividing by 1000 gives the nearest double to 0.003; multiplying by 0.001 does not.
-    double ratio = round_to_digits(to / from, 15);
+    double ratio = column_unit_ratio(unit, axis->unit[role]);
+    if (!axis->signal[role] || isnan(ratio) || ratio == 1)
+        return;
     double *values = NEW(reading->arena, double, axis->rows);
     for (size_t row = 0; row < axis->rows; row++)
         values[row] = axis->signal[role][row] / ratio;
@@ -148,6 +161,7 @@ static void unify_units(const Reading *reading, Axis *axis) {
     static const Role roles[] = {ROLE_POSITION, ROLE_SETPOINT, ROLE_ERROR};
     assume_time_unit(reading, axis);
     convert(reading, axis, ROLE_TIME, "s");
+    convert(reading, axis, ROLE_EXCITATION, axis->unit[ROLE_OUTPUT]);
     const char *unit = axis->unit[axis->signal[ROLE_SETPOINT] ? ROLE_SETPOINT : ROLE_POSITION];
     if (axis->signal[ROLE_SETPOINT] || axis->signal[ROLE_TIME] || !axis->signal[ROLE_TARGET])
         for (size_t i = 0; i < COUNT_OF(roles); i++)
@@ -207,6 +221,7 @@ static void make_axes(Reading *reading, const Roles *roles) {
                 continue;
             axis.signal[role] = capture->columns.items[column].values;
             axis.unit[role] = capture->columns.items[column].unit;
+            axis.column[role] = capture->columns.items[column].name;
             reading->gaps[column].fatal |=
                 !table_role_allows_gaps(role) || is_void(reading, column);
         }
@@ -226,22 +241,38 @@ static void drop_margins(const Reading *reading) {
     capture->columns.count = kept;
 }
 
-bool table_read(Arena *arena, const Source *source, const TableOptions *options, Capture *capture,
+static bool read_text(Reading *reading, const Source *source, const TableOptions *options,
+                      Error *error) {
+    if (!layout_find(reading->arena, source, &reading->layout, reading->findings, error))
+        return false;
+    expect_direction_words(&reading->layout, options);
+    if (!rows_read(reading->arena, &reading->layout, &reading->rows, error))
+        return false;
+    layout_report_end(reading->arena, &reading->layout, reading->rows.lines, reading->findings);
+    return true;
+}
+
+bool table_read(Arena *arena, const Source *source, const TableOptions *given, Capture *capture,
                 Findings *findings, Error *error) {
     Reading reading = {.arena = arena, .capture = capture, .findings = findings};
-    if (!layout_find(arena, source, &reading.layout, findings, error))
+    TableOptions options = *given;
+    if (array_file_detect(source)
+            ? !array_table(arena, source, &options, &reading.layout, &reading.rows, findings, error)
+            : !read_text(&reading, source, &options, error))
         return false;
-    expect_direction_words(&reading.layout, options);
-    if (!rows_read(arena, &reading.layout, &reading.rows, error))
-        return false;
-    layout_report_end(arena, &reading.layout, reading.rows.lines, findings);
     *capture = (Capture){.name = source->name,
-                         .rows = reading.rows.count,
+                         .variables = reading.layout.variables,
                          .names_mismatch = reading.layout.names_mismatch};
     make_columns(&reading);
+    count_gaps(&reading);
     Roles roles;
-    if (!roles_assign(arena, capture, usable_columns(&reading), options, &roles, findings, error))
+    if (!roles_assign(arena, capture, usable_columns(&reading), &options, &roles, findings, error))
         return false;
+    if (reading.layout.clocks > 0) {
+        if (!scope_settle_clock(&reading.layout, &reading.rows, &roles, error))
+            return false;
+        count_gaps(&reading);
+    }
     make_axes(&reading, &roles);
     if (!name_gaps(&reading, error))
         return false;
@@ -250,6 +281,6 @@ bool table_read(Arena *arena, const Source *source, const TableOptions *options,
         unify_directions(&reading, &capture->axes.items[i]);
     }
     drop_margins(&reading);
-    table_find_period(arena, capture, &reading.layout, &reading.rows, options->period_s, findings);
+    table_find_period(arena, capture, &reading.layout, &reading.rows, options.period_s, findings);
     return true;
 }

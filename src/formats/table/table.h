@@ -1,4 +1,5 @@
-// The one table reader: XPS gatherings, native or saved by scripts, and plain tables.
+// The one table reader: XPS gatherings, native or saved by scripts, plain tables, and the
+// variables of MAT, NumPy and HDF5 files.
 #pragma once
 
 #include "base/capture.h"
@@ -14,7 +15,7 @@ typedef struct {
 
 // Fills the columns, the period and the axes. A table whose columns have no known role still
 // reads, with one axis that has no signals: the command says which option it needs.
-bool table_read(Arena *arena, const Source *source, const TableOptions *options, Capture *capture,
+bool table_read(Arena *arena, const Source *source, const TableOptions *given, Capture *capture,
                 Findings *findings, Error *error);
 // Calibration can skip a lost sample, so these signals may hold NaN; no other does.
 bool table_role_allows_gaps(Role role);

@@ -60,10 +60,21 @@ static size_t comment_mark_size(const char *line, char separator) {
     return strncmp(line, "//", 2) == 0 ? 2 : strspn(line, "#%");
 }
 
+// Programs that print "%g,%g;" end each row in another separator. A comma at the very end of the
+// file may be what is left of a cut number.
+static void drop_row_mark(char *line, size_t size, char separator, bool has_line_end) {
+    while (size > 0 && is_blank(line[size - 1]))
+        size--;
+    char last = size > 1 ? line[size - 1] : '\0';
+    if (last != separator && (last == ';' || last == '|' || (last == ',' && has_line_end)))
+        line[size - 1] = '\0';
+}
+
 void cells_split(Cells *cells, const char *from, const char *to, char separator) {
     cells->text.size = cells->count = cells->filled = 0;
     text_append(&cells->text, "", 0);
     decode_append(&cells->text, from, to);
+    drop_row_mark(cells->text.bytes, cells->text.size, separator, *to == '\n' || *to == '\r');
     char *at = skip_blanks(cells->text.bytes, separator);
     size_t mark = comment_mark_size(at + (*at == '"'), separator);
     if (mark > 0 && *at == '"') // a spreadsheet has quoted the comment: keep the quote

@@ -82,7 +82,7 @@ static bool is_cut(Arena *scratch, const Layout *layout, Span line, const Cells 
     bool has_line_end = *line.to == '\n' || *line.to == '\r';
     if (cells->count < layout->width)
         return true;
-    if (has_line_end || cells->count > layout->width || line.to[-1] == '"' || line.to[-1] == ' ' ||
+    if (has_line_end || cells->count > layout->width || strchr("\" ;|", line.to[-1]) ||
         layout->fields.items[layout->width - 1].holds_words)
         return false;
     double value = 0;
@@ -119,7 +119,7 @@ void layout_report_end(Arena *arena, const Layout *layout, size_t lines, Finding
     if (layout->cut)
         findings_add(findings, SEVERITY_WARNING, "cut-last-row",
                      "%s:%zu: the last row is cut short and was dropped.", name, next_line);
-    if (footer)
+    if (footer && !(strncmp(footer, "EOF", 3) == 0 && layout->clocks > 0))
         findings_add(findings, SEVERITY_NOTE, "footer-ignored",
                      "%s:%zu: the table ends before \"%s\", which is not a row.", name,
                      next_line + decode_count_lines(layout->end, footer),

@@ -167,14 +167,25 @@ static bool no_rows(const Sample *sample, const Layout *layout, Error *error) {
                 last->line, decode_excerpt(arena, last->from, last->to));
 }
 
+static void start_rows(const Sample *sample, size_t first_row, Layout *layout, Findings *findings) {
+    layout->start = sample->items[first_row].from;
+    layout->first_line = sample->items[first_row].line;
+    layout_find_point(sample, first_row, layout, findings);
+}
+
 static bool survey(Arena *arena, Sample *sample, Layout *layout, Findings *findings, Error *error) {
     layout->width = layout_find_separator(sample, &layout->dialect);
     if (layout->width > COLUMN_LIMIT)
         return FAIL(error, "%s: more than the limit of %d columns", layout->source->name,
                     COLUMN_LIMIT);
+    size_t first_row = layout_find_scope(arena, sample, layout, findings);
+    if (first_row < sample->count) {
+        start_rows(sample, first_row, layout, findings);
+        return true;
+    }
     for (size_t i = 0; i < layout->width; i++)
         LIST_PUSH(arena, &layout->fields, survey_field(sample, 0, layout, i));
-    size_t first_row = find_first_row(sample, layout);
+    first_row = find_first_row(sample, layout);
     if (first_row == sample->count)
         return no_rows(sample, layout, error);
     // The controller's two first lines, and nothing gathered.
@@ -191,10 +202,8 @@ static bool survey(Arena *arena, Sample *sample, Layout *layout, Findings *findi
     for (size_t i = layout->width; i < layout->fields.count; i++)
         layout->fields.items[i].holds_words =
             survey_field(sample, first_row, layout, i).holds_words;
-    layout->start = sample->items[first_row].from;
-    layout->first_line = sample->items[first_row].line;
     read_preamble(sample, first_row, layout, findings);
-    layout_find_point(sample, first_row, layout, findings);
+    start_rows(sample, first_row, layout, findings);
     return true;
 }
 

@@ -82,13 +82,37 @@ static void use_time_column(const Evidence *evidence, const Axis *axis) {
         bool stated = text_same(axis->unit[ROLE_TIME], "s");
         settle(evidence, spacing.period_s,
                stated ? "the time column" : "the time column, assumed to be in seconds");
-        if (!stated && spacing.period_s >= 0.1 && evidence->given_s == 0)
+        if (!stated && spacing.period_s >= 0.1 && evidence->given_s == 0 &&
+            !evidence->layout->period_origin)
             findings_add(
                 evidence->findings, SEVERITY_WARNING, "time-unit-assumed",
                 "%s: the time column has no known unit and was read as seconds, which puts the "
                 "rows %g s apart. If that is wrong, name it time_ms or give --period.",
                 name, spacing.period_s);
     }
+}
+
+// Beside a stated sample time, a time column without a unit may count samples or milliseconds.
+static void compare_with_stated(const Evidence *evidence) {
+    Capture *capture = evidence->capture;
+    double stated_s = evidence->layout->native_period_s, step = capture->period_s;
+    const char *origin = evidence->layout->period_origin;
+    if (!origin || !(step > 0) || fabs(step / stated_s - 1) <= PERIODS_AGREE)
+        return;
+    bool explained = step == 1 || fabs(step / stated_s / 1e3 - 1) <= PERIODS_AGREE ||
+                     fabs(step / stated_s / 1e6 - 1) <= PERIODS_AGREE;
+    if (!explained || capture->axes.items[0].unit[ROLE_TIME]) {
+        findings_add(evidence->findings, SEVERITY_WARNING, "period-differs",
+                     "%s: the time column has rows %g s apart, which was used, but %s gives %g s.",
+                     capture->name, step, origin, stated_s);
+        return;
+    }
+    double *time_s = NEW(evidence->arena, double, capture->rows);
+    for (size_t row = 0; row < capture->rows; row++)
+        time_s[row] = capture->axes.items[0].signal[ROLE_TIME][row] * (stated_s / step);
+    for (size_t i = 0; i < capture->axes.count; i++)
+        capture->axes.items[i].signal[ROLE_TIME] = time_s;
+    settle(evidence, stated_s, origin);
 }
 
 // A velocity gives a time only if it is in the setpoint's unit a second.
@@ -166,6 +190,14 @@ static void use_file(const Evidence *evidence) {
     settle(evidence, 0, "none: the file does not state it");
     if (capture->axes.items[0].signal[ROLE_TIME]) {
         use_time_column(evidence, &capture->axes.items[0]);
+        compare_with_stated(evidence);
+    } else if (evidence->layout->period_origin) {
+        settle(evidence, evidence->layout->native_period_s, evidence->layout->period_origin);
+        if (evidence->given_s == 0)
+            findings_add(
+                evidence->findings, SEVERITY_NOTE, "period-from-variable",
+                "%s: %s puts the rows %g s apart. If it means something else, give --period.",
+                capture->name, capture->period_origin, capture->period_s);
     } else if (is_external(capture)) {
         settle(evidence, 0, "none: an external gathering");
         if (evidence->given_s == 0)

@@ -22,16 +22,17 @@ static const char *const NAMES[ROLE_COUNT] = {
         "feedback feedbackposition positionfeedback posfb fpos encoder encoderposition "
         "posmeas theta angle ",
     [ROLE_ERROR] = " error err e followingerror ferror fe pe positionerror poserror poserr "
-                   "trackingerror ",
-    [ROLE_OUTPUT] = " output out u utotal totaloutput correctoroutput controlleroutput "
-                    "controloutput control effort controleffort drive dout currref command cmd ",
+                   "trackingerror posdiff ",
+    [ROLE_OUTPUT] =
+        " output out u utotal totaloutput correctoroutput controlleroutput "
+        "controloutput control effort controleffort drive dout currref command cmd ctrloutput ",
     [ROLE_EXCITATION] = " excitation exc excite excitationsignalinput inject injected injection ",
     [ROLE_SETPOINT_VELOCITY] = " setpointvelocity setpointvel velocitysetpoint refvel velref "
-                               "refvelocity velocityref referencevelocity rvel dposref ",
+                               "refvelocity velocityref referencevelocity rvel dposref setvelo ",
     [ROLE_SETPOINT_ACCELERATION] = " setpointacceleration setpointacc accelerationsetpoint refacc "
-                                   "accref refacceleration referenceacceleration racc ",
-    [ROLE_VELOCITY] = " velocity vel currentvelocity actualvelocity fvel ",
-    [ROLE_ACCELERATION] = " acceleration acc accel currentacceleration actualacceleration ",
+                                   "accref refacceleration referenceacceleration racc setacc ",
+    [ROLE_VELOCITY] = " velocity vel currentvelocity actualvelocity fvel actvelo ",
+    [ROLE_ACCELERATION] = " acceleration acc accel currentacceleration actualacceleration actacc ",
     [ROLE_SIN] = " sin sine sinus ",
     [ROLE_COS] = " cos cosine cosinus ",
     [ROLE_REFERENCE] = " reference ref referenceposition referenceangle refangle ",
@@ -105,7 +106,8 @@ static bool unit_suits(Role role, const char *words, const char *unit) {
 static Role listed_role(Arena *arena, const char *words, const char *unit) {
     const char *key = text_format(arena, " %s ", words);
     Role role = 0;
-    while (role < ROLE_COUNT && !(strstr(NAMES[role], key) && unit_suits(role, words, unit)))
+    while (role < ROLE_COUNT &&
+           !(NAMES[role] && strstr(NAMES[role], key) && unit_suits(role, words, unit)))
         role++;
     return role;
 }
@@ -192,14 +194,37 @@ static size_t count_named(Arena *arena, const Capture *capture, const char *want
     return count;
 }
 
-static bool find_given(Arena *arena, const Capture *capture, Role role, const char *wanted,
-                       size_t *index, Error *error) {
+static size_t count_meant(Arena *arena, const Capture *capture, const char *wanted, size_t *index) {
+    // Among variables, u and U are often a signal and its spectrum.
+    for (*index = 0; capture->variables && *index < capture->columns.count; ++*index)
+        if (strcmp(capture->columns.items[*index].name, wanted) == 0)
+            return 1;
     size_t count = count_named(arena, capture, wanted, false, index);
     if (count == 0 && wanted[strspn(wanted, "0123456789")] == '\0') {
         *index = strtoul(wanted, NULL, 10) - 1;
         count = *index < capture->columns.count;
     } else if (count == 0) {
         count = count_named(arena, capture, wanted, true, index);
+    }
+    for (size_t i = 0, by_name = count; !by_name && capture->labels && i < capture->columns.count;
+         i++)
+        if (text_same(capture->labels[i], wanted)) {
+            *index = i;
+            count++;
+        }
+    return count;
+}
+
+static bool find_given(Arena *arena, Capture *capture, Role role, const char *wanted, size_t *index,
+                       Error *error) {
+    size_t count = count_meant(arena, capture, wanted, index);
+    const char *bare = wanted, *unit = count == 0 ? column_unit_split(arena, &bare) : NULL;
+    if (unit && (count = count_meant(arena, capture, bare, index)) == 1) {
+        Column *column = &capture->columns.items[*index];
+        if (column->unit && !text_same(column->unit, unit))
+            return FAIL(error, "%s: --column %s=%s contradicts the file, which has %s in %s",
+                        capture->name, role_name(role), wanted, column->name, column->unit);
+        column->unit = unit;
     }
     if (count == 1)
         return true;
@@ -208,22 +233,41 @@ static bool find_given(Arena *arena, const Capture *capture, Role role, const ch
                 list_columns(arena, capture));
 }
 
+// Simulink saves the same time beside every signal.
+static bool is_copy(const Capture *capture, const Column *a, const Column *b) {
+    size_t row = 0;
+    while (capture->labels && row < capture->rows && a->values[row] == b->values[row])
+        row++;
+    return row == capture->rows && (a->unit == b->unit || text_same(a->unit, b->unit));
+}
+
 static void guess_role(const Capture *capture, const Claim *claims, Role role, AxisColumns *axis,
                        Findings *findings) {
+    const Column *columns = capture->columns.items;
     size_t best = NO_COLUMN, rival = NO_COLUMN;
+    for (size_t i = 0; i < capture->columns.count; i++)
+        if (claims[i].role == role && (best == NO_COLUMN || claims[i].match > claims[best].match))
+            best = i;
     for (size_t i = 0; i < capture->columns.count; i++) {
-        if (claims[i].role != role || (best != NO_COLUMN && claims[i].match < claims[best].match))
+        if (claims[i].role != role || i == best || is_copy(capture, &columns[i], &columns[best]))
             continue;
-        rival = best != NO_COLUMN && claims[i].match == claims[best].match ? best : NO_COLUMN;
-        best = i;
+        if (rival == NO_COLUMN || claims[i].match > claims[rival].match)
+            rival = i;
     }
-    if (rival == NO_COLUMN)
-        axis->column[role] = best;
-    else if (role <= ROLE_EXCITATION)
+    bool tied = rival != NO_COLUMN && claims[rival].match == claims[best].match;
+    axis->column[role] = tied ? NO_COLUMN : best;
+    if (rival == NO_COLUMN || role > ROLE_ACCELERATION)
+        return;
+    if (tied)
         findings_add(findings, SEVERITY_NOTE, "column-ambiguous",
                      "%s: both %s and %s could be the %s; choose with --column %s=NAME.",
-                     capture->name, capture->columns.items[rival].name,
-                     capture->columns.items[best].name, role_name(role), role_name(role));
+                     capture->name, columns[best].name, columns[rival].name, role_name(role),
+                     role_name(role));
+    else
+        findings_add(findings, SEVERITY_NOTE, "column-chosen",
+                     "%s: %s was taken as the %s, not %s; choose with --column %s=NAME.",
+                     capture->name, columns[best].name, role_name(role), columns[rival].name,
+                     role_name(role));
 }
 
 // Some names take their meaning from their neighbours.
@@ -276,14 +320,14 @@ static Claim *read_names(Arena *arena, const Capture *capture, const bool *usabl
         if (axis && !has(axis, role))
             axis->column[role] = i;
         bool open = usable[i] && !axis && !count_uses(given, i);
-        claims[i] =
-            open ? claim_of(arena, column->name, column->unit) : (Claim){.role = ROLE_COUNT};
+        const char *label = capture->labels ? capture->labels[i] : column->name;
+        claims[i] = open ? claim_of(arena, label, column->unit) : (Claim){.role = ROLE_COUNT};
     }
     return claims;
 }
 
-bool roles_assign(Arena *arena, const Capture *capture, const bool *usable,
-                  const TableOptions *options, Roles *roles, Findings *findings, Error *error) {
+bool roles_assign(Arena *arena, Capture *capture, const bool *usable, const TableOptions *options,
+                  Roles *roles, Findings *findings, Error *error) {
     AxisColumns given = empty_axis("axis");
     for (Role role = 0; role < ROLE_COUNT; role++)
         if (options->column[role] &&

@@ -15,7 +15,8 @@ typedef struct {
 typedef LIST(AxisColumns) Roles;
 
 // Gives at least one axis. Only --column can give a role to a column that is not `usable`.
-bool roles_assign(Arena *arena, const Capture *capture, const bool *usable,
-                  const TableOptions *options, Roles *roles, Findings *findings, Error *error);
+// A column without a unit gets the one that --column states, as in "y[mm]".
+bool roles_assign(Arena *arena, Capture *capture, const bool *usable, const TableOptions *options,
+                  Roles *roles, Findings *findings, Error *error);
 // The role that a name suggests with no other column in view; ROLE_COUNT for none.
 Role roles_of_name(const char *name);

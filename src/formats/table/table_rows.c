@@ -75,6 +75,7 @@ static const char *read_plain_row(const char *at, const Layout *layout, double *
     }
     while (*at == dialect.separator || *at == ' ')
         at++;
+    at += *at == ';';
     return *at == '\n' || *at == '\r' || at == layout->end ? at : NULL;
 }
 
@@ -254,6 +255,8 @@ size_t rows_line(const Rows *rows, const Layout *layout, size_t row) {
 const char *rows_cell(Arena *arena, const Rows *rows, const Layout *layout, size_t row,
                       size_t field) {
     const char *at = layout->start;
+    if (!at)
+        return "NaN";
     for (size_t left = rows_line(rows, layout, row) - layout->first_line; left > 0; left--)
         at = decode_next_line(decode_line_end(at, layout->end), layout->end);
     Cells cells = {.text = {.arena = arena}};

@@ -105,3 +105,18 @@ Test(table_roles, directions_are_plus_and_minus_one) {
                    "t.csv:3: column 1 (dir) holds \"sideways\"");
     CHECK(!table_of("dir,target\n1,5\n2,5\n", NULL).axis->signal[ROLE_DIRECTION]);
 }
+
+Test(table_roles, millivolts_beside_volts) {
+    Outcome table = table_of("u_V,excitation_mV\n1,250\n", NULL);
+    CHECK(table.axis->signal[ROLE_EXCITATION][0] == 0.25);
+    TableOptions options = {.column = {[ROLE_SETPOINT] = "a[mV]", [ROLE_POSITION] = "b"}};
+    CHECK(table_of("a,b_V\n1,2\n", &options).axis->signal[ROLE_POSITION][0] == 2000);
+    CHECK_CONTAINS(refusal_of("a_mm,b\n1,2\n", &options), "contradicts the file");
+}
+
+Test(table_roles, the_plainer_name_wins_but_not_in_silence) {
+    Outcome table = table_of("pos_load,pos\n1,2\n", NULL);
+    CHECK(table.axis->signal[ROLE_POSITION][0] == 2);
+    CHECK_CONTAINS(outcome_finding(&table, "column-chosen"),
+                   "pos was taken as the position, not pos_load");
+}

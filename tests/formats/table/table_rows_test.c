@@ -71,3 +71,14 @@ Test(table_rows, the_first_fault_is_named_with_its_line) {
     CHECK_CONTAINS(refusal_of(sample_replaced(test_arena(), text, "nan", "1\t2"), NULL),
                    "t.csv:40003: the row has 4 values");
 }
+
+Test(table_rows, rows_may_end_in_another_separator) {
+    const char *texts[] = {"t,pos\n0,1.5;\n1,2.5;\n2,3.5;",
+                           "t,pos;\r\n0,1.5; \r\n1,2.5; \r\n2,3.5; \r\n",
+                           "t\tpos\n0\t1,5;\n1\t2,5;\n2\t3,5;\n", "t;pos\n0;1.5,\n1;2.5,\n2;3.5,\n",
+                           "t pos\n0 1.5 ;\n1 2.5 ;\n2 3.5 ;\n"};
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        Outcome table = table_of(texts[i], NULL);
+        CHECK(table.capture.rows == 3 && table.axis->signal[ROLE_POSITION][2] == 3.5);
+    }
+}
