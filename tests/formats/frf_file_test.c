@@ -22,6 +22,7 @@ static Reading response_of(const char *text, const TableOptions *options) {
 static Reading check_response(const char *text, const TableOptions *options) {
     Reading response = response_of(text, options);
     CHECK_OK(response.table.read, response.table.error);
+    CHECK(response.frf.response && response.frf.frequency_hz);
     CHECK_NEAR(cabs(response.frf.response[0] + 10 * I), 0, 1e-6);
     CHECK_NEAR(response.frf.frequency_hz[0], 1, 1e-4);
     return response;
