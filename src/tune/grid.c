@@ -163,8 +163,10 @@ bool grid_add_case(Arena *arena, Grid *grid, LoopCase loop) {
 
 // The others seldom limit a tuning. The proof finds any that does, and it is added then.
 static bool is_usual(const LoopCase *loop) {
-    if (loop->bearings != BEARINGS_SLIDING)
-        return loop->clause != CLAUSE_NOTCH_FORM && loop->drift == 1;
+    if (loop->bearings == BEARINGS_STUCK)
+        return loop->clause == CLAUSE_STUCK && loop->drift == 1;
+    if (loop->bearings == BEARINGS_AS_MEASURED && loop->clause == CLAUSE_NOTCH_FORM)
+        return false;
     if (loop->clause == CLAUSE_WIDE_DRIFT)
         return fabs(loop->drift - 1) > WIDE_DRIFT - 1e-9 && !loop->far_from_target;
     return loop->drift == 1 || loop->clause == CLAUSE_PEAK;

@@ -50,7 +50,8 @@ static void add_bearings(Listing *listing, LoopCase loop, size_t steps) {
                     loop.bearings == BEARINGS_SLIDING ? limits->drift : 0);
     loop.clause = CLAUSE_WIDE_DRIFT;
     loop.peak = INFINITY;
-    add_drifts(listing, loop, limits->drift, WIDE_DRIFT, steps > 1 ? steps + 1 : 1);
+    if (!stuck) // which a swing of a few microns ends
+        add_drifts(listing, loop, limits->drift, WIDE_DRIFT, steps > 1 ? steps + 1 : 1);
 }
 
 LoopCase nominal_case(const Limits *limits, const Corrector *corrector, size_t plant) {

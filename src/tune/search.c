@@ -16,6 +16,8 @@
 static const double LOOSE_PENALTY = 4, MEDIUM_PENALTY = 150, TIGHT_PENALTY = 1500,
                     FINAL_PENALTY = 15000;
 static const double LEAST_BENEFIT = 0.01; // of a filter
+static const double SPLIT_SHARE = 0.25;   // of the jumps
+static const double FEASIBLE = 0.005;     // an excess that the final penalty would not leave
 // By the number of filters: each multiplies the optima by about the number of places that it can
 // take.
 static const size_t STARTS[LAW_MAX_FILTERS + 1] = {8, 30, 140};
@@ -27,6 +29,7 @@ typedef struct {
     size_t filters; // how many of those that can be switched are on
     unsigned long seed;
     Population population;
+    bool wary; // of traps; see unless_trapped
 } Multistart;
 
 typedef enum { START_AT_RANDOM, START_BY_JUMP, START_FROM_BEST } StartKind;
@@ -77,8 +80,10 @@ static Iterate starting_point(const Multistart *multistart, const Round *round, 
                       .items[index % min_size(multistart->population.count, 1 + round->count / 8)]
                       .knobs;
     size_t filter = random_index(random, LAW_MAX_FILTERS);
-    start_draw_filter(round->merit_function.space, known,
-                      is_on(&knobs, filter) ? filter : 1 - filter, random, &knobs);
+    filter = is_on(&knobs, filter) ? filter : 1 - filter;
+    if (random_uniform(random, 0, 1) >= SPLIT_SHARE ||
+        !start_split_notch(round->merit_function.space, 1 - filter, random, &knobs))
+        start_draw_filter(round->merit_function.space, known, filter, random, &knobs);
     return start_draw_gains(descent, &round->merit_function, known, random, knobs);
 }
 
@@ -118,6 +123,19 @@ static void rank(Population *population) {
     population->count = kept;
 }
 
+// A loose penalty also rewards an optimum beyond the limits from which no path leads back, and a
+// few of those would crowd out all others. They go to the end of the ranking.
+static Iterate unless_trapped(Descent *descent, MeritFunction merit_function, Iterate iterate) {
+    static const double TRAPPED = 0.04, DEMOTION = 100;
+    enum { PROBE_STEPS = 15 };
+    if (merit_function.penalty_weight >= MEDIUM_PENALTY)
+        return iterate;
+    merit_function.penalty_weight = MEDIUM_PENALTY;
+    Iterate probe = descent_run(descent, &merit_function, &iterate.knobs, PROBE_STEPS);
+    iterate.merit += largest_excess(&probe) > TRAPPED ? DEMOTION : 0;
+    return iterate;
+}
+
 // Newcomers join the population; those that carry on replace it.
 static void run_round(Multistart *multistart, Round round) {
     if (round.start != START_AT_RANDOM && multistart->population.count == 0)
@@ -133,9 +151,12 @@ static void run_round(Multistart *multistart, Round round) {
         for (size_t i = 0; i < round.count; i++) {
             results[i] = starting_point(multistart, &round, descent, i,
                                         random_new(&scratch, multistart->seed + i));
-            if (isfinite(results[i].merit))
-                results[i] =
-                    descent_run(descent, &round.merit_function, &results[i].knobs, round.steps);
+            if (!isfinite(results[i].merit))
+                continue;
+            results[i] =
+                descent_run(descent, &round.merit_function, &results[i].knobs, round.steps);
+            if (multistart->wary)
+                results[i] = unless_trapped(descent, round.merit_function, results[i]);
         }
         arena_free(&scratch);
     }
@@ -212,11 +233,24 @@ Optima search_optima(Arena *arena, const SearchProblem *problem) {
         optima.with_filters[filters] = (Iterate){.merit = INFINITY};
         if (filters > owned)
             continue;
-        Multistart multistart = {arena, problem, filters, 1000003 * filters,
-                                 with_a_filter_less(arena, problem->space, &leaders)};
-        leaders = run_multistart(&multistart, &optima.reserves);
-        if (multistart.population.count > 0)
-            optima.with_filters[filters] = multistart.population.items[0];
+        Population richer = leaders;
+        // Probing for traps doubles the work, so it is done only after falling into one.
+        for (int wary = 0; wary < 2; wary++) {
+            Multistart multistart = {arena,
+                                     problem,
+                                     filters,
+                                     1000003 * filters,
+                                     with_a_filter_less(arena, problem->space, &richer),
+                                     wary};
+            leaders = run_multistart(&multistart, &optima.reserves);
+            if (multistart.population.count == 0)
+                break;
+            const Iterate *best = &multistart.population.items[0];
+            if (best->merit < optima.with_filters[filters].merit)
+                optima.with_filters[filters] = *best;
+            if (largest_excess(best) < FEASIBLE)
+                break;
+        }
     }
     return optima;
 }

@@ -53,6 +53,20 @@ void start_draw_filter(const DesignSpace *space, const KnownPlant *known, size_t
         knob[i] = clamp(knob[i], space->low[first + i], space->high[first + i]);
 }
 
+bool start_split_notch(const DesignSpace *space, size_t filter, Random *random, Knobs *knobs) {
+    for (size_t i = 0; i < LAW_MAX_FILTERS; i++)
+        if (space->base.law->filters[i].kind != FILTER_NOTCH || !space_own_filter(space, i))
+            return false;
+    double *wide = &knobs->value[filter_knob(filter, 0)],
+           *narrow = &knobs->value[filter_knob(1 - filter, 0)];
+    narrow[FILTER_HZ] = wide[FILTER_HZ];
+    narrow[FILTER_WIDTH] = wide[FILTER_WIDTH] * random_log_uniform(random, 0.2, 0.8);
+    narrow[FILTER_GAIN] = wide[FILTER_GAIN] * random_uniform(random, 1, 1.3);
+    wide[FILTER_GAIN] = sqrt(wide[FILTER_GAIN]);
+    narrow[FILTER_GAIN] = fmin(narrow[FILTER_GAIN], 1);
+    return true;
+}
+
 // The plant without its resonances' peaks, times the filters: what the gains have to work on.
 static double complex smooth_loop(const DesignSpace *space, const Plant *plant, const Knobs *knobs,
                                   double hz) {

@@ -8,6 +8,9 @@
 // low-pass.
 void start_draw_filter(const DesignSpace *space, const KnownPlant *known, size_t filter,
                        Random *random, Knobs *knobs);
+// Puts both notches on the place of this one, as a narrow and a wide half: two shallow notches bear
+// another form better than one deep one. False unless both are notches that tuning owns.
+bool start_split_notch(const DesignSpace *space, size_t filter, Random *random, Knobs *knobs);
 // Gains for the filters in `knobs`, at a random crossover that is lowered until the loop is stable
 // and not far beyond its limits. The merit is INFINITY when none is.
 Iterate start_draw_gains(Descent *descent, const MeritFunction *merit_function,

@@ -9,6 +9,7 @@
 static const double WORTH_A_CHANGE = 0.05;
 static const double PRESENT_TOLERANCE = 0.02; // two captures of one stage differ by about that
 static const double UNVOUCHED_EXCESS = 0.15;  // with the plant's uncertainty counted in
+static const double NOISE_DOUBT = 0.01;       // what a model within its discs can add to the noise
 enum { COMPARISON_DRIFTS = 2 };
 
 typedef struct {
@@ -183,6 +184,8 @@ static Limits limits_of(const TuningProblem *problem) {
                      .slowest_hz = slowest_hz(&problem->present)};
     if (problem->output_limit > 0 && problem->position_noise > 0)
         limits.noise_gain = problem->noise_share * problem->output_limit / problem->position_noise;
+    if (problem->plants[0].known.band_hz[1] > 0)
+        limits.noise_gain *= 1 - NOISE_DOUBT;
     for (size_t i = 0; i < problem->plant_count; i++)
         limits.rival_forms &= ~problem->plants[i].excluded_forms;
     return limits;

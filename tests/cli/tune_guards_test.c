@@ -114,7 +114,8 @@ Test(tune_guards, an_unstable_present_tuning_has_a_negative_margin) {
         "tune plant.json " ACC
         "--set KP=90000 --set KI=0 --set KD=700 --set DerivativeFilterCutOffFrequency=0 " QUICK);
     check_warned(run, "present-unstable", "find out");
-    // At w = 715 rad/s, KP + KD (1 - 1/z) / T leads by 77.8 degrees; the delay and the hold take 84.0.
+    // At w = 715 rad/s, KP + KD (1 - 1/z) / T leads by 77.8 degrees; the delay and the hold
+    // take 84.0.
     CHECK_NEAR(json_number_at(run.json, "before.crossovers[0].phase_margin_deg"), 77.8 - 84.0,
                0.05);
     CHECK(json_is_array(json_at(run.json, "gentle.phase_crossovers")));

@@ -35,3 +35,19 @@ Test(promise, is_kept_on_stage2) {
 Test(promise, is_kept_on_stage3) {
     check_promise("rig/stage3");
 }
+
+Test(promise, is_kept_on_bearing0) {
+    check_promise("rig/bearing0");
+}
+
+Test(promise, is_kept_on_bearing1) {
+    check_promise("rig/bearing1");
+}
+
+Test(promise, is_kept_on_bearing2) {
+    check_promise("rig/bearing2");
+}
+
+Test(promise, is_kept_on_bearing3) {
+    check_promise("rig/bearing3");
+}
