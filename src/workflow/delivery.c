@@ -5,6 +5,10 @@
 #include <string.h>
 
 static const char *const USUAL_NAMES[CONFIG_KINDS] = {"stages.ini", "system.ini", "system.ref"};
+static const char *const EXCERPT_USES[CONFIG_KINDS] = {
+    "copy its values into the controller's own stages.ini",
+    "copy its values into the controller's own system.ini",
+    "compare its values with the controller's own system.ref"};
 static const char TIMING_SECTION[] = "GENERAL", CONVENTIONS[] = "Conventions";
 
 static const Ini **slot_of(Config *config, ConfigKind kind) {
@@ -142,11 +146,8 @@ static bool write_config(Delivery *delivery, ConfigKind kind) {
                                 {.arena = job->arena},
                                 .changed = changes.count > 0};
     const char *head =
-        delivery->excerpt_use
-            ? text_format(job->arena, INI_EXCERPT_MARK ": %s.\n", delivery->excerpt_use)
-            : text_format(job->arena,
-                          INI_EXCERPT_MARK ": copy its values into the controller's own %s.\n",
-                          USUAL_NAMES[kind]);
+        text_format(job->arena, INI_EXCERPT_MARK ": %s.\n",
+                    delivery->excerpt_use ? delivery->excerpt_use : EXCERPT_USES[kind]);
     Ini empty;
     if ((!old &&
          !ini_read(job->arena, source_from_memory(job->arena, config->name, head, strlen(head)),
