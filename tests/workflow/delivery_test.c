@@ -199,6 +199,14 @@ Test(delivery, what_cannot_be_written_soundly_is_refused) {
     }
 }
 
+Test(delivery, a_value_that_does_not_read_back_is_refused) {
+    set_up("");
+    Run run = RUN_STAGELAB("map runs.csv --config cfg --set 'ConfigurationComment=a blank ' " OUT);
+    CHECK_EXIT(run, 3);
+    CHECK_CONTAINS(json_finding(run.json, "read-back"), "ConfigurationComment");
+    CHECK(!file_exists(scratch_path("out/PosMapping.txt")));
+}
+
 Test(delivery, an_error_that_the_file_had_is_named_and_stops_nothing) {
     set_up("s/^KS = 0.8/KS = 2/");
     Run run = RUN_STAGELAB("map runs.csv --config cfg " OUT);
@@ -216,7 +224,7 @@ Test(delivery, gains_for_a_badly_scaled_stage_are_written_with_a_warning) {
 
 Test(delivery, the_steps_of_calibrations_and_sizing_name_only_files_that_exist) {
     const char *const commands[] = {
-        SIGNALS, SIGNALS "--config data/accuracy/config --stage LOWER", "map runs.csv",
+        SIGNALS, (SIGNALS "--config data/accuracy/config --stage LOWER"), "map runs.csv",
         "map data/accuracy/xy_grid.csv --set HomePreset=2", "size sheets/drv02_linear.ini"};
     set_up("");
     for (size_t i = 0; i < COUNT_OF(commands); i++)

@@ -5,6 +5,7 @@
 #include "formats/plant_file.h"
 #include "loop/margins.h"
 #include "support/loop.h"
+#include "support/rig.h"
 #include "support/support.h"
 
 #include <string.h>
@@ -58,8 +59,7 @@ static Plant written_plant(void) {
 // The example's configuration is in the scratch folder, after `edit`, a script for sed.
 static Run tuned(const char *edit, const char *options) {
     CHECK_EXIT(
-        run_shell("cp -r '%s' cfg && sed -i '%s' cfg/*.ini", project_path("configs/example"), edit),
-        0);
+        run_shell("cp -r '%s' cfg && sed -i '%s' cfg/*", project_path("configs/example"), edit), 0);
     Run run = RUN_STAGELAB("tune cfg/plant.json %s " QUICK, options);
     CHECK_EXIT(run, 0);
     return run;
@@ -78,7 +78,9 @@ static const char *values_in(json_t *result, const char *path) {
 }
 
 Test(tune_scripts, every_state_is_stable_from_any_tuning_and_whichever_call_fails) {
-    Run run = tuned("", "--config cfg --no-report");
+    Run run = tuned("s/\"static_friction\": 10/\"bearings\": {\"presliding\": 0.0005}/; "
+                    "s/\"format\": 1/\"format\": 2/",
+                    "--config cfg --no-report");
     const char *log = on_mock(text_format(
         test_arena(),
         "xps::try_all $old {out/gentle/apply.tcl out/apply.tcl} out/revert.tcl\n"
@@ -88,7 +90,35 @@ Test(tune_scripts, every_state_is_stable_from_any_tuning_and_whichever_call_fail
         "expect {[glob -nocomplain out/saved*] eq {}}",
         values_in(run.json, "gentle.parameters"), values_in(run.json, "parameters")));
     Plant plant = written_plant();
+    CHECK(plant.presliding > 0 && check_states(log, &plant, NOTCH_FORM_COUNT) > 3);
+}
+
+Test(tune_scripts, the_states_are_stable_on_the_true_plant_of_a_measured_stage) {
+    Run run = RUN_STAGELAB("tune '%s' --config '%s' --no-report " QUICK,
+                           rig_path(0, "excitation.dat"), rig_path(0, ""));
+    CHECK_EXIT(run, 0);
+    const char *log = on_mock(text_format(
+        test_arena(), "xps::try_all {%s} {out/gentle/apply.tcl out/apply.tcl} out/revert.tcl",
+        values_in(run.json, "before.parameters")));
+    Plant plant = rig_plant(0);
     CHECK(check_states(log, &plant, NOTCH_FORM_COUNT) > 3);
+}
+
+Test(tune_scripts, each_call_has_the_arguments_of_the_vendors_list) {
+    const char *list = file_contents(shared_path("data/xps/api/signatures.txt"), NULL);
+    for (size_t i = 0; law_at(i / 4); i++) {
+        const XpsCall *call = xps_call(law_at(i / 4), i % 2 ? XPS_GAINS : XPS_NOTCHES);
+        const char *out = i % 4 < 2 ? "out " : "";
+        Text line = {.arena = test_arena()};
+        if (!call || text_same(law_at(i / 4)->name, "SR1Acceleration")) // the list lacks it
+            continue;
+        text_printf(&line, "%s%s(str PositionerName", call->function, *out ? "Get" : "Set");
+        for (const char *const *key = call->keys; *key; key++)
+            text_printf(&line, ", %s%s %s", out,
+                        text_same(*key, "ClosedLoopStatus") ? "bool" : "double", *key);
+        text_printf(&line, ")");
+        CHECK_CONTAINS(list, line.bytes);
+    }
 }
 
 Test(tune_scripts, the_calls_in_the_report_pass_through_stable_states_too) {
