@@ -9,7 +9,9 @@
 // Half the lightest damping of a mode, and all of it.
 static const double DRIFT_STEP = 0.0025, FAR_DRIFT_STEP = 0.005;
 
-// The least-squares spring and damper for the Dahl force along the captured positions.
+// The least-squares spring and damper for the Dahl force along the captured positions. The spring
+// is fitted to the steps of both: the slow wander of the position, against which the bearings slip,
+// would hide the stiffness that a frequency response shows.
 static bool linearise_bearings(const char *path, const RigStage *stage, RigPlant *plant) {
     FILE *file = fopen(path, "r");
     if (!file)
@@ -21,10 +23,10 @@ static bool linearise_bearings(const char *path, const RigStage *stage, RigPlant
             continue;
         // At mid-step, where position and velocity are uncorrelated.
         double next = rig_dahl(stage, force, position - last), mean = (force + next) / 2;
-        double x = (position + last) / 2, v = (position - last) / plant->period_s;
-        xx += x * x;
+        double step = position - last, v = step / plant->period_s;
+        xx += step * step;
         vv += v * v;
-        fx += mean * x;
+        fx += (next - force) * step;
         fv += mean * v;
         force = next;
         last = position;

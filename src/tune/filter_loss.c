@@ -3,9 +3,9 @@
 #include "base/numeric.h"
 #include "base/portable_math.h"
 
-// A dip of the model that barely reaches 0 dB may be none on the stage, so it is not yet a
-// crossover.
-static const float CROSSED = 0.9f;
+// A dip of the model that barely reaches 0 dB may be none on the stage, so only one that gets down
+// to SURELY_CROSSED counts. Its crossover is put a little late, by what a good model can be off.
+static const float SURELY_CROSSED = 0.9f, CROSSED = 0.98f;
 
 // At w = i tangent; see Bilinear.
 static double gain_squared(const Bilinear *corrector, double tangent) {
@@ -49,8 +49,10 @@ static double crossover_tangent(const Grid *grid, const Sweep *sweep, const Curv
         i++;
     if (i == last)
         return 0;
-    while (i + 1 < last && loop_gain_squared(sweep, i + 1) >= CROSSED * CROSSED)
+    while (i + 1 < last && loop_gain_squared(sweep, i + 1) >= SURELY_CROSSED * SURELY_CROSSED)
         i++;
+    while (loop_gain_squared(sweep, i) < CROSSED * CROSSED)
+        i--;
     const Lanes *blocks = grid->blocks.items;
     double above = sqrt((double)loop_gain_squared(sweep, i)),
            below = sqrt((double)loop_gain_squared(sweep, i + 1));

@@ -7,7 +7,7 @@
 static const double CEILING = 0.95, FLOOR = 1.05;
 // A search cannot follow the bare edge of stability, so a case that need only be stable gets this
 // peak.
-static const double STABLE_PEAK = 8;
+static const double STABLE_PEAK = 15;
 
 typedef struct {
     const KnownPlant *known;
