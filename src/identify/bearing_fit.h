@@ -6,3 +6,8 @@
 
 // Leaves them as they are where the guide is of no use.
 void bearing_fit(Bearings *bearings, const Plant *guide);
+// Whether a model of the capture as it is has anything like a spring.
+bool bearing_fit_suspects(const Plant *guide);
+// Bearings too stiff for hysteresis_find still creep and lose energy as no linear spring does.
+// NULL when the guide's spring is linear.
+Bearings *bearing_fit_faint(Arena *arena, const Experiment *experiment, const Plant *guide);

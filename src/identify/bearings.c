@@ -30,22 +30,29 @@ static const double complex *slider_bins(Arena *arena, const Shake *shake, doubl
     return arena_copy(arena, fourier->bins, fourier->count / 2 + 1, sizeof(double complex));
 }
 
-Bearings *bearings_find(Arena *arena, const Experiment *experiment) {
-    Bearings found = {.shake = shake_of(arena, experiment)};
-    if (!hysteresis_find(&found.shake, &found.carriage))
-        return NULL;
+Bearings *bearings_new(Arena *arena, const Shake *shake, Carriage carriage) {
+    Bearings found = {.shake = *shake, .carriage = carriage};
     found.inertia = found.drag_per_s = found.stiffness_per_s2 = found.coulomb = found.presliding =
         NO_ESTIMATE;
-    found.dahl = NEW(arena, double complex, found.shake.fourier->count / 2 + 1);
-    found.slope = NEW(arena, double complex, found.shake.fourier->count / 2 + 1);
+    found.dahl = NEW(arena, double complex, shake->fourier->count / 2 + 1);
+    found.slope = NEW(arena, double complex, shake->fourier->count / 2 + 1);
     bearings_anchor(&found, found.carriage.presliding);
-    double reach =
-        2 * fmin(found.anchor, array_deviation(found.shake.samples, found.shake.fourier->count));
-    for (size_t i = 0; i < SLIDERS; i++) {
-        found.sliders[i] = slider_bins(arena, &found.shake, reach);
+    double reach = 2 * fmin(found.anchor, shake->motion);
+    // The first two are soft ones, which creep as Dahl's friction does.
+    for (size_t i = 0; i < 2; i++)
+        found.sliders[i] = arena_copy(arena, shake_dahl_bins(shake, found.anchor * (i ? 5 : 0.2)),
+                                      shake->fourier->count / 2 + 1, sizeof(double complex));
+    for (size_t i = 2; i < SLIDERS; i++) {
+        found.sliders[i] = slider_bins(arena, shake, reach);
         reach /= 2.5;
     }
     return arena_copy(arena, &found, 1, sizeof found);
+}
+
+Bearings *bearings_find(Arena *arena, const Experiment *experiment) {
+    Shake shake = shake_of(arena, experiment);
+    Carriage carriage;
+    return hysteresis_find(&shake, &carriage) ? bearings_new(arena, &shake, carriage) : NULL;
 }
 
 // As an acceleration.
@@ -100,6 +107,16 @@ Sliding bearings_sliding(const Bearings *bearings) {
     sliding.bearing_stiffness_per_s2 =
         fmax(stiffness + carriage->stiffness_per_s2 - sliding.stiffness_per_s2, 0);
     return sliding;
+}
+
+double bearings_resonance_hz(const Bearings *bearings) {
+    return sqrt(bearings_sliding(bearings).bearing_stiffness_per_s2) / TWO_PI;
+}
+
+// Far below their resonance the bearings take nearly all the output, and creep.
+double bearings_lowest_hz(const Bearings *bearings) {
+    static const double FAR = 5;
+    return bearings->dahl_holds ? 0 : bearings_resonance_hz(bearings) / FAR;
 }
 
 // x + (all forces that the sliding body does not have) / (s^2 + drag s + stiffness). Formed on the

@@ -5,7 +5,7 @@
 #include "identify/hysteresis.h"
 #include "identify/rigid_body.h"
 
-enum { SLIDERS = 4 };
+enum { SLIDERS = 6 };
 
 // The friction as an acceleration: how much of each of the transforms in Bearings it is made of.
 typedef struct {
@@ -35,11 +35,16 @@ typedef struct {
     double bearing_drag_per_s, bearing_stiffness_per_s2;
 } Sliding;
 
+Bearings *bearings_new(Arena *arena, const Shake *shake, Carriage carriage);
 // NULL when the capture shows none.
 Bearings *bearings_find(Arena *arena, const Experiment *experiment);
 // Forms `dahl` and `slope` anew. They serve within BEARINGS_LINEAR_SHIFT of log(presliding).
 void bearings_anchor(Bearings *bearings, double presliding);
 #define BEARINGS_LINEAR_SHIFT 0.04
 Sliding bearings_sliding(const Bearings *bearings);
+// Of their spring with the inertia.
+double bearings_resonance_hz(const Bearings *bearings);
+// Below it, what is taken out is too rough to leave the sliding stage.
+double bearings_lowest_hz(const Bearings *bearings);
 // The position without the bearings' forces, in shake.fourier->count rows.
 const double *bearings_sliding_position(Arena *arena, const Bearings *bearings);

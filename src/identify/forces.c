@@ -40,9 +40,9 @@ static Estimate widened(Estimate estimate, double share) {
     return (Estimate){estimate.value, sqrt(square(estimate.std) + square(share * estimate.value))};
 }
 
-static void tell_of_bearings(const Reading *reading, const Sliding *sliding, Findings *findings) {
+static void tell_of_bearings(const Reading *reading, Findings *findings) {
     const char *name = reading->given->name;
-    double resonance_hz = sqrt(sliding->bearing_stiffness_per_s2) / TWO_PI;
+    double resonance_hz = bearings_resonance_hz(reading->bearings);
     if (reading->bearings->dahl_holds)
         findings_add(findings, SEVERITY_NOTE, "bearing-friction",
                      "At standstill in %s the bearings act as a damped spring, resonating near "
@@ -60,7 +60,7 @@ static void tell_of_bearings(const Reading *reading, const Sliding *sliding, Fin
 
 static void enter_bearings(const Reading *reading, Identification *identification,
                            Findings *findings) {
-    static const double ROUGHLY = 0.3; // the doubt in the values of a law that does not hold
+    static const double ROUGHLY = 1.5; // the doubt in the values of a law that does not hold
     const Bearings *bearings = reading->bearings;
     KnownPlant *known = &identification->known;
     RigidBody *body = &identification->body;
@@ -86,21 +86,21 @@ static void enter_bearings(const Reading *reading, Identification *identificatio
     identification->friction_removed = true;
     sliding_add_doubt(reading->arena, identification, inertia_std / inertia,
                       sliding.drag_doubt_per_s);
-    tell_of_bearings(reading, &sliding, findings);
+    tell_of_bearings(reading, findings);
 }
 
-// Bearings distort the motion visibly once it takes a twentieth of their friction, and no stage
-// loses a third of its output to them. A spring that bore more and stayed linear is none of theirs.
+// Bearings distort the motion visibly once it takes a seventh of their friction, and no stage loses
+// a third of its output to them. A spring that bore more and stayed linear is none of theirs.
 static bool could_be_bearings(const Reading *reading, const Plant *plant) {
-    static const double VISIBLE = 0.05, MOST_FRICTION = 1.0 / 3;
+    static const double VISIBLE = 1.0 / 7, MOST_FRICTION = 1.0 / 3;
     const Experiment *experiment = &reading->experiment;
     double limit = reading->given->output_limit > 0
                        ? reading->given->output_limit
                        : 10 * array_peak(experiment->output, experiment->rows);
-    double force = plant->stiffness_per_s2 / fabs(plant->gain) *
-                   array_deviation(experiment->position, experiment->rows);
-    return plant->body == BODY_INERTIA && force > 0 && !experiment->moving &&
-           force < VISIBLE * MOST_FRICTION * limit;
+    double spring = (plant->body == BODY_STIFF ? 1 : plant->stiffness_per_s2) / fabs(plant->gain);
+    return !experiment->moving && sliding_spring_hz(plant, reading->given->law) > 0 &&
+           spring * array_deviation(experiment->position, experiment->rows) <
+               VISIBLE * MOST_FRICTION * limit;
 }
 
 void forces_enter(const Reading *reading, Identification *identification, Findings *findings) {

@@ -11,7 +11,7 @@
 
 #include <gsl/gsl_linalg.h>
 
-enum { BAND_BINS = 16, FEWEST_BANDS = 6, LEAKAGE_TERMS = 2, SMOOTH_TERMS = LEAKAGE_TERMS + 3 };
+enum { BAND_BINS = 16, LEAKAGE_TERMS = 2, SMOOTH_TERMS = LEAKAGE_TERMS + 3 };
 enum { ACCELERATION, VELOCITY, POSITION, DAHL, COLUMNS };
 
 static const double JUDGED_BELOW_HZ = 220; // bearings resonate below 100 Hz; above, mass rules
@@ -34,12 +34,21 @@ static double power_in(const double complex *bins, BinRange band) {
     return sum;
 }
 
+static double rms_step(const double *samples, size_t count) {
+    double squares = 0;
+    for (size_t i = 1; i < count; i++)
+        squares += square(samples[i] - samples[i - 1]);
+    return sqrt(squares / (double)count);
+}
+
 Shake shake_of(Arena *arena, const Experiment *experiment) {
     // Where the corrector alone drives the stage, any carriage is coherent with the output.
     static const double LEAST_EXCITED = 0.05;
     size_t rows = fourier_fast_count(experiment->rows);
     Shake shake = {fourier_new(arena, rows), experiment->position,
                    .bin_hz = 1 / ((double)rows * experiment->row_period_s)};
+    shake.motion = array_deviation(shake.samples, rows);
+    shake.step = rms_step(shake.samples, rows);
     shake.position = transform(shake.fourier, experiment->position, true);
     shake.output = transform(shake.fourier, experiment->output, false);
     const double *instrument = experiment->candidates[0].signal;
@@ -246,23 +255,15 @@ static bool helps_widely(const Search *search, const Attempt *without, const Att
     return helped >= FEWEST_HELPED && without->cost - with->cost > SIGNIFICANT;
 }
 
-static double rms_step(const double *samples, size_t count) {
-    double squares = 0;
-    for (size_t i = 1; i < count; i++)
-        squares += square(samples[i] - samples[i - 1]);
-    return sqrt(squares / (double)count);
-}
-
 bool hysteresis_find(const Shake *shake, Carriage *carriage) {
-    if (shake->bands.count < FEWEST_BANDS)
+    if (shake->bands.count < SHAKE_FEWEST_BANDS)
         return false;
     Arena scratch = {0};
     Search search = {shake, NEW(&scratch, Band, shake->bands.count)};
     for (size_t i = 0; i < shake->bands.count; i++)
         search.bands[i] = band_of(&scratch, shake, shake->bands.items[i]);
     // A presliding that one row's motion crosses is as good as none.
-    double least = rms_step(shake->samples, shake->fourier->count),
-           motion = array_deviation(shake->samples, shake->fourier->count);
+    double least = shake->step, motion = shake->motion;
     Attempt without = try_presliding(&search, 0), best = {.cost = INFINITY};
     keep_better(&search, fmax(motion / 16, least), &best);
     keep_better(&search, motion, &best);

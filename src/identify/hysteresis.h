@@ -12,6 +12,8 @@
 #include "base/portable_math.h"
 #include "identify/experiment.h"
 
+enum { SHAKE_FEWEST_BANDS = 6 };
+
 typedef struct {
     size_t first, count; // bins
 } BinRange;
@@ -21,6 +23,7 @@ typedef struct {
     Fourier *fourier;
     const double *samples; // of the position
     double bin_hz;
+    double motion, step; // the RMS of the position, and of its change from row to row
     const double complex *position, *output;
     const double complex *excitation; // the output where there is no other
     LIST(BinRange) bands;             // rising, and only where the excitation reaches

@@ -138,6 +138,11 @@ static bool fit_model(Reading *reading, Identification *identification, Error *e
     if (is_inverse_of_corrector(reading, &choice.fit.model))
         return refuse_unexcited(reading->arena, reading->given, &reading->experiment, error);
     choice = refine(reading, choice);
+    Plant refined = model_plant(&choice.fit.model);
+    if (reading_examine_spring(reading, &refined)) {
+        reading_repeat(reading, &refined);
+        choice = refine(reading, first_choice(reading->given, &reading->measurement));
+    }
     identification_fill(reading->arena, &reading->measurement, &choice, identification);
     if (reading_instrument(reading) == INSTRUMENT_SETPOINT)
         prefer_motion_in_time(reading, choice, identification);

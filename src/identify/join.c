@@ -101,6 +101,8 @@ static void take_forces(RigidBody body, Identification *excited) {
     const RigidBody *own = &excited->body;
     if (!(body.coulomb.value > BEYOND_CHANCE * body.coulomb.std) && excited->friction_removed)
         body.coulomb = own->coulomb;
+    else if (within(body.coulomb, own->coulomb, 0))
+        body.coulomb = combined(body.coulomb, own->coulomb);
     double ratio = body.coulomb.value / own->coulomb.value;
     body.presliding = (Estimate){ratio * own->presliding.value, ratio * own->presliding.std};
     Plant before = excited->known.plant, *plant = &excited->known.plant;
@@ -115,7 +117,7 @@ bool join_moves(Arena *arena, const TestConditions *given, const Experiment *mov
                 Identification *excited, Findings *findings) {
     const Plant *plant = &excited->known.plant;
     RigidBody body;
-    BodyHints hints = {RIGID_BELOW_HZ, given->cogging_period, plant->presliding, plant};
+    BodyHints hints = {RIGID_BELOW_HZ, given->cogging_period, plant->presliding, .flexing = plant};
     if (!can_be_joined(excited) || !rigid_body_of_moves(moves, hints, &body) ||
         isnan(body.inertia.value) || isnan(body.viscous.value))
         return false;

@@ -81,6 +81,8 @@ static LocalEstimate estimate_response(Reading *reading, const Plant *guide) {
 static bool measure(Reading *reading, const Plant *guide) {
     static const double UNFOLDED = 0.3; // of the row rate
     LocalEstimate estimate = estimate_response(reading, guide);
+    if (reading->bearings && guide)
+        estimate.frf = frf_within(&estimate.frf, bearings_lowest_hz(reading->bearings), INFINITY);
     if (reading->experiment.divisor > 1)
         estimate.frf = frf_within(&estimate.frf, 0, UNFOLDED / reading->experiment.row_period_s);
     bool from_moves = reading_instrument(reading) == INSTRUMENT_SETPOINT;
@@ -173,10 +175,22 @@ void reading_repeat(Reading *reading, const Plant *guide) {
     measure(reading, guide);
 }
 
+bool reading_examine_spring(Reading *reading, const Plant *guide) {
+    if (reading->bearings || reading->spring_examined || !may_show_bearings(reading) ||
+        !bearing_fit_suspects(guide))
+        return false;
+    reading->spring_examined = true;
+    reading->bearings = bearing_fit_faint(reading->arena, &reading->experiment, guide);
+    reading->chatter = reading->bearings ? 0 : reading->chatter;
+    return reading->bearings;
+}
+
 bool reading_remove_forces(Reading *reading, const Plant *guide) {
     RigidBody *body = &reading->body;
     if (reading->bearings) // the first model is of a rough cleaning, which the next repeat refines
         return isnan(reading->bearings->inertia.value);
+    if (reading_examine_spring(reading, guide))
+        return true;
     if (reading_instrument(reading) == INSTRUMENT_SETPOINT || guide->body != BODY_INERTIA)
         return false;
     double cutoff_hz =

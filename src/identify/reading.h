@@ -18,6 +18,7 @@ typedef struct {
     RigidBody body;
     double chatter;     // the friction that turns with the excitation and was taken out; else 0
     Bearings *bearings; // NULL unless the spectra are of the position without their forces
+    bool spring_examined;
 } Reading;
 
 static inline Instrument reading_instrument(const Reading *reading) {
@@ -28,6 +29,8 @@ static inline Instrument reading_instrument(const Reading *reading) {
 bool reading_start(Reading *reading);
 // Measures again, guided by a model. The last measurement stays unless this one has a trusted band.
 void reading_repeat(Reading *reading, const Plant *guide);
+// True when a spring in the guide turns out to be the bearings'. The next repeat is without them.
+bool reading_examine_spring(Reading *reading, const Plant *guide);
 // Under excitation: takes cogging and friction from the output. True when that changed it.
 bool reading_remove_forces(Reading *reading, const Plant *guide);
 

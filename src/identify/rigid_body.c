@@ -14,7 +14,7 @@
 #include "identify/cogging.h"
 
 enum { ACCELERATION, VELOCITY, JERK, CONSTANT, DIRECTION, FIRST_COGGING };
-enum { MOST_HARMONICS = 3, DEGREE_STEP = 3, MOST_DEGREE = 9, FEWEST_ROWS = 24 };
+enum { MOST_HARMONICS = 3, DEGREE_STEP = 3, MOST_DEGREE = 9, FEWEST_ROWS = 24, ROWS_A_TERM = 6 };
 enum { MOST_TERMS = FIRST_COGGING + 2 * MOST_HARMONICS + 1 + MOST_DEGREE };
 
 static const double USUAL_MODE_HZ = 2 * RIGID_BELOW_HZ; // its snap term is inertia / w^2
@@ -206,7 +206,8 @@ static bool solve(Design *design, RegressionFit *fit, double *residual) {
         for (size_t j = 0; j < design->terms; j++)
             residual[i] -= fit->value[j] * design->term[j][i];
     }
-    double widening = sqrt(correlation_time(residual, design->rows.count));
+    // The rows are twice as close as the filter's band needs, even where a few residuals hide that.
+    double widening = sqrt(fmax(correlation_time(residual, design->rows.count), 2));
     for (size_t j = 0; j < design->terms; j++)
         fit->std[j] *= widening;
     design->noise = fmax(widening * array_rms(residual, design->rows.count),
@@ -306,9 +307,12 @@ static void fit_further_terms(Design *design, RegressionFit *fit, double *residu
     for (size_t degree = DEGREE_STEP; degree <= MOST_DEGREE; degree += DEGREE_STEP) {
         RegressionFit wider;
         add_position_terms(design, degree);
-        if (!solve(design, &wider, residual))
-            return;
-        bool better = wider.residual_squares < CLEARLY_LESS * fit->residual_squares;
+        design->noise = 0; // the last residual may be the very spring that is sought
+        for (int round = 0; round < 2; round++)
+            if (!solve(design, &wider, residual))
+                return;
+        bool better = design->rows.count >= ROWS_A_TERM * wider.terms &&
+                      wider.residual_squares < CLEARLY_LESS * fit->residual_squares;
         if (better || degree == DEGREE_STEP)
             body->spring = (Estimate){wider.value[linear], wider.std[linear]};
         if (better)
@@ -360,7 +364,7 @@ bool rigid_body_fit(const Experiment *experiment, BodyHints hints, RigidBody *bo
                      .lowpass = biquad_butterworth(cutoff_hz, experiment->row_period_s)};
     *body = NO_RIGID_BODY;
     choose_rows(&design, cutoff_hz);
-    bool solved = design.rows.count >= FEWEST_ROWS;
+    bool solved = design.rows.count >= max_size(FEWEST_ROWS, hints.fewest_rows);
     if (solved) {
         RegressionFit fit;
         double *residual = NEW(&scratch, double, design.rows.count);
@@ -384,12 +388,18 @@ bool rigid_body_fit(const Experiment *experiment, BodyHints hints, RigidBody *bo
     return solved;
 }
 
-// Short moves leave too few rows clear of a standstill, unless the filter is quicker.
+// Short moves leave too few rows clear of a standstill, unless the filter is quicker. Where the
+// modes are known, a quicker one does no harm, so ample rows are asked for first.
 bool rigid_body_of_moves(const Experiment *experiment, BodyHints hints, RigidBody *body) {
-    for (int i = 0; i < 3; i++) {
-        if (rigid_body_fit(experiment, hints, body))
-            return true;
-        hints.cutoff_hz *= 2.5;
+    enum { AMPLE_ROWS = 200, FILTERS = 3 };
+    for (int ample = hints.flexing != NULL; ample >= 0; ample--) {
+        BodyHints tried = hints;
+        tried.fewest_rows = ample ? AMPLE_ROWS : 0;
+        for (int i = 0; i < FILTERS; i++) {
+            if (rigid_body_fit(experiment, tried, body))
+                return true;
+            tried.cutoff_hz *= 2.5;
+        }
     }
     return false;
 }

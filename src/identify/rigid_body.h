@@ -35,6 +35,7 @@ typedef struct {
     double cogging_period; // is tried first
     double presliding;     // of Dahl's friction; else it is Coulomb's
     const Plant *flexing;  // gives the lag, the delay and the modes between output and carriage
+    size_t fewest_rows;    // of the fit, which has four in a period of the cut-off
 } BodyHints;
 
 // False when the stage moves too little.

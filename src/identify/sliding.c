@@ -122,11 +122,45 @@ void sliding_store_errors(Identification *identification) {
     known->coulomb_std = stored(&body->coulomb.std);
 }
 
+double sliding_spring_hz(const Plant *plant, const Law *law) {
+    static const double STIFFEST_HZ = 150; // a friction of 0.1 g that gives way within 1 um
+    if (law && (law->drive == DRIVE_POSITION || law->drive == DRIVE_VELOCITY))
+        return 0;
+    if (plant->body == BODY_INERTIA)
+        return sqrt(plant->stiffness_per_s2) / TWO_PI;
+    const Mode *first = &plant->modes[0];
+    return law && plant->mode_count > 0 && first->zero_hz == 0 && first->frequency_hz < STIFFEST_HZ
+               ? first->frequency_hz
+               : 0;
+}
+
+// A stiff body whose first mode has no zero is an inertia on a spring by another name.
+static void take_mode_as_spring(Identification *identification) {
+    Plant *plant = &identification->known.plant;
+    double w = TWO_PI * plant->modes[0].frequency_hz;
+    plant->body = BODY_INERTIA;
+    plant->gain = round_to_digits(plant->gain * w * w, PLANT_DIGITS);
+    plant->stiffness_per_s2 = w * w;
+    plant->drag_per_s = 2 * plant->modes[0].damping * w;
+    plant->mode_count--;
+    for (size_t i = 0; i < plant->mode_count; i++) {
+        plant->modes[i] = plant->modes[i + 1];
+        identification->modes[i] = identification->modes[i + 1];
+    }
+    identification->gain = (Estimate){plant->gain, NAN};
+    identification->body.inertia = (Estimate){1 / plant->gain, NAN};
+}
+
+// The bearings' loss comes with their spring, and at most damps it critically.
 Identification sliding_without_spring(Arena *arena, const Identification *sprung) {
     Identification sliding = *sprung;
+    const Plant *plant = &sliding.known.plant;
     sliding.known.name = text_format(arena, "%s, without its spring", sprung->known.name);
     sliding.spring_in_doubt = false;
-    sliding_move_to_bearings(arena, &sliding, 0, 0);
+    if (plant->body == BODY_STIFF)
+        take_mode_as_spring(&sliding);
+    sliding_move_to_bearings(arena, &sliding,
+                             fmax(plant->drag_per_s - 2 * sqrt(plant->stiffness_per_s2), 0), 0);
     sliding_store_errors(&sliding);
     return sliding;
 }

@@ -14,5 +14,7 @@ void sliding_move_to_bearings(Arena *arena, Identification *identification, doub
                               double stiffness_per_s2);
 // Copies the standard errors that plant.json keeps of a stage on bearings.
 void sliding_store_errors(Identification *identification);
-// The stage as it slides if its spring, and so perhaps all its loss, is only the bearings'.
+// Where the plant resonates on a spring that bearings could give it; else 0. `law` may be NULL.
+double sliding_spring_hz(const Plant *plant, const Law *law);
+// The stage as it slides if that spring and its loss are only the bearings'.
 Identification sliding_without_spring(Arena *arena, const Identification *sprung);

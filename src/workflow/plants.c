@@ -167,8 +167,10 @@ static bool load_response(Loader *loader, const Capture *table) {
         table->name, loader->loaded->period_s);
     TestConditions conditions = conditions_of(loader->loaded, table->name, NULL);
     Identification plant;
-    return add_plant(loader, identify_response(job->arena, &conditions, &frf, &plant, &job->error),
-                     &plant);
+    bool identified = identify_response(job->arena, &conditions, &frf, &plant, &job->error);
+    // An analyser measures at standstill, and its table does not say how far the stage moved.
+    plant.spring_in_doubt = sliding_spring_hz(&plant.known.plant, conditions.law) > 0;
+    return add_plant(loader, identified, &plant);
 }
 
 static bool check_axis(Job *job, const Capture *capture, const Axis *axis) {
@@ -273,7 +275,7 @@ static void doubt_springs(Job *job, LoadedPlants *loaded) {
             "be told from bearings, whose spring vanishes as soon as the stage moves. So "
             "the set has the plant without it too. A capture of ordinary moves, given as "
             "well, decides.",
-            sprung->known.name, sqrt(sprung->known.plant.stiffness_per_s2) / TWO_PI);
+            sprung->known.name, sliding_spring_hz(&sprung->known.plant, loaded->corrector.law));
         Identification sliding = sliding_without_spring(job->arena, sprung);
         LIST_PUSH(job->arena, &loaded->plants, sliding);
     }

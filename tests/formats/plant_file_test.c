@@ -26,6 +26,20 @@ Test(plant_file, a_stored_file_of_format_1_opens_whole) {
                      json_file(project_path("tests/stored/plant-format-1.json"))));
 }
 
+Test(plant_file, a_stored_file_of_format_2_opens_whole) {
+    const char *path = project_path("tests/stored/plant-format-2.json");
+    PlantSet set;
+    Error error;
+    CHECK_OK(read_text(file_contents(path, NULL), &set, &error), error);
+    const KnownPlant *known = &set.items[0];
+    CHECK(known->plant.presliding == 0.003 && known->plant.coulomb == 60);
+    CHECK(known->bearing_stiffness_per_s2 == 14000 && known->bearing_drag_per_s == 70);
+    CHECK(known->inertia_std == 0.001 && known->viscous_std == 0.5 && known->coulomb_std == 0.4);
+    Text again = {.arena = test_arena()};
+    plant_file_write(&again, &set);
+    CHECK(json_equal(json_file(scratch_write("again.json", again.bytes)), json_file(path)));
+}
+
 Test(plant_file, each_fault_is_named) {
     static const char *const CASES[][2] = {
         {"{\"format\": 3, \"period_s\": 1e-4, \"gain\": 1}", "from a newer stagelab"},
@@ -36,6 +50,13 @@ Test(plant_file, each_fault_is_named) {
          "\"damping\" must be"},
         {"{\"period_s\": 1e-4, \"gain\": 1, \"delay_s\": 1}", "limit of 200 servo cycles"},
         {"{\"period_s\": 1e-4, \"gain\": 1, \"body\": \"stiff\"}", "needs \"lag_hz\""},
+        {"{\"period_s\": 1e-4, \"gain\": 1, \"bearings\": 3}", "must be an object"},
+        {"{\"period_s\": 1e-4, \"gain\": 1, \"bearings\": {\"slip\": 1}}", "\"slip\" is not a key"},
+        {"{\"period_s\": 1e-4, \"gain\": 1, \"bearings\": {\"presliding\": 1}}",
+         "needs a \"coulomb\""},
+        {"{\"period_s\": 1e-4, \"gain\": 1, \"body\": \"stiff\", \"lag_hz\": 9, "
+         "\"bearings\": {\"drag_per_s\": 1}}",
+         "a stiff plant has no"},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         PlantSet set;

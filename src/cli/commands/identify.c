@@ -21,7 +21,8 @@ const Command COMMAND_IDENTIFY = {
         "Measures position over output without the bias of a closed loop, and fits a rigid body, a "
         "lag, a delay and as many modes as the data supports, each with its standard error. A "
         "capture may hold an excitation, recorded or not, or only moves; a table of a frequency "
-        "response will do too. Several inputs give a set of plants of one stage. Exits 3, saying "
+        "response will do too. Moves and an excited capture that agree are one measurement; other "
+        "inputs, or a folder of them, give a set of plants of one stage. Exits 3, saying "
         "what to capture, when the data cannot show the plant.",
     .options = (const Option[]){{"band", OPTION_TEXT, "LOW,HIGH",
                                  .help = "Fit the model between these frequencies alone, in Hz"},
