@@ -291,13 +291,21 @@ static void try_sliders(Equations *equations, Bearings *bearings) {
 
 // With the sliders, or a pair could win by making up for a friction that is not Dahl's.
 static double least_cost(Equations *equations) {
+    static const double RARE = 30; // in log likelihood
     RegressionFit fit;
     equations->terms += SLIDERS;
     bool solved = true;
     for (int round = 0; round < 2 && solved; round++)
         solved = solve(equations, &fit);
     equations->terms -= SLIDERS;
-    return solved ? equations->cost : INFINITY;
+    if (!solved)
+        return INFINITY;
+    // No stage has a negative drag, and few have a broad mode.
+    double cost = equations->cost + square(fmin(fit.value[VISCOUS], 0) / fit.std[VISCOUS]) / 2;
+    for (const Pair *pair = equations->pairs; pair < equations->pairs + equations->pair_count;
+         pair++)
+        cost += pair->free && fabs(pair->damping) > BROAD ? RARE : 0;
+    return cost;
 }
 
 // What may be a remnant in the guide stays only if the equation needs it. False when neither

@@ -5,13 +5,12 @@
 // periods to be named, which over a move or two would otherwise pass for inertia.
 #include "identify/rigid_body.h"
 
-#include "base/fourier.h"
 #include "base/numeric.h"
 #include "base/portable_math.h"
 #include "base/regression.h"
-#include "engine/mechanics.h"
 #include "identify/capture_faults.h"
 #include "identify/cogging.h"
+#include "identify/motion_signals.h"
 
 enum { ACCELERATION, VELOCITY, JERK, CONSTANT, DIRECTION, FIRST_COGGING };
 enum { MOST_HARMONICS = 3, DEGREE_STEP = 3, MOST_DEGREE = 9, FEWEST_ROWS = 24, ROWS_A_TERM = 6 };
@@ -34,78 +33,10 @@ typedef struct {
     double noise;             // of the rows, as if they were independent; 0 until it is known
 } Design;
 
-static void smooth(const Biquad *lowpass, double *signal, size_t count) {
-    double memory[2];
-    biquad_hold(lowpass, memory, signal[0]);
-    for (size_t i = 0; i < count; i++)
-        signal[i] = biquad_step(lowpass, memory, signal[i]);
-    biquad_hold(lowpass, memory, signal[count - 1]);
-    for (size_t i = count; i-- > 0;)
-        signal[i] = biquad_step(lowpass, memory, signal[i]);
-}
-
-// The velocity over the row that follows each sample: the time for which its output is held.
-static double *velocity_of(Arena *arena, const Experiment *experiment) {
-    double *velocity = NEW(arena, double, experiment->rows);
-    for (size_t i = 0; i < experiment->rows; i++) {
-        size_t at = min_size(i, experiment->rows - 2);
-        velocity[i] =
-            (experiment->position[at + 1] - experiment->position[at]) / experiment->row_period_s;
-    }
-    return velocity;
-}
-
-// A slow stage shows no count in most rows, so the velocity is smoothed before its sign is taken.
-static double *direction_of(Arena *arena, const Experiment *experiment) {
-    double *direction = velocity_of(arena, experiment);
-    Biquad lowpass =
-        biquad_butterworth(fmin(500, 0.1 / experiment->row_period_s), experiment->row_period_s);
-    smooth(&lowpass, direction, experiment->rows);
-    for (size_t i = 0; i < experiment->rows; i++)
-        direction[i] = sign_of(direction[i]);
-    return direction;
-}
-
-// Dahl's friction for a coulomb of 1, over the row that follows each sample.
-static double *dahl_of(Arena *arena, const Experiment *experiment, double presliding) {
-    double *friction = NEW(arena, double, experiment->rows), now = 0;
-    for (size_t i = 0; i < experiment->rows; i++) {
-        double step =
-            experiment->position[min_size(i + 1, experiment->rows - 1)] - experiment->position[i];
-        double next = dahl_friction(1, presliding, now, step);
-        friction[i] = (now + next) / 2;
-        now = next;
-    }
-    return friction;
-}
-
-// What reaches the carriage over each row: the output through the lag, the delay and the modes.
-// The transform wraps round, but the rows near either end are not used.
-static double *force_of(Arena *arena, const Experiment *experiment, const Plant *flexing) {
-    size_t rows = experiment->rows, count = fourier_fast_count(rows + rows / 4);
-    double *force = arena_copy(arena, experiment->output, rows, sizeof(double));
-    if (!flexing)
-        return force;
-    Plant stiff = plant_linear_part(flexing);
-    stiff.body = BODY_STIFF;
-    stiff.gain = 1;
-    Fourier *fourier = fourier_new(arena, count);
-    for (size_t i = 0; i < count; i++)
-        fourier->samples[i] = force[i < rows ? i : 2 * i < rows + count ? rows - 1 : 0];
-    fourier_forward(fourier);
-    for (size_t k = 0; k <= count / 2; k++)
-        fourier->bins[k] *= plant_continuous_response(
-            &stiff, (double)k / ((double)count * experiment->row_period_s));
-    fourier_inverse(fourier);
-    for (size_t i = 0; i < rows; i++)
-        force[i] = fourier->samples[i];
-    return force;
-}
-
 // Smooths a signal in place and picks the rows in use.
 static const double *column_of(const Design *design, double *signal) {
     double *column = NEW(design->arena, double, design->rows.count);
-    smooth(&design->lowpass, signal, design->experiment->rows);
+    motion_smooth(&design->lowpass, signal, design->experiment->rows);
     for (size_t i = 0; i < design->rows.count; i++)
         column[i] = signal[design->rows.items[i]];
     return column;
@@ -130,7 +61,7 @@ static void choose_rows(Design *design, double cutoff_hz) {
 static void add_motion_terms(Design *design, const BodyHints *hints) {
     const Experiment *experiment = design->experiment;
     size_t count = design->rows.count;
-    double *v = velocity_of(design->arena, experiment), period_s = experiment->row_period_s;
+    double *v = motion_velocity(design->arena, experiment), period_s = experiment->row_period_s;
     double *acceleration = NEW(design->arena, double, count),
            *jerk = NEW(design->arena, double, count);
     double *snap = NEW(design->arena, double, count), *constant = NEW(design->arena, double, count);
@@ -151,10 +82,10 @@ static void add_motion_terms(Design *design, const BodyHints *hints) {
     design->snap = snap;
     design->term[CONSTANT] = constant;
     design->term[DIRECTION] = column_of(
-        design, hints->presliding > 0 ? dahl_of(design->arena, experiment, hints->presliding)
-                                      : direction_of(design->arena, experiment));
+        design, hints->presliding > 0 ? motion_dahl(design->arena, experiment, hints->presliding)
+                                      : motion_direction(design->arena, experiment));
     design->terms = FIRST_COGGING;
-    design->output = column_of(design, force_of(design->arena, experiment, hints->flexing));
+    design->output = column_of(design, motion_force(design->arena, experiment, hints->flexing));
 }
 
 static void add_cogging_terms(Design *design, double period) {
@@ -213,6 +144,31 @@ static bool solve(Design *design, RegressionFit *fit, double *residual) {
     design->noise = fmax(widening * array_rms(residual, design->rows.count),
                          FINEST * array_deviation(design->output, design->rows.count));
     return true;
+}
+
+// Friction that takes a while to turn lags the motion, and passes for less inertia. So Dahl's is
+// tried, with preslidings from a hundredth of the travel down.
+static void try_preslidings(Design *design, RegressionFit *fit, double *residual) {
+    static const double CLEARLY_LESS = 0.9;
+    enum { TRIES = 7 };
+    const Experiment *experiment = design->experiment;
+    const double *best = design->term[DIRECTION];
+    double least = CLEARLY_LESS * fit->residual_squares;
+    double presliding = (array_max(experiment->position, experiment->rows) -
+                         array_min(experiment->position, experiment->rows)) /
+                        100;
+    for (int i = 0; i < TRIES; i++) {
+        design->term[DIRECTION] =
+            column_of(design, motion_dahl(design->arena, experiment, presliding));
+        if (solve(design, fit, residual) && fit->value[DIRECTION] > 0 &&
+            fit->residual_squares < least) {
+            least = fit->residual_squares;
+            best = design->term[DIRECTION];
+        }
+        presliding /= 2;
+    }
+    design->term[DIRECTION] = best;
+    solve(design, fit, residual);
 }
 
 // A step of Gauss and Newton on the last period, whose terms are fitted. Its derivative by the
@@ -326,12 +282,14 @@ static void fit_further_terms(Design *design, RegressionFit *fit, double *residu
 // A lag passes for more inertia: (m s^2 + b s) (1 + lag s) = b s + (m + b lag) s^2 + m lag s^3.
 // The jerk term gives the lag only roughly, for the give of the modes adds b / w^2 to it.
 static void take_out_lag(double jerk, RigidBody *body) {
-    static const double MOST_DOUBT = 0.4;
+    static const double MOST_DOUBT = 0.45;
+    static const double LONGEST_LAG_S = 1.5e-3; // of a driver; what seems longer is a frame mode
     double seen = body->inertia.value, viscous = body->viscous.value;
     if (!(seen > 0 && viscous > 0))
         return;
     double inertia = (seen + sqrt(clamp(square(seen) - 4 * viscous * jerk, 0, square(seen)))) / 2;
     double doubt = (seen - inertia) / 2 + square(viscous / (TWO_PI * USUAL_MODE_HZ)) / inertia;
+    inertia = fmax(inertia, seen - viscous * LONGEST_LAG_S);
     body->inertia = (Estimate){
         inertia, sqrt(square(body->inertia.std) + square(fmin(doubt, MOST_DOUBT * inertia)))};
 }
@@ -373,6 +331,8 @@ bool rigid_body_fit(const Experiment *experiment, BodyHints hints, RigidBody *bo
                            array_rms(design.term[ACCELERATION], design.rows.count) / TWO_PI;
         solved = solve(&design, &fit, residual);
         if (solved && experiment->moving) {
+            if (hints.presliding == 0)
+                try_preslidings(&design, &fit, residual);
             fit_cogging(&design, hints.cogging_period, &fit, residual, body);
             fit_further_terms(&design, &fit, residual, body);
         }
@@ -407,7 +367,7 @@ bool rigid_body_of_moves(const Experiment *experiment, BodyHints hints, RigidBod
 const double *rigid_body_linear_output(Arena *arena, const Experiment *experiment,
                                        const RigidBody *body, bool less_friction) {
     size_t rows = experiment->rows;
-    double *output = direction_of(arena, experiment);
+    double *output = motion_direction(arena, experiment);
     double coulomb = less_friction ? body->coulomb.value : 0;
     bool *still = NEW(arena, bool, rows);
     mark_standstill(experiment->position, rows, experiment->row_period_s,

@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     double cutoff_hz;      // what lies below it is used; always given
     double cogging_period; // is tried first
-    double presliding;     // of Dahl's friction; else it is Coulomb's
+    double presliding;     // of Dahl's friction; else Coulomb's, unless a presliding fits better
     const Plant *flexing;  // gives the lag, the delay and the modes between output and carriage
     size_t fewest_rows;    // of the fit, which has four in a period of the cut-off
 } BodyHints;
