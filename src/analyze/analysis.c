@@ -1,6 +1,7 @@
 #include "analyze/analysis.h"
 
 #include "analyze/diagnose.h"
+#include "analyze/mismatch.h"
 #include "analyze/path.h"
 
 static const double WINDOW_STEPS = 5;      // encoder steps, or deviations of noise if that is more
@@ -78,16 +79,11 @@ static void find_peaks(Arena *arena, AxisAnalysis *axis) {
     axis->peaks = name_peaks(arena, &context);
 }
 
-static void study(Arena *arena, AxisAnalysis *axis, size_t most_rows) {
+static void study(Arena *arena, AxisAnalysis *axis, size_t most_rows, bool known_configuration) {
     const Trace *trace = &axis->trace;
     axis->studied = studied_rows(axis, most_rows);
     axis->effort = study_effort(trace, &axis->motion, axis->studied);
-    if (axis->facts.kind == LOOP_UNKNOWN)
-        axis->facts.kind = axis->effort.drive;
-    if (isnan(axis->facts.integral_per_s))
-        axis->facts.integral_per_s = axis->effort.integral_per_s;
-    axis->tracking =
-        fit_tracking(arena, trace, &axis->motion, axis->studied, axis->facts.integral_per_s);
+    fit_tested_loop(arena, axis, known_configuration);
     axis->spectra = measure_spectra(arena, trace, &axis->motion, &axis->rest.quiet, axis->studied,
                                     axis->tracking.residual);
     if (!trace->excited) {
@@ -105,6 +101,7 @@ static bool analyze_axis(Arena *arena, const Axis *source, AnalysisOptions optio
                          size_t most_rows, AxisAnalysis *axis) {
     axis->name = source->name;
     axis->unit = position_unit(source, &axis->facts);
+    axis->output_has_unit = source->unit[ROLE_OUTPUT] != NULL;
     axis->output_unit = source->unit[ROLE_OUTPUT] ? source->unit[ROLE_OUTPUT] : "output units";
     axis->trace = trace_of(arena, source, axis->facts.encoder_step);
     if (axis->trace.error)
@@ -113,7 +110,7 @@ static bool analyze_axis(Arena *arena, const Axis *source, AnalysisOptions optio
                   square(axis->trace.resolution)))
         return false;
     measure(arena, axis, options);
-    study(arena, axis, most_rows);
+    study(arena, axis, most_rows, options.known_configuration);
     return true;
 }
 
@@ -157,13 +154,11 @@ bool analyze_capture(Arena *arena, const Capture *capture, Stage *const *stages,
 }
 
 WorstMove worst_move(const AxisAnalysis *axis) {
-    WorstMove worst = {NAN, NAN, NAN, 0};
+    WorstMove worst = {NAN, NAN, settling_of(&axis->trace, &axis->motion, axis->window)};
     for (size_t i = 0; i < axis->motion.moves.count; i++) {
         const MoveMeasures *move = &axis->moves[i];
         worst.overshoot = fmax(worst.overshoot, move->overshoot);
-        worst.settling_s = fmax(worst.settling_s, move->settling_s);
         worst.velocity_ripple = fmax(worst.velocity_ripple, move->velocity_ripple);
-        worst.settled += isfinite(move->settling_s);
     }
     return worst;
 }

@@ -13,8 +13,9 @@ enum { STUDIED_ROWS = 1 << 19, LEAST_ANALYSED_ROWS = 3 };
 
 // A number that is not given is NaN.
 typedef struct {
-    double window;     // for settling, in position units
-    double exposure_s; // for the moving average and deviation
+    double window;            // for settling, in position units
+    double exposure_s;        // for the moving average and deviation
+    bool known_configuration; // it made the capture, as in a simulation, and needs no test
 } AnalysisOptions;
 
 typedef struct {
@@ -24,11 +25,15 @@ typedef struct {
     const char *evidence;
     const char *keys, *advice; // `keys` may be NULL
     double proposed;           // a value for the first key, or NaN
+    const char *change;        // "raise" or "lower" for a feedforward, else NULL
+    ErrorSum expected; // on the fitted loop once that is right; no rows where it was not simulated
 } Diagnosis;
 
 typedef struct {
     const char *name, *unit, *output_unit;
+    bool output_has_unit;
     Facts facts;
+    const char *mismatch; // why the configured loop cannot have made the capture, or NULL
     Trace trace;
     Motion motion;
     ErrorSum error;
@@ -45,7 +50,8 @@ typedef struct {
     AxisSpectra spectra;
     Oscillation ringing, hunting;
     Peaks peaks;
-    LIST(Diagnosis) diagnoses; // the most serious first
+    const double *expected_error; // over `studied`, with all the feedforward advised; or NULL
+    LIST(Diagnosis) diagnoses;    // the most serious first
 } AxisAnalysis;
 
 // Two or three positioners of one group that move together.
@@ -75,8 +81,8 @@ bool analyze_capture(Arena *arena, const Capture *capture, Stage *const *stages,
 
 // The worst of an axis's moves.
 typedef struct {
-    double overshoot, settling_s, velocity_ripple;
-    size_t settled; // moves; with fewer than all, the settling time is that of the worst of them
+    double overshoot, velocity_ripple;
+    Settling settling;
 } WorstMove;
 
 WorstMove worst_move(const AxisAnalysis *axis);

@@ -6,9 +6,14 @@
 
 static const double COMPARABLE = 0.1;  // motions that differ by more are other motions
 static const double SETTLING_ROWS = 2; // of slack
+static const double SAME_FIGURE = 1e-9;
+
+double compared_figure(const Performance *run, Score score) {
+    return score == SCORE_SETTLING ? run->settled_time_s : run->score[score];
+}
 
 static double badness(const Performance *run, Score by) {
-    double value = run->score[by];
+    double value = compared_figure(run, by);
     return isnan(value) ? INFINITY : by == SCORE_VARIANCE_INDEX ? -value : value;
 }
 
@@ -108,20 +113,49 @@ static bool is_setback(const Setback *setback) {
     if (setback->score == SCORE_SETTLING && old->settled_moves > 0 &&
         run->settled_moves * old->task[TASK_MOVES] < old->settled_moves * run->task[TASK_MOVES])
         return true;
-    return run->score[setback->score] > setback->allowed;
+    return compared_figure(run, setback->score) > setback->allowed;
+}
+
+static bool is_redefined(const Performance *run, const Performance *old, Score score) {
+    bool by_move = score == SCORE_OVERSHOOT || score == SCORE_SETTLING || score == SCORE_RIPPLE ||
+                   score == SCORE_ITAE;
+    return old->outdated &&
+           (run->mended || score == SCORE_JITTER || score == SCORE_VARIANCE_INDEX ||
+            (by_move && run->task[TASK_MOVES] != old->task[TASK_MOVES]));
+}
+
+// Two recordings do not share these to nine digits.
+static bool is_same_recording(const Performance *run, const Performance *old) {
+    return fabs(run->score[SCORE_PEAK] / old->score[SCORE_PEAK] - 1) < SAME_FIGURE &&
+           (fabs(run->score[SCORE_RMS] / old->score[SCORE_RMS] - 1) < SAME_FIGURE ||
+            (run->mended && strcmp(run->file, old->file) == 0));
+}
+
+static void add_setback(Arena *arena, Setback setback, BaselineCheck *check, Findings *findings) {
+    const Performance *run = setback.run, *old = setback.baseline;
+    if (!setback.redefined || !is_same_recording(run, old))
+        LIST_PUSH(arena, &check->setbacks, setback);
+    else
+        findings_add(findings, SEVERITY_NOTE, "figure-corrected",
+                     "%s: \"%s\" is %.4g, not the baseline's %.4g. That is a correction and no "
+                     "regression: the recording is the same, and an earlier stagelab measured it.",
+                     run->name, SCORE_NAMES[setback.score].word,
+                     compared_figure(run, setback.score), compared_figure(old, setback.score));
 }
 
 static void check_run(Arena *arena, const Performance *run, const Performance *old,
                       const double *tolerances, BaselineCheck *check, Findings *findings) {
     for (Score score = 0; score < SCORE_COUNT; score++) {
-        if (isnan(tolerances[score]) || isnan(old->score[score]))
+        if (isnan(tolerances[score]) || isnan(compared_figure(old, score)))
             continue;
         double factor = 1 + (score == SCORE_VARIANCE_INDEX ? -1 : 1) * tolerances[score];
-        Setback setback = {run, old, score, factor * old->score[score] + slack(old, score)};
+        Setback setback = {run, old, score,
+                           factor * compared_figure(old, score) + slack(old, score),
+                           is_redefined(run, old, score)};
         bool other_window = score == SCORE_SETTLING && fabs(run->window / old->window - 1) > 1e-6;
         if (!other_window && is_setback(&setback))
-            LIST_PUSH(arena, &check->setbacks, setback);
-        else if (other_window || isnan(run->score[score]))
+            add_setback(arena, setback, check, findings);
+        else if (other_window || isnan(compared_figure(run, score)))
             findings_add(findings, SEVERITY_WARNING, "not-checked",
                          "%s: \"%s\" is not checked: %s.", run->name, SCORE_NAMES[score].word,
                          other_window ? "the baseline has another window"
@@ -143,6 +177,11 @@ BaselineCheck check_baseline(Arena *arena, const Runs *runs, const Runs *baselin
         check.matched++;
         check.motions_differ |= warn_if_different(run, old, "its baseline", findings);
         check_run(arena, run, old, tolerances, &check, findings);
+        if (old->outdated && !findings_find(findings, "baseline-outdated"))
+            findings_add(
+                findings, SEVERITY_NOTE, "baseline-outdated",
+                "An earlier stagelab made the baseline. Its jitter may include settling tails, "
+                "which would hide a real rise: make the baseline again from its capture.");
     }
     return check;
 }

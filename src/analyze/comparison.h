@@ -5,6 +5,10 @@
 
 typedef LIST(Performance) Runs;
 
+// What runs are compared by: the score, but for settling the time of the moves that do settle,
+// since how many do is compared first.
+double compared_figure(const Performance *run, Score score);
+
 // Best first; a run without the figure comes last, and equal runs keep their order.
 void rank_runs(Runs *runs, Score by);
 
@@ -15,6 +19,7 @@ typedef struct {
     const Performance *run, *baseline;
     Score score;
     double allowed; // the worst value that would have passed
+    bool redefined; // the baseline measured it in another way, so it may be no real change
 } Setback;
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "analyze/diagnose.h"
 
+#include "analyze/advice.h"
 #include "analyze/backlash.h"
 #include "analyze/saturation.h"
 #include "base/text.h"
@@ -17,7 +18,6 @@ static const double LEAST_PLAY_SHARE = 0.02, PLAINLY_FRICTION = 0.6;
 static const double NOTED_PEAK_STEPS = 2;  // RMS: a small share, but worth a note
 static const double NONLINEAR_SHARE = 0.2; // beyond it, saturation leaves no linear fit to trust
 static const double NEAR_FATAL = 0.5;
-static const double TRUSTED_FIT = 0.8; // share explained, for a value to be proposed
 
 typedef struct {
     Arena *arena;
@@ -32,10 +32,14 @@ static Diagnosis *report(Examiner *examiner, Fault fault, double share, const ch
     const char *evidence = text_vformat(examiner->arena, format, arguments);
     va_end(arguments);
     AxisAnalysis *axis = examiner->axis;
-    Remedy remedy = fault_remedy(fault, axis->facts.kind);
+    bool lags = (int)fault >= (int)TERM_JERK || axis->tracking.term[fault].coefficient > 0;
+    Remedy remedy = fault_remedy(examiner->arena, fault,
+                                 axis->facts.known_open ? LOOP_OPEN : axis->facts.kind, lags);
+    const char *change = lags ? "raise" : "lower";
     LIST_PUSH(examiner->arena, &axis->diagnoses,
               (Diagnosis){fault, SEVERITY_WARNING, axis->trace.error ? clamp(share, 0, 1) : NAN,
-                          evidence, remedy.keys, remedy.advice, NAN});
+                          evidence, remedy.keys, remedy.advice, NAN,
+                          .change = remedy.feedforward ? change : NULL});
     return &axis->diagnoses.items[axis->diagnoses.count - 1];
 }
 
@@ -112,18 +116,6 @@ static bool check_backlash(Examiner *examiner) {
     return true;
 }
 
-// The feedback supplies KP times the error before the integrator takes over.
-static void propose_feedforward(Examiner *examiner, Term term, Diagnosis *diagnosis) {
-    const AxisAnalysis *axis = examiner->axis;
-    double present = axis->facts.feedforward[term];
-    double value = present + axis->facts.kp * axis->tracking.term[term].coefficient;
-    if (!axis->tracking.gains_agree || axis->tracking.explained < TRUSTED_FIT || !(value >= 0))
-        return;
-    diagnosis->proposed = value;
-    diagnosis->advice = text_format(examiner->arena, "%s The fit puts it near %.3g; it is %.4g.",
-                                    diagnosis->advice, value, present);
-}
-
 // The coefficient times w^2 is the share of the mass that the feedforward misses.
 static double missed_mass(const Tracking *fit) {
     return fit->term[TERM_ACCELERATION].coefficient * square(fit->loop.natural_rad_s);
@@ -139,7 +131,7 @@ static void allow_for_velocity_drive(Examiner *examiner, Diagnosis *diagnosis) {
     if (fit->loop.damping > BEYOND_PID_DAMPING && fit->loop.integral_per_s > 1)
         diagnosis->severity = SEVERITY_NOTE;
     diagnosis->advice =
-        "Such a lag is normal where the driver takes a velocity command; on any other, adjust "
+        "Such a lag is normal where the driver takes a velocity command; on any other, raise "
         "KFeedForwardAcceleration. --config or the output would tell.";
 }
 
@@ -150,13 +142,8 @@ static void report_term(Examiner *examiner, Term term) {
     Diagnosis *diagnosis = report(
         examiner, (Fault)term, fit->share, "The error follows %s: the stage %s, by %.3g %s RMS",
         NAMES[term], fit->coefficient > 0 ? "lags" : "runs ahead", fit->rms, examiner->unit);
-    propose_feedforward(examiner, term, diagnosis);
     if (axis->facts.known_open || axis->facts.kind == LOOP_POSITION)
         diagnosis->severity = SEVERITY_NOTE;
-    if (axis->facts.known_open) {
-        diagnosis->keys = NULL;
-        diagnosis->advice = "The loop is open, so no gain will change that.";
-    }
     if (term == TERM_ACCELERATION)
         allow_for_velocity_drive(examiner, diagnosis);
     if (term == TERM_ACCELERATION && !axis->tracking.gains_agree &&
@@ -226,6 +213,18 @@ static bool has(const AxisAnalysis *axis, Fault fault) {
     return false;
 }
 
+// The weaker lines of the same kind, as " (less every 6 and 3)".
+static const char *other_periods(Examiner *examiner, const Peak *first) {
+    const Peaks *peaks = &examiner->axis->peaks;
+    Text text = {.arena = examiner->arena};
+    for (const Peak *peak = first + 1; peak < peaks->items + peaks->count; peak++)
+        if (peak->kind == first->kind)
+            text_printf(&text, "%s%.3g", text.size ? ", " : " (less at ", peak->period);
+    if (text.size)
+        text_printf(&text, ")");
+    return text_string(&text);
+}
+
 static Diagnosis *report_peak(Examiner *examiner, Fault fault, const Peak *peak) {
     const char *unit = examiner->unit;
     const char *at_rest = peak->rest_share >= LEAST_REST_SHARE && peak->share < peak->rest_share / 2
@@ -247,9 +246,13 @@ static Diagnosis *report_peak(Examiner *examiner, Fault fault, const Peak *peak)
                       "A ripple of %.3g %s RMS is either a vibration at %.4g Hz, or cogging or "
                       "interpolation error every %.4g %s",
                       peak->rms, unit, peak->frequency_hz, peak->period, unit);
-    return report(examiner, fault, peak->share, "%s: %.3g %s RMS repeats every %.4g %s, and %s",
-                  fault == FAULT_COGGING ? "Cogging" : "Encoder interpolation error", peak->rms,
-                  unit, peak->period, unit, peak->basis);
+    const char *cause = fault != FAULT_COGGING ? "Encoder interpolation error"
+                        : examiner->axis->facts.magnet_period > 0
+                            ? "Cogging"
+                            : "Cogging, from a motor's magnets or a screw's lead";
+    return report(examiner, fault, peak->share, "%s: %.3g %s RMS repeats every %.4g %s%s, and %s",
+                  cause, peak->rms, unit, peak->period, unit, other_periods(examiner, peak),
+                  peak->basis);
 }
 
 // One diagnosis for each kind, from its strongest peak.
@@ -311,4 +314,5 @@ void diagnose(Arena *arena, AxisAnalysis *axis) {
     }
     if (axis->diagnoses.count)
         qsort(axis->diagnoses.items, axis->diagnoses.count, sizeof(Diagnosis), by_weight);
+    try_advice(arena, axis);
 }

@@ -21,9 +21,11 @@ static LoopKind drive_of(const RegressionFit *fit) {
 
 // Fits output = KP e + KI (sum of e) T + differences of e + feedforward. It counts only when the
 // feedback terms explain nearly all that the feedforward leaves.
-static double integral_rate(Arena *arena, const Trace *trace, const Motion *motion, Span span) {
+static void fit_gains(Arena *arena, const Trace *trace, const Motion *motion, Span span,
+                      Effort *effort) {
     enum {
-        INTEGRAL = BY_COUNT,
+        JERK = BY_COUNT, // a notch delays the feedforward
+        INTEGRAL,
         PROPORTIONAL,
         DIFFERENCE,
         DIFFERENCES = 3,
@@ -33,8 +35,8 @@ static double integral_rate(Arena *arena, const Trace *trace, const Motion *moti
     // Rates worked out from the setpoint are a little off in time, and that would pass for
     // feedback.
     if (!e || trace->period_s == 0 || !trace->velocity || !trace->acceleration)
-        return NAN;
-    Regression *with = regression_new(arena, TERMS), *without = regression_new(arena, BY_COUNT);
+        return;
+    Regression *with = regression_new(arena, TERMS), *without = regression_new(arena, INTEGRAL);
     size_t stride = span_rows(span) / PROBES | 1;
     const Move *move = motion->moves.items, *last = move + motion->moves.count - 1;
     double integral = 0;
@@ -42,9 +44,13 @@ static double integral_rate(Arena *arena, const Trace *trace, const Motion *moti
         while (move < last && row >= move->next)
             move++;
         double direction = row > move->start && row < move->stop ? sign_of(move->distance) : 0;
-        double terms[TERMS] = {
-            direction, trace_velocity(trace, row), trace_acceleration(trace, row), 1, integral,
-            e[row]};
+        double terms[TERMS] = {direction,
+                               trace_velocity(trace, row),
+                               trace_acceleration(trace, row),
+                               1,
+                               trace->acceleration[row] - trace->acceleration[row - 1],
+                               integral,
+                               e[row]};
         for (size_t i = 0; i < DIFFERENCES; i++)
             terms[DIFFERENCE + i] = e[row - i] - e[row - i - 1];
         regression_add(with, terms, trace->output[row]);
@@ -56,8 +62,9 @@ static double integral_rate(Arena *arena, const Trace *trace, const Motion *moti
         pid.residual_squares > UNEXPLAINED_FEEDBACK * rest.residual_squares ||
         !(pid.std[PROPORTIONAL] < GAIN_DOUBT * pid.value[PROPORTIONAL]) ||
         !(pid.std[INTEGRAL] < GAIN_DOUBT * pid.value[INTEGRAL]))
-        return NAN;
-    return pid.value[INTEGRAL] / pid.value[PROPORTIONAL];
+        return;
+    effort->kp = pid.value[PROPORTIONAL];
+    effort->integral_per_s = pid.value[INTEGRAL] / effort->kp;
 }
 
 static bool commands_position(const Trace *trace, Span span) {
@@ -74,9 +81,9 @@ static bool commands_position(const Trace *trace, Span span) {
 
 Effort study_effort(const Trace *trace, const Motion *motion, Span span) {
     if (!trace->output)
-        return (Effort){NAN, LOOP_UNKNOWN, NAN};
+        return (Effort){NAN, LOOP_UNKNOWN, NAN, NAN};
     if (commands_position(trace, span))
-        return (Effort){NAN, LOOP_POSITION, NAN};
+        return (Effort){NAN, LOOP_POSITION, NAN, NAN};
     Arena scratch = {0};
     Regression *regression = regression_new(&scratch, BY_COUNT);
     size_t stride = span_rows(span) / PROBES | 1;
@@ -91,10 +98,12 @@ Effort study_effort(const Trace *trace, const Motion *motion, Span span) {
                            trace->output[row]);
     }
     RegressionFit fit;
-    Effort effort = {NAN, LOOP_UNKNOWN, NAN};
-    if (regression_solve(regression, &fit))
-        effort = (Effort){fit.value[BY_DIRECTION], drive_of(&fit),
-                          integral_rate(&scratch, trace, motion, span)};
+    Effort effort = {NAN, LOOP_UNKNOWN, NAN, NAN};
+    if (regression_solve(regression, &fit)) {
+        effort.coulomb = fit.value[BY_DIRECTION];
+        effort.drive = drive_of(&fit);
+        fit_gains(&scratch, trace, motion, span, &effort);
+    }
     arena_free(&scratch);
     return effort;
 }

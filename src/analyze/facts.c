@@ -6,6 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+static const double LASTING_INTEGRAL_S = 10;    // longer than moves take
+static const double AMPLE_INTEGRAL_LIMIT = 0.3; // KS; real files have 0.5 to 0.8
+
 // Only what the user's files say: a default would pass for knowledge.
 static double given(Stage *stage, const char *key) {
     return key && stage_has(stage, key) ? stage_number(stage, key) : NAN;
@@ -45,6 +48,8 @@ static LoopKind kind_of_law(const Law *law) {
         return LOOP_XCD;
     if (strcasestr(law->name, "Agito"))
         return LOOP_AGITO;
+    if (law_key_index(law, "ObserverFrequency") >= 0)
+        return LOOP_OBSERVER;
     switch (law->drive) {
     case DRIVE_VELOCITY:
         return LOOP_VELOCITY;
@@ -55,6 +60,17 @@ static LoopKind kind_of_law(const Law *law) {
     default:
         return LOOP_ACCELERATION;
     }
+}
+
+static void read_gain_shapes(Stage *stage, Facts *facts) {
+    static const char *const BOOSTS[] = {"GKP", "GKI", "GKD"};
+    facts->gain_reach = fmax(given(stage, "KForm"), 0);
+    for (size_t i = 0; facts->gain_reach > 0 && i < COUNT_OF(BOOSTS); i++) {
+        double factor = isnan(given(stage, BOOSTS[i])) ? 1 : fmax(1 + given(stage, BOOSTS[i]), 0.1);
+        facts->gain_swing = fmax(facts->gain_swing, fmax(factor, 1 / factor) - 1);
+    }
+    facts->weak_integral = given(stage, "IntegrationTime") < LASTING_INTEGRAL_S ||
+                           given(stage, "KS") < AMPLE_INTEGRAL_LIMIT;
 }
 
 static void read_law(Stage *stage, const Law *law, Facts *facts) {
@@ -72,6 +88,8 @@ static void read_law(Stage *stage, const Law *law, Facts *facts) {
     if (strncmp(law->name, "PID", 3) != 0)
         return;
     facts->kp = positive(stage, "KP");
+    facts->kd = given(stage, "KD");
+    read_gain_shapes(stage, facts);
     facts->integral_per_s = given(stage, "KI") / facts->kp;
     for (size_t i = 0; i < COUNT_OF(FEEDFORWARDS); i++)
         if (law_key_index(law, FEEDFORWARDS[i]) >= 0)
@@ -97,6 +115,7 @@ Facts facts_of(Stage *stage, const Capture *capture) {
                    .scale_pitch = positive(stage, "EncoderScalePitch"),
                    .magnet_period = positive(stage, "MagneticTrackPeriod"),
                    .kp = NAN,
+                   .kd = NAN,
                    .integral_per_s = NAN,
                    .feedforward = {NAN, NAN, NAN}};
     const Law *law =
@@ -112,4 +131,9 @@ Facts facts_of(Stage *stage, const Capture *capture) {
     for (size_t i = 0; i < COUNT_OF(FATAL) && isnan(facts.fatal_error); i++)
         facts.fatal_error = positive(stage, FATAL[i]);
     return facts;
+}
+
+const Unit *unit_of_position(const char *name) {
+    const Unit *unit = unit_named(name);
+    return unit || !name ? unit : unit_spelled(name);
 }

@@ -78,6 +78,11 @@ Lock lock_by_rest(const PeakContext *context, double frequency_hz, double power)
     return unseen ? LOCK_POSITION : LOCK_UNKNOWN;
 }
 
+bool speed_changes(const PassGroup *group) {
+    return group->over_position.bin_width * group->speed / group->over_time.bin_width >
+           1 + OTHER_SPEED;
+}
+
 // Tries the evidence from the strongest to the weakest.
 Lock find_lock(const PeakContext *context, const PassGroup *group, Hump hump, const char **basis) {
     double frequency_hz = hump.frequency * group->speed;
@@ -96,8 +101,7 @@ Lock find_lock(const PeakContext *context, const PassGroup *group, Hump hump, co
     *basis = "it keeps its period while the speed changes";
     double power = spectrum_line_power(&group->over_position, hump.frequency);
     double timed = spectrum_strongest_line(&group->over_time, 0.5 * frequency_hz, frequency_hz);
-    double travelled = group->over_position.bin_width * group->speed / group->over_time.bin_width;
-    if (travelled > 1 + OTHER_SPEED) // the mean speed is well below the highest
+    if (speed_changes(group))
         return power > SHARPER * timed ? LOCK_POSITION : LOCK_TIME;
     if (rings_at(context, frequency_hz))
         return LOCK_TIME;

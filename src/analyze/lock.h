@@ -10,6 +10,8 @@ typedef enum { LOCK_UNKNOWN, LOCK_TIME, LOCK_POSITION } Lock; // from the weakes
 
 // For a hump in a group's spectrum over position. `basis` gets the reason for LOCK_POSITION.
 Lock find_lock(const PeakContext *context, const PassGroup *group, Hump hump, const char **basis);
+// Whether the mean speed of its passes is well below the highest.
+bool speed_changes(const PassGroup *group);
 // By whether a line of that power is there at rest.
 Lock lock_by_rest(const PeakContext *context, double frequency_hz, double power);
 

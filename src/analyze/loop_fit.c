@@ -56,8 +56,19 @@ double loop_fit_without(const LoopFit *fit, unsigned dropped) {
     return solve(fit, dropped, value);
 }
 
+double loop_fit_with(const LoopFit *fit, double acceleration, double velocity) {
+    const double given[] = {[TERM_ACCELERATION] = acceleration, [TERM_VELOCITY] = velocity};
+    LoopFit rest = *fit;
+    for (size_t i = 0; i < COUNT_OF(given); i++) {
+        rest.error_squares += given[i] * (given[i] * fit->products[i][i] - 2 * rest.with_error[i]);
+        for (size_t j = 0; j < COLUMN_COUNT; j++)
+            rest.with_error[j] -= given[i] * fit->products[max_size(i, j)][min_size(i, j)];
+    }
+    return loop_fit_without(&rest, 1U << TERM_ACCELERATION | 1U << TERM_VELOCITY);
+}
+
 // The terms are taken to have stood at their first values for ever.
-static LoopFit fit_shape(const LoopRecord *record, LoopShape loop) {
+LoopFit loop_fit_shape(const LoopRecord *record, LoopShape loop) {
     LoopFit fit = {.loop = loop};
     LoopFilter filter = loop_filter(loop, record->spacing_s);
     bool integrates = loop.integral_per_s > 0;
@@ -103,7 +114,7 @@ static double try_shape(Search *search, LoopShape loop) {
                                                         : search->integral_per_s;
     loop.natural_rad_s = fmax(loop.natural_rad_s, loop.integral_per_s / loop.damping);
     loop.natural_rad_s = fmax(loop.natural_rad_s, loop.integral_per_s * loop.damping);
-    LoopFit fit = fit_shape(search->record, loop);
+    LoopFit fit = loop_fit_shape(search->record, loop);
     double lag_s = isinf(search->overdamped_lag_s) ? 0 : 2 * loop.damping / loop.natural_rad_s;
     fit.cost = fit.residual_squares +
                (CHARGE_PER_S * fmax(lag_s - USUAL_LAG_S, 0) + TIE_CHARGE_PER_S * lag_s) *
@@ -129,8 +140,7 @@ static void refine(Search *search) {
     nelder_mead(&simplex, start); // try_shape keeps the best
 }
 
-// Under a sine, jerk is velocity by another name, and would hide it.
-static void drop_spare_jerk(LoopFit *fit) {
+void loop_fit_drop_spare_jerk(LoopFit *fit) {
     if (loop_fit_without(fit, 1U << TERM_JERK) > SPARE_JERK * fit->residual_squares)
         return;
     fit->products[TERM_JERK][TERM_JERK] = 0;
@@ -139,7 +149,7 @@ static void drop_spare_jerk(LoopFit *fit) {
 
 LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double overdamped_lag_s) {
     if (record->spacing_s == 0)
-        return fit_shape(record, (LoopShape){0, NAN, NAN});
+        return loop_fit_shape(record, (LoopShape){0, NAN, NAN});
     double fastest = 8 / record->spacing_s, slowest = fmin(10, fastest / 10);
     Search search = {record, integral_per_s, slowest, fastest, overdamped_lag_s, {.cost = NAN}};
     for (int i = 0; i < FREQUENCY_STARTS; i++) {
@@ -148,6 +158,6 @@ LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double overdam
             try_shape(&search, (LoopShape){0.4 * natural * pow(0.2, j), natural, 0.7});
     }
     refine(&search);
-    drop_spare_jerk(&search.best);
+    loop_fit_drop_spare_jerk(&search.best);
     return search.best;
 }

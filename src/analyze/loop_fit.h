@@ -43,5 +43,11 @@ typedef struct {
 // The best loop with this integral rate (NaN for any). It is overdamped only while its lag,
 // 2 z / w, stays within `overdamped_lag_s`.
 LoopFit loop_fit(const LoopRecord *record, double integral_per_s, double overdamped_lag_s);
+// The best coefficients for one loop.
+LoopFit loop_fit_shape(const LoopRecord *record, LoopShape loop);
+// Under a sine, jerk is velocity by another name, and would hide it.
+void loop_fit_drop_spare_jerk(LoopFit *fit);
+// The residual squares when these two coefficients are given.
+double loop_fit_with(const LoopFit *fit, double acceleration, double velocity);
 // The residual squares when the columns in the bit mask `dropped` are left out.
 double loop_fit_without(const LoopFit *fit, unsigned dropped);

@@ -1,6 +1,8 @@
 #include "analyze/measures.h"
 
-enum { LEAST_HELD_ROWS = 3, LEAST_QUIET_ROWS = 16 };
+#include "analyze/quiet.h"
+
+enum { LEAST_HELD_ROWS = 3 };
 // An oscillation passes through any window: to count as settled the error must be seen to stay
 // for this share of the time that it took.
 static const double LEAST_HELD_SHARE = 0.1;
@@ -53,7 +55,7 @@ MoveSummary summarize_move(const double *error, size_t rows, size_t stop_row, do
                          done ? (double)(settled - stop_row) * period_s : NAN};
 }
 
-double settling_time(const Trace *trace, const Move *move, double window) {
+static double settling_time(const Trace *trace, const Move *move, double window) {
     size_t settled;
     if (!settles(trace->error, move_rest(move), window, &settled))
         return NAN;
@@ -106,6 +108,20 @@ static double velocity_ripple(const Trace *trace, Span cruise) {
     return sqrt(squares / (double)(span_rows(cruise) - base)) / fabs(nominal);
 }
 
+Settling settling_of(const Trace *trace, const Motion *motion, double window) {
+    Settling all = {.of_settled_s = NAN};
+    for (size_t i = 0; trace->error && i < motion->moves.count; i++) {
+        const Move *move = &motion->moves.items[i];
+        double time_s = settling_time(trace, move, window);
+        all.of_settled_s = fmax(all.of_settled_s, time_s);
+        all.settled += isfinite(time_s);
+        all.unsettled += isnan(time_s) && span_rows(move_rest(move)) > LEAST_HELD_ROWS &&
+                         !isnan(trace_time(trace, 0));
+    }
+    all.worst_s = all.unsettled ? NAN : all.of_settled_s;
+    return all;
+}
+
 MoveMeasures measure_move(const Trace *trace, const Motion *motion, const Move *move,
                           double window) {
     MoveMeasures measures = {.overshoot = NAN, .settling_s = NAN};
@@ -119,36 +135,12 @@ MoveMeasures measure_move(const Trace *trace, const Motion *motion, const Move *
     return measures;
 }
 
-Line fit_line(const double *x, size_t count) {
-    double n = (double)count, middle = (n - 1) / 2, sum = 0, moment = 0;
-    for (size_t i = 0; i < count; i++) {
-        sum += x[i] - x[0];
-        moment += ((double)i - middle) * (x[i] - x[0]);
-    }
-    double slope = count > 1 ? 12 * moment / (n * (n * n - 1)) : 0;
-    return (Line){x[0] + sum / n - slope * middle, slope};
-}
-
-static Spans quiet_spans(Arena *arena, const Trace *trace, const Motion *motion) {
-    Spans quiet = {0};
-    Span before = {0, motion->moves.count ? motion->moves.items[0].start : trace->rows};
-    if (span_rows(before) >= LEAST_QUIET_ROWS)
-        LIST_PUSH(arena, &quiet, before);
-    for (size_t i = 0; i < motion->moves.count; i++) {
-        Span rest = move_rest(&motion->moves.items[i]);
-        rest.first += span_rows(rest) / 2;
-        if (span_rows(rest) >= LEAST_QUIET_ROWS)
-            LIST_PUSH(arena, &quiet, rest);
-    }
-    return quiet;
-}
-
 RestMeasures measure_rest(Arena *arena, const Trace *trace, const Motion *motion) {
     RestMeasures rest = {
         .jitter_rms = NAN, .jitter_peak_to_peak = NAN, .drift_per_s = NAN, .mean_error = NAN};
     if (!trace->deviation)
         return rest;
-    rest.quiet = quiet_spans(arena, trace, motion);
+    rest.quiet = find_quiet(arena, trace, motion, &rest.tails);
     double squares = 0, sum = 0;
     size_t longest = 0;
     for (size_t i = 0; i < rest.quiet.count; i++) {

@@ -1,6 +1,7 @@
 // The figures of a move, a rest and a scan. One that the data does not give is NaN.
 #pragma once
 
+#include "analyze/line.h"
 #include "analyze/moves.h"
 
 typedef struct {
@@ -45,18 +46,18 @@ typedef struct {
 MoveMeasures measure_move(const Trace *trace, const Motion *motion, const Move *move,
                           double window);
 
-// For a trace with an error.
-double settling_time(const Trace *trace, const Move *move, double window);
+typedef struct {
+    size_t settled, unsettled; // a move with no rest after it is neither
+    double worst_s;            // not known while a move is unsettled
+    double of_settled_s;       // the longest of those that are known
+} Settling;
+
+Settling settling_of(const Trace *trace, const Motion *motion, double window);
 
 typedef struct {
-    double intercept, slope; // at the first row; a row
-} Line;
-
-Line fit_line(const double *x, size_t count);
-
-typedef struct {
-    Spans quiet; // before the first move, and the later half of every other rest
+    Spans quiet; // before the first move, and the ends of the other rests
     size_t rows;
+    size_t tails; // rests that are left out, since their move has not died away
     double jitter_rms, jitter_peak_to_peak; // about each stretch's own straight line
     double drift_per_s;                     // of the position, in the longest stretch
     double mean_error;

@@ -1,6 +1,6 @@
 #include "analyze/moves.h"
 
-enum { LEAST_CRUISE_ROWS = 8 };
+enum { LEAST_CRUISE_ROWS = 8, MOST_STRAGGLERS = 12 };
 static const double RESIDUE = 1e-7;    // of the peak speed: a stage at rest shows 4e-16, not 0
 static const double NOISE_MARGIN = 6;  // deviations of noise that are not yet motion
 static const double DIP = 0.05;        // slowing to this share of the speed parts two moves
@@ -38,6 +38,25 @@ static void fit_ends(const Trace *trace, size_t earliest, double direction, Move
         move->stop--;
 }
 
+// In whole counts, a move ends with single counts ever further apart, too slow to show in the
+// velocity. Returns the row of the last, looking from `row` towards `bound`.
+static size_t last_count(const Trace *trace, size_t row, size_t bound, double direction) {
+    double patience = 2 * (double)trace->velocity_reach, way = bound > row ? 1 : -1;
+    for (size_t at = row, counts = 0; at != bound && counts < MOST_STRAGGLERS;) {
+        at = bound > at ? at + 1 : at - 1;
+        double gap = fabs((double)at - (double)row);
+        double ahead = way * direction * (trace->guide[at] - trace->guide[row]) / trace->step;
+        if (gap > patience || fabs(ahead) > 1.5)
+            break;
+        if (ahead > 0.5) {
+            patience = fmax(patience, 4 * gap);
+            row = at;
+            counts++;
+        }
+    }
+    return row;
+}
+
 static void add_move(Finder *finder, Span rows, double direction, double peak_speed) {
     const Trace *trace = finder->trace;
     Motion *motion = finder->motion;
@@ -52,6 +71,11 @@ static void add_move(Finder *finder, Span rows, double direction, double peak_sp
     move.distance = trace->guide[move.stop] - trace->guide[move.start];
     if (direction * move.distance <= LEAST_NOISES * fmax(trace->guide_noise, trace->guide_rounding))
         return;
+    if (trace->counted && trace->setpoint && !trace->velocity) {
+        move.start = last_count(trace, move.start, earliest, direction);
+        move.stop = last_count(trace, move.stop, trace->rows - 1, direction);
+        move.distance = trace->guide[move.stop] - trace->guide[move.start];
+    }
     move.cut_start = move.start == 0 && fabs(trace_velocity(trace, 0)) > DIP * peak_speed;
     move.cut_stop =
         move.stop == trace->rows - 1 && fabs(trace_velocity(trace, move.stop)) > DIP * peak_speed;

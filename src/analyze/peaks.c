@@ -1,9 +1,8 @@
 #include "analyze/peaks.h"
 
+#include "analyze/harmonics.h"
 #include "analyze/lock.h"
-#include "base/text.h"
 #include "base/units.h"
-#include "base/words.h"
 
 #include <stdlib.h>
 
@@ -40,15 +39,17 @@ static int harmonic_of(double period, double cycles, double bin_width, int highe
     return matches && order >= 1 && order <= highest ? (int)order : 0;
 }
 
+// A degree counts as a millimetre, and so does a unit that is not stated.
 static PeakKind kind_by_size(const PeakContext *context, double period) {
-    double mm = period; // a degree counts as a millimetre, and so does any other unit
-    if (word_matches("m|um|µm|nm|pm", context->unit))
-        mm *= unit_factor(unit_spelled(context->unit), &MILLIMETRE);
-    else if (text_same(context->unit, "rad"))
-        mm *= round_to_digits(1 / DEGREE.size, 3);
-    bool counts = mm == period && context->trace->step == 1;
-    return (counts ? period <= LONGEST_PITCH_COUNTS : mm <= LONGEST_PITCH_MM) ? PEAK_INTERPOLATION
-                                                                              : PEAK_COGGING;
+    const Unit *unit = unit_of_position(context->unit);
+    double longest = LONGEST_PITCH_MM;
+    if (context->facts->scale_pitch > 0)
+        longest = (1 + PITCH_MATCH) * context->facts->scale_pitch;
+    else if (unit && (unit->kind == UNIT_LENGTH || unit->kind == UNIT_ANGLE))
+        longest /= unit_factor(unit, unit->kind == UNIT_LENGTH ? &MILLIMETRE : &DEGREE);
+    else if ((unit && unit->kind == UNIT_COUNT) || context->trace->step == 1)
+        longest = LONGEST_PITCH_COUNTS;
+    return period <= longest ? PEAK_INTERPOLATION : PEAK_COGGING;
 }
 
 // False for a hump that belongs to the spectrum over time.
@@ -62,7 +63,8 @@ static bool name_over_position(const PeakContext *context, const PassGroup *grou
     if (harmonic_of(context->facts->scale_pitch, hump.frequency, bin_width, 4)) {
         peak->kind = PEAK_INTERPOLATION;
         peak->basis = "EncoderScalePitch is a whole number of its periods";
-    } else if (harmonic_of(context->facts->magnet_period, hump.frequency, bin_width, 6)) {
+    } else if (harmonic_of(context->facts->magnet_period, hump.frequency, bin_width,
+                           HIGHEST_HARMONIC)) {
         peak->kind = PEAK_COGGING;
         peak->basis = "MagneticTrackPeriod is a whole number of its periods";
     } else if (lock == LOCK_UNKNOWN) {
@@ -103,6 +105,27 @@ static void add_position_peaks(Arena *arena, const PeakContext *context, const P
         known->share = peak.share;
         if (peak.rms > known->rms)
             *known = peak;
+    }
+}
+
+static void add_harmonics(Arena *arena, const PeakContext *context, const PassGroup *group,
+                          Peaks *peaks) {
+    if (context->trace->period_s == 0 || !speed_changes(group))
+        return;
+    double magnets = context->facts->magnet_period;
+    Harmonics family = find_harmonics(&group->over_position, least_rms(context), magnets);
+    bool of_magnets = harmonic_of(magnets, 1 / family.period, 0, HIGHEST_HARMONIC) > 0;
+    const char *basis = of_magnets ? "MagneticTrackPeriod is a whole number of its periods"
+                                   : "it keeps its period, with harmonics, while the speed changes";
+    for (int order = 1; order <= HIGHEST_HARMONIC; order++) {
+        double period = family.period / order, rms = family.rms[order];
+        if (rms > 0 && !same_period(peaks, 1 / period, 2 * group->over_position.bin_width))
+            LIST_PUSH(arena, peaks,
+                      (Peak){of_magnets ? PEAK_COGGING : kind_by_size(context, family.period),
+                             group->speed / period, period, group->speed, rms,
+                             square(rms / context->error_rms) * (double)group->rows /
+                                 (double)context->rows,
+                             .steady = true, .basis = basis});
     }
 }
 
@@ -223,6 +246,8 @@ Peaks name_peaks(Arena *arena, const PeakContext *context) {
     Peaks peaks = {0};
     for (size_t i = 0; i < spectra->passes.count; i++)
         add_position_peaks(arena, context, &spectra->passes.groups[i], &peaks);
+    for (size_t i = 0; i < spectra->passes.count; i++)
+        add_harmonics(arena, context, &spectra->passes.groups[i], &peaks);
     if (spectra->residual.density != spectra->rest.density)
         add_time_peaks(arena, context, &spectra->residual, false, &peaks);
     add_time_peaks(arena, context, &spectra->rest, true, &peaks);

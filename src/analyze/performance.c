@@ -99,7 +99,6 @@ Performance performance_of(const AxisAnalysis *axis, const char *file, size_t de
         .score = {[SCORE_RMS] = error_rms(axis->error),
                   [SCORE_PEAK] = error_peak(axis->error),
                   [SCORE_OVERSHOOT] = worst.overshoot,
-                  [SCORE_SETTLING] = worst.settling_s,
                   [SCORE_RIPPLE] = worst.velocity_ripple,
                   [SCORE_JITTER] = axis->rest.jitter_rms,
                   [SCORE_IAE] = timed ? axis->error.absolutes * trace->period_s : NAN,
@@ -107,23 +106,18 @@ Performance performance_of(const AxisAnalysis *axis, const char *file, size_t de
                   [SCORE_EFFORT] = trace->output ? array_rms(trace->output, trace->rows) : NAN,
                   [SCORE_VARIANCE_INDEX] = timed ? variance_index_of(axis, delay_rows) : NAN},
         .encoder_step = trace->step,
-        .window = axis->window,
-        .settled_moves = (double)worst.settled,
         .axis = axis};
+    performance_set_window(&run, axis->window);
     describe_task(axis, timed ? trace->period_s : NAN, run.task);
     return run;
 }
 
 void performance_set_window(Performance *run, double window) {
-    const Motion *motion = &run->axis->motion;
+    Settling settling = settling_of(&run->axis->trace, &run->axis->motion, window);
     run->window = window;
-    run->settled_moves = 0;
-    run->score[SCORE_SETTLING] = NAN;
-    for (size_t i = 0; i < motion->moves.count; i++) {
-        double time_s = settling_time(&run->axis->trace, &motion->moves.items[i], window);
-        run->score[SCORE_SETTLING] = fmax(run->score[SCORE_SETTLING], time_s);
-        run->settled_moves += isfinite(time_s);
-    }
+    run->settled_moves = (double)settling.settled;
+    run->settled_time_s = settling.of_settled_s;
+    run->score[SCORE_SETTLING] = settling.worst_s;
 }
 
 const char *figure_unit(Arena *arena, const FigureName *name, const char *position_unit) {

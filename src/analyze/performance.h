@@ -39,12 +39,19 @@ typedef struct {
 extern const FigureName SCORE_NAMES[SCORE_COUNT];
 extern const FigureName TASK_NAMES[TASK_COUNT];
 
+// Results carry this as `measures_version`. Version 1, which has no such key, took settling tails
+// for jitter, split moves in whole counts, and believed every row.
+enum { MEASURES_VERSION = 2 };
+
 // A figure that the capture does not give is NaN.
 typedef struct {
     const char *name; // tells the runs of one benchmark apart
     const char *file, *positioner, *unit;
     double score[SCORE_COUNT], task[TASK_COUNT];
     double encoder_step, window, settled_moves;
+    double settled_time_s;    // the longest among the moves that settle
+    bool mended;              // rows or columns of its capture were left out
+    bool outdated;            // measured by version 1
     const AxisAnalysis *axis; // NULL for a run read from a baseline
 } Performance;
 

@@ -1,5 +1,10 @@
 // For each fault, what to change on each kind of loop. A kind with no entry takes the first.
+// In the advice on a feedforward, %s stands for "raise" or "lower".
 #include "analyze/facts.h"
+
+#include "base/text.h"
+
+static const char NO_GAIN_ACTS[] = "The loop is open, so no gain will change that.";
 
 typedef struct {
     const char *id, *name;
@@ -11,68 +16,90 @@ static const FaultRow FAULTS[FAULT_KINDS] = {
         {"error-follows-acceleration",
          "the error follows acceleration",
          {[LOOP_UNKNOWN] =
-              {"KFeedForwardAcceleration, ScalingAcceleration",
-               "The feedforward does not match the moving mass: adjust "
-               "KFeedForwardAcceleration (a corrector without that key needs more KP)."},
+              {"KFeedForwardAcceleration, KP",
+               "The feedforward does not match the moving mass: %s KFeedForwardAcceleration if the "
+               "corrector has it, and else raise KP (--config tells which).",
+               true},
           [LOOP_ACCELERATION] =
-              {"KFeedForwardAcceleration, ScalingAcceleration",
-               "The feedforward does not match the moving mass: adjust "
-               "KFeedForwardAcceleration, or ScalingAcceleration for a new load."},
-          [LOOP_VOLTAGE] = {"KFeedForwardAcceleration",
-                            "The feedforward does not match the moving mass: adjust "
-                            "KFeedForwardAcceleration."},
+              {"KFeedForwardAcceleration",
+               "The feedforward does not match the moving mass: %s KFeedForwardAcceleration.",
+               true},
+          [LOOP_VOLTAGE] =
+              {"KFeedForwardAcceleration",
+               "The feedforward does not match the moving mass: %s KFeedForwardAcceleration.",
+               true},
+          [LOOP_VELOCITY] = {"KP", "This corrector has no feedforward for it: raise KP."},
+          [LOOP_POSITION] = {"KI", "This corrector has no feedforward for it: raise KI."},
+          [LOOP_OBSERVER] = {"KP, KV", "The drive's scaling may not match the moving mass "
+                                       "(stagelab size); else raise KP and KV (stagelab tune)."},
+          [LOOP_OPEN] = {NULL, NO_GAIN_ACTS},
           [LOOP_XCD] = {"KV, ACC", "The XCD has no feedforward for it: raise KV or lower ACC."},
-          [LOOP_AGITO] = {"AccFFW", "Adjust the acceleration feedforward, AccFFW."}}},
+          [LOOP_AGITO] = {"AccFFW", "The feedforward does not match the moving mass: %s AccFFW.",
+                          true}}},
     [FAULT_VELOCITY] =
         {"error-follows-velocity",
          "the error follows velocity",
          {[LOOP_UNKNOWN] = {"KFeedForwardVelocity, KI",
-                            "That is drag or missing feedforward: adjust KFeedForwardVelocity "
-                            "(a corrector without that key needs more KI)."},
+                            "That is drag or a wrong feedforward: %s KFeedForwardVelocity if the "
+                            "corrector has it, and else raise KI (--config tells which).",
+                            true},
           [LOOP_ACCELERATION] = {"KI, KP", "That is drag, for which this corrector has no "
                                            "feedforward: raise KI and KP (stagelab tune)."},
-          [LOOP_VELOCITY] = {"KFeedForwardVelocity, ScalingVelocity",
-                             "Adjust KFeedForwardVelocity, or correct ScalingVelocity."},
+          [LOOP_VELOCITY] = {"KFeedForwardVelocity",
+                             "The driver does not make the velocity that it is asked for: %s "
+                             "KFeedForwardVelocity.",
+                             true},
           [LOOP_VOLTAGE] = {"KFeedForwardVelocity",
-                            "That is back EMF or drag: adjust KFeedForwardVelocity."},
+                            "That is back EMF or drag: %s KFeedForwardVelocity.", true},
           [LOOP_POSITION] = {"KI", "The driver lags behind the setpoint: raise KI."},
-          [LOOP_XCD] = {"KI, KV, ZFF", "Raise KI or KV, and check that ZFF is not so wide that it "
+          [LOOP_OBSERVER] = {"KI, KP", "That is drag: raise KI and KP (stagelab tune)."},
+          [LOOP_OPEN] = {NULL, NO_GAIN_ACTS},
+          [LOOP_XCD] = {"KI, KV, ZFF", "Raise KI or KV, and lower ZFF if it is so wide that it "
                                        "drops the feedforward for much of the move."},
           [LOOP_AGITO] = {"VelTrackFact, VelKi", "Set VelTrackFact to 1024, or raise VelKi."}}},
     [FAULT_DIRECTION] =
         {"error-follows-direction",
          "the error follows the direction of travel",
-         {[LOOP_UNKNOWN] = {"Friction, KI", "That is friction: adjust Friction (a corrector "
-                                            "without that key needs more KI)."},
+         {[LOOP_UNKNOWN] = {"Friction, KI",
+                            "That is friction: %s Friction if the corrector has it, and else raise "
+                            "KI (--config tells which).",
+                            true},
           [LOOP_ACCELERATION] = {"KI, KP", "That is friction, for which this corrector has no "
                                            "feedforward: raise KI and KP (stagelab tune)."},
           [LOOP_VELOCITY] = {"KI, KP", "That is friction or a dead zone in the driver: raise KI."},
-          [LOOP_VOLTAGE] = {"Friction", "That is friction: adjust Friction."},
-          [LOOP_XCD] = {"FRP, FRN", "That is friction: adjust the offsets FRP and FRN."},
+          [LOOP_VOLTAGE] = {"Friction", "That is friction: %s Friction.", true},
+          [LOOP_POSITION] = {"KI", "That is friction or play: raise KI."},
+          [LOOP_OBSERVER] = {"KI, KP", "That is friction: raise KI and KP (stagelab tune)."},
+          [LOOP_OPEN] = {NULL, NO_GAIN_ACTS},
+          [LOOP_XCD] = {"FRP, FRN", "That is friction: %s the size of the offsets FRP and FRN.",
+                        true},
           [LOOP_AGITO] = {"VelKi", "That is friction: raise VelKi."}}},
     [FAULT_RINGING] =
         {"ringing",
          "ringing",
-         {[LOOP_UNKNOWN] = {"NotchFrequency1, KD, MinimumJerkTime",
-                            "A resonance needs NotchFrequency1 or a longer MinimumJerkTime; a "
-                            "poorly damped loop needs another KD or less KP (stagelab tune)."},
+         {[LOOP_UNKNOWN] = {"NotchFrequency1, KP, MinimumJerkTime",
+                            "For a resonance, set NotchFrequency1 or raise MinimumJerkTime; for a "
+                            "poorly damped loop, lower KP. stagelab tune tells them apart."},
+          [LOOP_OPEN] = {"MinimumJerkTime", "Raise MinimumJerkTime."},
           [LOOP_XCD] = {"BQA1, BQA2, BQB0, BQB1, BQB2, KV",
                         "Put a notch in the biquad (BQA1 to BQB2) or lower KV (stagelab tune)."},
           [LOOP_AGITO] = {"VelGain, PosGain, Jerk",
                           "Add a notch, lower VelGain or PosGain, or smooth the move with Jerk."}}},
-    [FAULT_HUNTING] = {"hunting",
-                       "hunting",
-                       {[LOOP_UNKNOWN] = {"KI, DeadBandThreshold, IntegrationTime",
-                                          "Lower KI, or set DeadBandThreshold or IntegrationTime."},
-                        [LOOP_XCD] = {"DZMIN, DZMAX, KI",
-                                      "Widen the dead zone (DZMIN, DZMAX) or lower KI."},
-                        [LOOP_AGITO] = {"VelKi", "Lower VelKi."}}},
+    [FAULT_HUNTING] =
+        {"hunting",
+         "hunting",
+         {[LOOP_UNKNOWN] = {"KI, DeadBandThreshold, IntegrationTime",
+                            "Lower KI or IntegrationTime, or raise DeadBandThreshold."},
+          [LOOP_OBSERVER] = {"KI", "Lower KI."},
+          [LOOP_OPEN] = {NULL, NO_GAIN_ACTS},
+          [LOOP_XCD] = {"DZMIN, DZMAX, KI", "Widen the dead zone (DZMIN, DZMAX) or lower KI."},
+          [LOOP_AGITO] = {"VelKi", "Lower VelKi."}}},
     [FAULT_SATURATION] =
         {"saturation",
          "saturation",
          {[LOOP_UNKNOWN] = {"MaximumAcceleration, MaximumVelocity",
                             "Lower MaximumAcceleration or MaximumVelocity; raise the output limit "
-                            "(AccelerationLimit, VelocityLimit) only if the motor allows it."},
+                            "only if the motor allows it."},
           [LOOP_ACCELERATION] = {"MaximumAcceleration, AccelerationLimit",
                                  "Lower MaximumAcceleration; raise AccelerationLimit only if the "
                                  "motor allows it."},
@@ -105,13 +132,16 @@ static const FaultRow FAULTS[FAULT_KINDS] = {
                      "mains hum",
                      {{NULL, "No setting cures it: check the grounding and the shields of the "
                              "encoder and drive cables."}}},
-    [FAULT_COGGING] =
-        {"cogging",
-         "cogging",
-         {[LOOP_UNKNOWN] = {"KP, KI", "More KP and KI reject it (stagelab tune); also check "
-                                      "MagneticTrackPeriod and the driver's current offsets."},
-          [LOOP_XCD] = {"KV, KI", "More KV and KI reject it (stagelab tune)."},
-          [LOOP_AGITO] = {"VelGain, VelKi", "More VelGain and VelKi reject it (stagelab tune)."}}},
+    [FAULT_COGGING] = {"cogging",
+                       "cogging",
+                       {[LOOP_UNKNOWN] =
+                            {"KP, KI",
+                             "Raise KP and KI to reject it (stagelab tune). Also check the "
+                             "driver's current offsets, or the screw and its coupling."},
+                        [LOOP_OPEN] = {NULL, "The loop is open: check the screw and its coupling."},
+                        [LOOP_XCD] = {"KV, KI", "Raise KV and KI to reject it (stagelab tune)."},
+                        [LOOP_AGITO] = {"VelGain, VelKi",
+                                        "Raise VelGain and VelKi to reject it (stagelab tune)."}}},
     [FAULT_INTERPOLATION] =
         {"interpolation-error",
          "encoder interpolation error",
@@ -137,7 +167,10 @@ const char *fault_name(Fault fault) {
     return FAULTS[fault].name;
 }
 
-Remedy fault_remedy(Fault fault, LoopKind kind) {
+Remedy fault_remedy(Arena *arena, Fault fault, LoopKind kind, bool lags) {
     const Remedy *remedies = FAULTS[fault].remedy;
-    return remedies[kind].advice ? remedies[kind] : remedies[LOOP_UNKNOWN];
+    Remedy remedy = remedies[kind].advice ? remedies[kind] : remedies[LOOP_UNKNOWN];
+    if (remedy.feedforward)
+        remedy.advice = text_format(arena, remedy.advice, lags ? "raise" : "lower");
+    return remedy;
 }

@@ -1,6 +1,7 @@
 #include "analyze/spectrum.h"
 
-#include "analyze/measures.h"
+#include "analyze/line.h"
+#include "analyze/trace.h"
 #include "base/portable_math.h"
 
 enum {
@@ -12,7 +13,8 @@ enum {
 static const double NEIGHBOURHOOD = 0.4; // of the frequency, where that is more
 // A hump stands PROMINENCE + SCATTER / averages times above its floor, which noise does not.
 static const double PROMINENCE = 8, SCATTER = 40;
-static const double NARROW_BINS = 2.8; // a pure tone is 1.5 to 2.1 bins wide
+static const double LOW_PROMINENCE = 6; // over the geometric mean of the two sides
+static const double NARROW_BINS = 2.8;  // a pure tone is 1.5 to 2.1 bins wide
 
 Spectrum spectrum_new(Arena *arena, size_t length, double spacing) {
     Spectrum spectrum = {.bins = length / 2 + 1,
@@ -137,21 +139,47 @@ static Hump hump_at(const Spectrum *spectrum, size_t bin, double floor) {
                   width * spectrum->bin_width, width <= NARROW_BINS};
 }
 
+// Keeps the strongest in order, and returns their new number.
+static size_t insert(Hump hump, double least_rms, Hump humps[MOST_HUMPS], size_t count) {
+    if (hump.rms <= least_rms || (count == MOST_HUMPS && hump.rms <= humps[count - 1].rms))
+        return count;
+    size_t place = count < MOST_HUMPS ? count++ : count - 1;
+    for (; place > 0 && humps[place - 1].rms < hump.rms; place--)
+        humps[place] = humps[place - 1];
+    humps[place] = hump;
+    return count;
+}
+
 size_t spectrum_humps(const Spectrum *spectrum, double least_rms, Hump humps[MOST_HUMPS]) {
     size_t count = 0;
     for (size_t bin = FIRST_BIN; spectrum->averages && bin + 1 < spectrum->bins; bin++) {
         if (!is_summit(spectrum, bin))
             continue;
         double floor = beside(spectrum, bin, median);
-        if (!(spectrum->density[bin] > (PROMINENCE + SCATTER / (double)spectrum->averages) * floor))
+        if (spectrum->density[bin] > (PROMINENCE + SCATTER / (double)spectrum->averages) * floor)
+            count = insert(hump_at(spectrum, bin, floor), least_rms, humps, count);
+    }
+    return count;
+}
+
+size_t spectrum_summits(const Spectrum *spectrum, size_t bins, double least_rms,
+                        Hump humps[MOST_HUMPS]) {
+    size_t count = 0;
+    for (size_t bin = 2 * FIRST_BIN;
+         spectrum->averages && bin < bins && bin + FIRST_BIN < spectrum->bins; bin++) {
+        if (!is_summit(spectrum, bin))
             continue;
+        Span wide = around(spectrum, bin, neighbours(bin)), lobe = around(spectrum, bin, LOBE);
+        double floor = sqrt(median(spectrum, (Span){wide.first, lobe.first}) *
+                            median(spectrum, (Span){lobe.end, wide.end}));
+        const double *top = spectrum->density + bin;
+        if (!(top[0] > LOW_PROMINENCE * (1 + 1 / (double)spectrum->averages) * floor))
+            continue;
+        // From its three highest bins, since its foot is lopsided.
         Hump hump = hump_at(spectrum, bin, floor);
-        if (hump.rms <= least_rms || (count == MOST_HUMPS && hump.rms <= humps[count - 1].rms))
-            continue;
-        size_t place = count < MOST_HUMPS ? count++ : count - 1;
-        for (; place > 0 && humps[place - 1].rms < hump.rms; place--)
-            humps[place] = humps[place - 1];
-        humps[place] = hump;
+        hump.frequency =
+            ((double)bin + (top[1] - top[-1]) / (top[-1] + top[0] + top[1])) * spectrum->bin_width;
+        count = insert(hump, least_rms, humps, count);
     }
     return count;
 }

@@ -38,3 +38,6 @@ enum { MOST_HUMPS = 8 };
 
 // The strongest first. Returns their number.
 size_t spectrum_humps(const Spectrum *spectrum, double least_rms, Hump humps[MOST_HUMPS]);
+// Likewise in the first `bins`, but lower ones too, and on a slope: each needs other evidence.
+size_t spectrum_summits(const Spectrum *spectrum, size_t bins, double least_rms,
+                        Hump humps[MOST_HUMPS]);

@@ -4,6 +4,7 @@
 
 #include "base/numeric.h"
 enum { PROBES = 2048, GRID_ROWS = 8192, GRID_TRIES = 8, MAX_REACH = 512 };
+enum { FEW_COUNTS = 5, LEAST_FLICKERS = 10 };
 static const double FILE_ROUNDING = 4e-12;      // of a value written with 13 digits
 static const double VELOCITY_NOISE = 0.004;     // of the peak, that a difference may have
 static const double ACCELERATION_NOISE = 0.02;  // likewise
@@ -38,6 +39,32 @@ static double grid_step(const double *x, size_t count) {
             finest = fmin(finest, step);
     }
     return isfinite(finest) ? finest : 0;
+}
+
+// Counts that were scaled and then printed with few digits lie on two grids. The coarse one shows
+// in changes of a few counts, which go up and down by one from row to row.
+static double rounded_count(const double *x, size_t count) {
+    double least = INFINITY, sum = 0, counts = 0;
+    for (size_t i = 1; i < count; i++)
+        if (x[i] != x[i - 1] && fabs(x[i] - x[i - 1]) < least)
+            least = fabs(x[i] - x[i - 1]);
+    size_t small = 0, off_grid = 0, flickers = 0;
+    for (size_t i = 2; i < count; i++) {
+        double change = fabs(x[i] - x[i - 1]), steps = change / least;
+        if (!(steps > 0 && steps < FEW_COUNTS))
+            continue;
+        small++;
+        off_grid += fabs(steps - rint(steps)) > 0.05 * rint(steps) + 0.05;
+        flickers += fabs(fabs(x[i] - 2 * x[i - 1] + x[i - 2]) / least - 1) < 0.1;
+        sum += change;
+        counts += rint(steps);
+    }
+    return flickers >= LEAST_FLICKERS && 50 * off_grid <= small ? sum / counts : 0;
+}
+
+double count_size(const double *x, size_t count) {
+    double fine = grid_step(x, count), coarse = rounded_count(x, count);
+    return coarse > 2 * fine ? round_to_digits(coarse, 4) : fine;
 }
 
 // The setpoint but for a constant, where only its velocity was recorded.
@@ -126,7 +153,9 @@ static void study_guide(Trace *trace) {
     trace->resolution = fmax(trace->resolution, trace->guide_rounding);
     bool jumps = trace->guide_noise > JUMP_SHARE * (high - low) ||
                  (trace->step > 0 && trace->guide_noise > JUMP_ENCODER_STEPS * trace->step);
-    if (trace->setpoint && jumps && high - low > JUMP_ENCODER_STEPS * trace->resolution)
+    trace->counted = trace->guide_noise > trace->step / 8 && trace->guide_noise < trace->step;
+    if (trace->setpoint && jumps && !trace->counted &&
+        high - low > JUMP_ENCODER_STEPS * trace->resolution)
         trace->guide_noise = 0;
     choose_reaches(trace);
 }
@@ -151,7 +180,7 @@ Trace trace_of(Arena *arena, const Axis *axis, double encoder_step) {
     trace.deviation = trace.error ? trace.error : trace.position;
     if (trace.deviation) {
         const double *counted = trace.position ? trace.position : trace.error;
-        trace.step = encoder_step > 0 ? encoder_step : grid_step(counted, trace.rows);
+        trace.step = encoder_step > 0 ? encoder_step : count_size(counted, trace.rows);
         trace.noise = roughness(trace.deviation, trace.rows);
         trace.resolution = fmax(trace.step, trace.noise);
     }

@@ -35,6 +35,7 @@ typedef struct {
     double noise;       // RMS of what changes from row to row in `deviation`
     double resolution;  // the least change that means anything
     double guide_noise; // RMS; rounding to counts is noise too
+    bool counted;       // the guide is in whole counts
     double guide_rounding;
     double peak_speed;
     size_t velocity_reach, acceleration_reach; // rows on either side of a difference
@@ -43,6 +44,8 @@ typedef struct {
 // `encoder_step` is NaN when it is to be found from the data.
 Trace trace_of(Arena *arena, const Axis *axis, double encoder_step);
 
+// The size of an encoder count in `x`; 0 when none is to be seen.
+double count_size(const double *x, size_t count);
 // The RMS of white noise that would make `x` as rough as it is.
 double roughness(const double *x, size_t count);
 // The RMS noise of trace_velocity.

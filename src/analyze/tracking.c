@@ -1,7 +1,7 @@
 // The loop is fitted to block averages of the first moves, then run at the full rate over the span.
 #include "analyze/tracking.h"
 
-#include "analyze/loop_fit.h"
+#include "analyze/configured.h"
 
 enum { FIT_POINTS = 3000, LEAST_POINTS = 24, FIT_MOVES = 8, LEAST_MOVE_ROWS = 6 };
 // A searched integral rate must cut the residual to this share of that with none, or the given one.
@@ -12,6 +12,15 @@ static const double FASTEST_INTEGRAL_PER_S = 300; // KI / KP; the manual's examp
 static const double LEAST_F = 15;                 // F statistic of a term that counts
 static const double FEWEST_INDEPENDENT = 15,
                     MOST_INDEPENDENT = 200; // residuals, for that statistic
+
+// The gains fit if they leave at most a ratio times what any gains leave, plus a share of the
+// error; they are refuted beyond either of two such bounds. Set on synthetic stages, where modes
+// and presliding make the true gains leave up to 5 times more.
+static const double FITTING_RATIO = 3, FITTING_SHARE = 0.015;
+static const double REFUTING_RATIO = 6, REFUTING_SHARE = 0.01, GROSS_SHARE = 0.08;
+// Shares of the error that the best loop may leave: for any test, and to refute. A frame that rocks
+// leaves more than the second, whatever the gains.
+static const double TESTABLE = 0.3, WELL_EXPLAINED = 0.08;
 
 // Yields the terms row after row.
 typedef struct {
@@ -98,6 +107,43 @@ static LoopFit choose_fit(const LoopRecord *record, double integral_per_s) {
     return plausible && searched.cost < needed ? searched : plain;
 }
 
+static bool has_whole_pid(const Facts *facts) {
+    return isfinite(facts->kp + facts->kd + facts->integral_per_s) && facts->kd >= 0 &&
+           facts->integral_per_s >= 0 &&
+           !isnan(facts->feedforward[facts->kind == LOOP_VELOCITY ? TERM_VELOCITY
+                                                                  : TERM_ACCELERATION]);
+}
+
+// Holds the configured loop against the best of any gains, and takes its shape if it stands up: a
+// free shape could explain the error as well, and blame the wrong term.
+static LoopFit test_gains(Arena *arena, const LoopRecord *record, const Facts *facts,
+                          Tracking *tracking) {
+    LoopFit loose = choose_fit(record, facts->integral_per_s);
+    if (!has_whole_pid(facts) || record->spacing_s == 0 || !(loose.error_squares > 0))
+        return loose;
+    ConfiguredFit configured = fit_configured(record, facts);
+    double left = configured.residual_squares / loose.error_squares;
+    double least = loose.residual_squares / loose.error_squares;
+    LoopFit any = left > FITTING_SHARE ? choose_fit(record, NAN) : loose;
+    least = fmin(least, any.residual_squares / loose.error_squares);
+    tracking->left_by_gains = fmin(left, 1);
+    tracking->left_by_any = least;
+    if (left <= FITTING_RATIO * least + FITTING_SHARE && left < 1) {
+        tracking->gains = least < TESTABLE ? GAINS_FIT : GAINS_UNTESTED;
+        LoopFit fit = loop_fit_shape(record, configured.loop);
+        loop_fit_drop_spare_jerk(&fit);
+        return fit;
+    }
+    if (least >= TESTABLE)
+        return loose;
+    double bound =
+        fmin(REFUTING_RATIO * least + REFUTING_SHARE, FITTING_RATIO * least + GROSS_SHARE);
+    bool refuted = least < WELL_EXPLAINED && left > bound &&
+                   fit_configured_further(arena, record, facts) > bound * loose.error_squares;
+    tracking->gains = refuted ? GAINS_REFUTED : GAINS_DOUBTFUL;
+    return refuted ? loose : any;
+}
+
 static double *residual_of(Arena *arena, const Trace *trace, const Motion *motion, Span span,
                            const LoopFit *fit, size_t fit_first) {
     double *residual = NEW(arena, double, span_rows(span));
@@ -179,25 +225,33 @@ static void share_out(const LoopFit *fit, size_t points, double independent, Tra
 }
 
 Tracking fit_tracking(Arena *arena, const Trace *trace, const Motion *motion, Span span,
-                      double integral_per_s) {
+                      const Facts *facts) {
     Tracking tracking = {.residual = trace->deviation ? trace->deviation + span.first : NULL};
     Span rows = fitted_rows(motion, span);
     if (!trace->error || span_rows(rows) < LEAST_POINTS)
         return tracking;
     LoopRecord record = block_averages(arena, trace, motion, rows);
-    LoopFit fit = choose_fit(&record, integral_per_s);
+    LoopFit fit = test_gains(arena, &record, facts, &tracking);
     double *residual = residual_of(arena, trace, motion, span, &fit, rows.first);
     double left =
         array_rms(residual, span_rows(span)) / array_rms(tracking.residual, span_rows(span));
     if (!(left < 1))
         return tracking;
-    tracking = (Tracking){.fitted = true,
-                          .loop = fit.loop,
-
-                          .gains_agree = fit.loop.integral_per_s == integral_per_s,
-                          .explained = 1 - square(left),
-                          .residual = residual};
+    tracking.fitted = true;
+    tracking.loop = fit.loop;
+    tracking.gains_agree =
+        tracking.gains == GAINS_FIT || fit.loop.integral_per_s == facts->integral_per_s;
+    tracking.explained = 1 - square(left);
+    tracking.residual = residual;
     double independent = independent_values(residual + (rows.first - span.first), span_rows(rows));
     share_out(&fit, record.count, independent, &tracking);
     return tracking;
+}
+
+const double *error_with_feedforward(Arena *arena, const Trace *trace, const Motion *motion,
+                                     Span span, LoopShape loop, const double removed[TERM_COUNT]) {
+    LoopFit change = {.loop = loop};
+    for (Term i = 0; i < TERM_COUNT; i++)
+        change.value[i] = removed[i];
+    return residual_of(arena, trace, motion, span, &change, span.first);
 }

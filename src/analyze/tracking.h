@@ -11,6 +11,7 @@
 // of a wrong acceleration feedforward look like jerk, and that of drag like acceleration.
 #pragma once
 
+#include "analyze/facts.h"
 #include "analyze/moves.h"
 
 typedef enum {
@@ -37,10 +38,15 @@ typedef struct {
     bool distinct;      // the other terms cannot stand in for it
 } TermFit;
 
+// What the error says of the configured gains.
+typedef enum { GAINS_UNTESTED, GAINS_FIT, GAINS_DOUBTFUL, GAINS_REFUTED } GainsTest;
+
 typedef struct {
     bool fitted;
     LoopShape loop;
     bool gains_agree; // the loop has the integral rate that was given
+    GainsTest gains;
+    double left_by_gains, left_by_any; // shares of the error in that test
 
     TermFit term[TERM_COUNT];
     bool speed_terms_distinct; // velocity and direction as a pair
@@ -48,6 +54,10 @@ typedef struct {
     const double *residual;    // the error less the fit, from the first row of the span
 } Tracking;
 
-// `integral_per_s` is KI / KP, or NaN. With no move or no error the residual is the deviation.
+// With no move or no error the residual is the deviation.
 Tracking fit_tracking(Arena *arena, const Trace *trace, const Motion *motion, Span span,
-                      double integral_per_s);
+                      const Facts *facts);
+// Simulates more feedforward on the fitted loop. Returns the error over `span` as it would be with
+// each term's coefficient less by `removed`; all that the fit does not explain stays as it was.
+const double *error_with_feedforward(Arena *arena, const Trace *trace, const Motion *motion,
+                                     Span span, LoopShape loop, const double removed[TERM_COUNT]);

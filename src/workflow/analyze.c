@@ -1,11 +1,10 @@
 #include "workflow/analyze.h"
 
-#include "workflow/study/axes.h"
-
 bool workflow_analyze(Job *job, const AnalyzeRequest *request, AnalyzeResult *result) {
-    Stage **stages = NULL;
-    *result = (AnalyzeResult){.capture = study_load(job, job->inputs.items[0], &stages)};
-    if (result->capture)
-        result->study = study_capture(job, request, result->capture, stages);
+    LoadedCapture loaded;
+    bool sound = study_load(job, job->inputs.items[0], false, &loaded);
+    *result = (AnalyzeResult){.capture = loaded.capture};
+    if (sound)
+        result->study = study_capture(job, request, &loaded, false);
     return result->study != NULL;
 }

@@ -1,5 +1,6 @@
 #include "workflow/batch.h"
 
+#include "analyze/facts.h"
 #include "formats/system.h"
 
 #include <math.h>
@@ -157,12 +158,42 @@ static FinishedJob finished_job(const BatchJob *job, BatchRecord record) {
 // An axis at its fatal limit, then the largest errors. One with no error recorded comes last.
 static int worst_first(const void *a, const void *b) {
     const RankedAxis *first = a, *second = b;
+    if (first->class != second->class)
+        return (int)first->class - (int)second->class;
     int fatal =
         (second->axis->severity == SEVERITY_ERROR) - (first->axis->severity == SEVERITY_ERROR);
-    double larger = fmax(second->axis->peak, -1) - fmax(first->axis->peak, -1);
+    double larger = fmax(second->peak, -1) - fmax(first->peak, -1);
     if (fatal || larger != 0)
         return fatal ? fatal : larger > 0 ? 1 : -1;
     return first->order < second->order ? -1 : 1;
+}
+
+static bool states_no_unit(const AxisRecord *axis) {
+    return !axis->unit || text_same(axis->unit, "units");
+}
+
+static RankedAxis classed(const FinishedJob *job, const AxisRecord *axis, size_t order) {
+    const Unit *unit = states_no_unit(axis) ? &MILLIMETRE : unit_of_position(axis->unit);
+    RankedAxis ranked = {job, axis, order, AXES_OTHER, axis->peak, NAN};
+    if (axis->excited) {
+        ranked.class = AXES_EXCITED;
+        ranked.peak = NAN;
+    } else if (unit && (unit->kind == UNIT_LENGTH || unit->kind == UNIT_ANGLE)) {
+        ranked.class = unit->kind == UNIT_LENGTH ? AXES_LENGTH : AXES_ANGLE;
+        ranked.peak *= unit_factor(unit, unit->kind == UNIT_LENGTH ? &MILLIMETRE : &DEGREE);
+    }
+    return ranked;
+}
+
+static void note_assumed_units(Job *job, const BatchResult *result) {
+    size_t ranked = 0, unstated = 0;
+    for (; ranked < result->axes.count && result->axes.items[ranked].rank > 0; ranked++)
+        unstated += states_no_unit(result->axes.items[ranked].axis);
+    if (unstated > 0 && unstated < ranked)
+        findings_add(job->findings, SEVERITY_NOTE, "unit-assumed",
+                     "%zu of the %zu ranked axes state no unit, and are ranked as millimetres. "
+                     "Give Unit in their configuration.",
+                     unstated, ranked);
 }
 
 static void rank_axes(Arena *arena, BatchResult *result) {
@@ -170,10 +201,12 @@ static void rank_axes(Arena *arena, BatchResult *result) {
         const FinishedJob *job = &result->jobs.items[i];
         for (size_t k = 0; k < job->record.axes.count; k++)
             LIST_PUSH(arena, &result->axes,
-                      (RankedAxis){job, &job->record.axes.items[k], result->axes.count});
+                      classed(job, &job->record.axes.items[k], result->axes.count));
     }
     if (result->axes.count)
         qsort(result->axes.items, result->axes.count, sizeof(RankedAxis), worst_first);
+    for (size_t i = 0; i < result->axes.count && result->axes.items[i].class == AXES_LENGTH; i++)
+        result->axes.items[i].rank = (double)i + 1;
 }
 
 // Returns how many did not end well.
@@ -203,7 +236,8 @@ static void give_verdict(Job *job, const BatchResult *result) {
     if (result->axes.count)
         text_printf(&text, " Axes with a diagnosis: %zu of %zu.", diagnosed, result->axes.count);
     const AxisRecord *worst = result->axes.count ? result->axes.items[0].axis : NULL;
-    if (worst && worst->name && worst->unit && worst->peak > 0)
+    if (worst && result->axes.items[0].class <= AXES_ANGLE && worst->name && worst->unit &&
+        worst->peak > 0)
         text_printf(&text, " The worst is %s in %s, with a peak error of %.3g %s.", worst->name,
                     result->axes.items[0].job->job->name, worst->peak, worst->unit);
     job_verdict(job,
@@ -238,6 +272,7 @@ bool workflow_batch(Job *job, const BatchRequest *request, BatchResult *result) 
         LIST_PUSH(job->arena, &result->jobs,
                   finished_job(&batch.jobs.items[i], record_of(job->arena, &batch, i)));
     rank_axes(job->arena, result);
+    note_assumed_units(job, result);
     give_verdict(job, result);
     return true;
 }

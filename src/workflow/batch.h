@@ -25,10 +25,16 @@ typedef struct {
     const char *page;    // in its folder: the report, else the result; NULL when it left neither
 } FinishedJob;
 
+// Errors compare only within a class. One with no unit stated counts as a length in millimetres.
+typedef enum { AXES_LENGTH, AXES_ANGLE, AXES_OTHER, AXES_EXCITED } AxisClass;
+
 typedef struct {
     const FinishedJob *job;
     const AxisRecord *axis;
     size_t order; // among the jobs' axes, which settles ties
+    AxisClass class;
+    double peak; // in millimetres or degrees, where it has such a size
+    double rank; // from 1 among the lengths; else NaN
 } RankedAxis;
 
 typedef struct {
@@ -36,7 +42,7 @@ typedef struct {
     const char *way_to_jobs; // from the overview to the jobs' folders: "" or "../../"
     size_t ran, unchanged;   // not for the overview, which is the same however much was left to do
     LIST(FinishedJob) jobs;
-    LIST(RankedAxis) axes; // worst first
+    LIST(RankedAxis) axes; // by class, and worst first in each
 } BatchResult;
 
 // The input is a job file or a folder. The caller must not have used OpenMP yet.

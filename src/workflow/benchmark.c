@@ -76,23 +76,29 @@ static const char *capture_label(Job *job, size_t index, const char *name) {
                       : text_format(job->arena, "%s (%zu)", name, index + 1);
 }
 
-// Where something moves, the axes that only stand by are no runs.
+// Where something moves, the axes that only stand by are no runs. Nor is one with no error at
+// all, which has no encoder and would always win.
 static bool add_runs(Job *job, const BenchmarkRequest *request, size_t index, Runs *runs) {
-    Stage **stages = NULL;
-    const Capture *capture = study_load(job, job->inputs.items[index], &stages);
+    LoadedCapture loaded;
     Analysis analysis;
-    AnalysisOptions options = {job_number(job, &request->window), NAN};
-    if (!capture || !analyze_capture(job->arena, capture, stages, options, &analysis, &job->error))
+    AnalysisOptions options = {.window = job_number(job, &request->window), .exposure_s = NAN};
+    if (!study_load(job, job->inputs.items[index], true, &loaded) ||
+        !analyze_capture(job->arena, loaded.capture, loaded.stages, options, &analysis,
+                         &job->error))
         return false;
+    const Capture *capture = loaded.capture;
     size_t moving = 0, first = runs->count;
     for (size_t i = 0; i < analysis.axis_count; i++)
         moving += analysis.axes[i].trace.error && analysis.axes[i].motion.moves.count;
     for (const AxisAnalysis *axis = analysis.axes; axis < analysis.axes + analysis.axis_count;
-         axis++)
-        if (axis->trace.error && (!moving || axis->motion.moves.count))
-            LIST_PUSH(
-                job->arena, runs,
-                performance_of(axis, capture->name, (size_t)job_number(job, &request->delay_rows)));
+         axis++) {
+        if (!(axis->error.peak > 0) || (moving && !axis->motion.moves.count))
+            continue;
+        Performance run =
+            performance_of(axis, capture->name, (size_t)job_number(job, &request->delay_rows));
+        run.mended = loaded.doubt != NULL;
+        LIST_PUSH(job->arena, runs, run);
+    }
     const char *label = capture_label(job, index, capture->name);
     for (size_t i = first; i < runs->count; i++)
         runs->items[i].name = runs->count - first == 1 ? label
@@ -133,7 +139,7 @@ static bool read_baseline(Job *job, const BenchmarkRequest *request, Runs *basel
 static void add_regressions(Job *job, const BaselineCheck *check) {
     for (size_t i = 0; i < check->setbacks.count; i++) {
         const Setback *setback = &check->setbacks.items[i];
-        double now = setback->run->score[setback->score];
+        double now = compared_figure(setback->run, setback->score);
         if (setback->score == SCORE_SETTLING && !(now > setback->allowed))
             findings_add(job->findings, SEVERITY_ERROR, "regression",
                          "%s: %.0f of %.0f moves settle; in the baseline %.0f of %.0f did.",
@@ -144,7 +150,13 @@ static void add_regressions(Job *job, const BaselineCheck *check) {
             findings_add(job->findings, SEVERITY_ERROR, "regression",
                          "%s is worse than its baseline: \"%s\" went from %.4g to %.4g.",
                          setback->run->name, SCORE_NAMES[setback->score].word,
-                         setback->baseline->score[setback->score], now);
+                         compared_figure(setback->baseline, setback->score), now);
+        if (setback->redefined)
+            findings_add(
+                job->findings, SEVERITY_WARNING, "figure-corrected",
+                "%s: \"%s\" may only seem worse, since the earlier stagelab that made the baseline "
+                "measured it in another way. Make the baseline again from its capture.",
+                setback->run->name, SCORE_NAMES[setback->score].word);
     }
 }
 
@@ -153,14 +165,24 @@ static void add_verdict(Job *job, const Runs *runs, Score by, const BaselineChec
     const Performance *best = &runs->items[0];
     Text text = {.arena = job->arena};
     size_t setbacks = check ? check->setbacks.count : 0;
+    size_t redefined = 0;
+    for (size_t i = 0; i < setbacks; i++)
+        redefined += check->setbacks.items[i].redefined;
     if (setbacks)
-        text_printf(&text, "%zu regression%s against the baseline. ", setbacks,
-                    setbacks > 1 ? "s" : "");
+        text_printf(
+            &text, "%zu regression%s against the baseline%s. ", setbacks, setbacks > 1 ? "s" : "",
+            redefined ? text_format(job->arena,
+                                    ", %zu in a figure that has been corrected since it was made",
+                                    redefined)
+                      : "");
     else if (check)
         text_printf(&text, "No regression against the baseline. ");
     const FigureName *name = &SCORE_NAMES[by];
-    text_printf(&text, "%s of %s: %.3g %s", name->label, best->name, best->score[by],
+    text_printf(&text, "%s of %s: %.3g %s", name->label, best->name, compared_figure(best, by),
                 figure_unit(job->arena, name, best->unit));
+    if (isnan(best->score[by]))
+        text_printf(&text, " for the %.0f of %.0f moves that settle", best->settled_moves,
+                    best->task[TASK_MOVES]);
     if (runs->count > 1)
         text_printf(&text, ", the best of %zu runs", runs->count);
     if (runs->count > 1 && isfinite(best[1].score[by]))
@@ -187,7 +209,7 @@ bool workflow_benchmark(Job *job, const BenchmarkRequest *request, BenchmarkResu
         share_window(job, &runs, &baseline);
     Score by = score_named(job_text(job, &request->by));
     rank_runs(&runs, by);
-    if (isnan(runs.items[0].score[by]))
+    if (isnan(compared_figure(&runs.items[0], by)))
         return REFUSE(&job->error, "no-such-figure",
                       "no capture gives \"%s\"; rank --by another measure, or gather the output, a "
                       "cruise and a rest after each move",

@@ -25,7 +25,8 @@ static const Study *analyse(Job *job, const SimulateRequest *request, const Simu
     Stage *stages[TRAJECTORY_MAX_AXES];
     for (size_t i = 0; i < setup->count; i++)
         stages[i] = setup->axes[i].stage;
-    const Study *study = study_capture(job, &request->study, capture, stages);
+    const Study *study =
+        study_capture(job, &request->study, &(LoadedCapture){capture, stages, NULL}, true);
     if (!study) {
         findings_add(job->findings, SEVERITY_WARNING, "not-analysed", "%s", job->error.message);
         job_verdict(job, VERDICT_CAUTION, "The run gives too little to analyse.");

@@ -5,7 +5,7 @@
 #include "support/support.h"
 
 static const double PERIOD_S = 1e-3, ACCELERATION = 500;
-static const AnalysisOptions DEFAULTS = {NAN, NAN};
+static const AnalysisOptions DEFAULTS = {NAN, NAN, false};
 
 enum { ROWS = 9000 };
 
@@ -130,12 +130,12 @@ Test(analysis, a_decaying_ring_gives_its_settling_time_overshoot_and_damping) {
     Signals signals = at_two_speeds(1e-6);
     for (size_t k = 0; k < 600; k++)
         signals.error[1300 + k] -= 0.01 * exp(-12e-3 * (double)k) * cos(TWO_PI * 45e-3 * (double)k);
-    const AxisAnalysis *axis = analyse(signals, (AnalysisOptions){1e-3, NAN});
+    const AxisAnalysis *axis = analyse(signals, (AnalysisOptions){1e-3, NAN, false});
     CHECK_NEAR(axis->moves[0].settling_s, log(10) / 12, 0.5 / 45);
     CHECK_RELATIVE(axis->moves[0].overshoot, 0.01, 1e-3);
     CHECK_RELATIVE(axis->ringing.frequency_hz, 45.0, 0.02);
     CHECK_RELATIVE(axis->ringing.damping, 12 / (TWO_PI * 45), 0.1);
-    CHECK(isnan(analyse(signals, (AnalysisOptions){1e-7, NAN})->moves[0].settling_s));
+    CHECK(isnan(analyse(signals, (AnalysisOptions){1e-7, NAN, false})->moves[0].settling_s));
 }
 
 Test(analysis, one_move_is_summarized) {
@@ -163,12 +163,12 @@ Test(analysis, rest_gives_jitter_and_drift_and_noise_gives_no_peak) {
 Test(analysis, an_exposure_of_whole_periods_blurs_and_does_not_displace) {
     Signals signals = at_two_speeds(0);
     add_tone(signals, 1e-3, 25);
-    const AxisAnalysis *axis = analyse(signals, (AnalysisOptions){NAN, 0.08});
+    const AxisAnalysis *axis = analyse(signals, (AnalysisOptions){NAN, 0.08, false});
     CHECK_NEAR(axis->scan.average_peak, 0, 1e-12);
     CHECK_RELATIVE(axis->scan.deviation_peak, 1e-3 / sqrt(2), 1e-6);
     CHECK_RELATIVE(axis->moves[0].velocity_ripple, 1e-3 * TWO_PI * 25 / sqrt(2) / 50, 0.01);
-    CHECK_RELATIVE(analyse(signals, (AnalysisOptions){NAN, 0.02})->scan.average_peak, 2e-3 / PI,
-                   0.01);
+    CHECK_RELATIVE(analyse(signals, (AnalysisOptions){NAN, 0.02, false})->scan.average_peak,
+                   2e-3 / PI, 0.01);
 }
 
 Test(analysis, four_kinds_of_peak_at_once_are_told_apart) {
@@ -311,6 +311,7 @@ Test(analysis, odd_captures_are_analysed_without_a_fault_of_memory) {
                 role == (round % 2 ? ROLE_ERROR : ROLE_POSITION) || random_index(random, 2);
             made.axes.items[0].signal[role] = wanted ? x : NULL;
         }
-        CHECK(analysed(&made, NULL, (AnalysisOptions){NAN, 2 * made.period_s})->trace.rows == rows);
+        CHECK(analysed(&made, NULL, (AnalysisOptions){NAN, 2 * made.period_s, false})->trace.rows ==
+              rows);
     }
 }

@@ -1,17 +1,20 @@
 // Each fault is planted with the simulator in stages drawn at random, and must be found.
 // STAGELAB_SEEDS=100 draws that many of each, and prints the counts that docs/analysis.md quotes.
+#include "engine/laws/law.h"
 #include "support/planted.h"
 #include "support/support.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { USUAL_SEEDS = 4, FIRST_SEED = 101 };
 enum { WITH_CONFIG, WITH_OUTPUT, WITH_POSITIONS_ONLY, VIEWS };
-static const AnalysisOptions DEFAULTS = {NAN, NAN};
+static const AnalysisOptions DEFAULTS = {.window = NAN, .exposure_s = NAN};
 
 typedef struct {
     size_t seeds, found[VIEWS], others[VIEWS]; // stages with the fault named; with another warning
+    size_t mismatches;                         // with the true configuration
     double worst; // relative error of the figure that goes with it, given the configuration
 } Tally;
 
@@ -34,6 +37,10 @@ static Tally plant_many(int fault, Figure *figure) {
             for (size_t i = 0; i < axis->diagnoses.count; i++)
                 other |= &axis->diagnoses.items[i] != found &&
                          axis->diagnoses.items[i].severity > SEVERITY_NOTE;
+            other |= axis->mismatch != NULL;
+            if (axis->mismatch)
+                fprintf(stderr, "%s: %s\n", planted.story, axis->mismatch);
+            tally.mismatches += axis->mismatch != NULL;
             tally.found[view] += found != NULL;
             tally.others[view] += other;
             if (found && figure && view == WITH_CONFIG)
@@ -41,6 +48,7 @@ static Tally plant_many(int fault, Figure *figure) {
         }
         arena_free(test_arena());
     }
+    CHECK(tally.mismatches <= tally.seeds / 25);
     if (wanted)
         fprintf(stderr, "%s: found %zu %zu %zu, others %zu %zu %zu, of %zu; figure within %.3f\n",
                 fault == HEALTHY ? "healthy" : fault_id((Fault)fault), tally.found[0],
@@ -157,5 +165,39 @@ Test(diagnose, nearness_to_the_fatal_error_is_graded) {
 Test(diagnose, every_fault_has_an_id_and_advice_for_every_loop) {
     for (Fault fault = 0; fault < FAULT_KINDS; fault++)
         for (LoopKind kind = 0; kind < LOOP_KINDS; kind++)
-            CHECK(fault_id(fault) && fault_name(fault) && fault_remedy(fault, kind).advice);
+            CHECK(fault_id(fault) && fault_name(fault) &&
+                  fault_remedy(test_arena(), fault, kind, true).advice);
+}
+
+static bool is_key_of_some_law(const char *word) {
+    for (size_t i = 0; law_at(i); i++)
+        if (law_key_index(law_at(i), word) >= 0 ||
+            (law_at(i)->limit_key && strcmp(law_at(i)->limit_key, word) == 0))
+            return true;
+    return false;
+}
+
+static void check_names_only_keys_of(const Law *law, const char *text) {
+    for (const char *at = text; at && *at; at += *at != '\0') {
+        const char *word = text_slice(test_arena(), at, strcspn(at, " ,.;:()"));
+        at += strlen(word);
+        bool own =
+            law_key_index(law, word) >= 0 || (law->limit_key && strcmp(law->limit_key, word) == 0);
+        if (strcmp(word, "adjust") == 0 || (!own && word[0] < 'a' && is_key_of_some_law(word)))
+            check_failed(text_format(test_arena(), "%s: %s", law->name, text), __FILE__, __LINE__);
+    }
+}
+
+Test(diagnose, advice_names_only_keys_that_the_corrector_has) {
+    for (size_t i = 0; law_at(i); i++) {
+        Stage stage = {.arena = test_arena()};
+        stage_set(&stage, "CorrectorType", law_at(i)->name);
+        Facts facts = facts_of(&stage, NULL);
+        for (Fault fault = 0; fault < FAULT_KINDS; fault++) {
+            Remedy remedy =
+                fault_remedy(test_arena(), fault, facts.known_open ? LOOP_OPEN : facts.kind, true);
+            check_names_only_keys_of(law_at(i), remedy.keys);
+            check_names_only_keys_of(law_at(i), remedy.advice);
+        }
+    }
 }

@@ -26,6 +26,9 @@ static Performance read_run(Arena *arena, const json_t *top, const json_t *entry
         run.score[i] = number_at(arena, entry, SCORE_NAMES[i].key);
     for (TaskFigure i = 0; i < TASK_COUNT; i++)
         run.task[i] = number_at(arena, entry, TASK_NAMES[i].key);
+    run.outdated = !(number_at(arena, top, "measures_version") >= MEASURES_VERSION);
+    run.settled_time_s =
+        run.outdated ? run.score[SCORE_SETTLING] : number_at(arena, entry, "settled_time_s");
     if (isnan(run.task[TASK_PERIOD_S]))
         run.task[TASK_PERIOD_S] = number_at(arena, top, "period_s");
     return run;

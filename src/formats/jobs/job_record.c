@@ -89,7 +89,8 @@ static void read_axes(Arena *arena, const json_t *top, BatchRecord *record) {
                             json_member_number(axis, "move_count"),
                             SEVERITY_NOTE,
                             text_at(arena, chief, "id"),
-                            text_at(arena, chief, "keys")};
+                            text_at(arena, chief, "keys"),
+                            json_is_true(json_object_get(axis, "excited"))};
         for (Severity level = SEVERITY_NOTE; level <= SEVERITY_ERROR; level++)
             if (text_same(json_string_value(json_object_get(chief, "severity")),
                           severity_name(level)))
@@ -189,11 +190,11 @@ BatchRecord batch_record_read(Arena *arena, const char *batch_folder, const Batc
 
 // json_real gives NULL for NaN, which "o?" packs as null.
 static json_t *axis_json(const AxisRecord *axis) {
-    return json_pack("{s:s?, s:s?, s:o?, s:{s:o?, s:o?}, s:[{s:s?, s:s, s:s?}]}", "name",
+    return json_pack("{s:s?, s:s?, s:o?, s:{s:o?, s:o?}, s:[{s:s?, s:s, s:s?}], s:b}", "name",
                      axis->name, "unit", axis->unit, "move_count", json_real(axis->moves),
                      "following_error", "peak", json_real(axis->peak), "rms", json_real(axis->rms),
                      "diagnoses", "id", axis->diagnosis, "severity", severity_name(axis->severity),
-                     "keys", axis->keys);
+                     "keys", axis->keys, "excited", axis->excited);
 }
 
 bool batch_record_write(const char *batch_folder, const BatchJob *job, const BatchRecord *record,

@@ -11,6 +11,7 @@ typedef struct {
     double peak, rms, moves;      // NaN where the result has none
     Severity severity;            // of its chief diagnosis; a note for none
     const char *diagnosis, *keys; // NULL for none
+    bool excited;
 } AxisRecord;
 
 typedef struct {

@@ -1,8 +1,15 @@
 // The top of an analysis: a row for each positioner and path.
 #include "report/present/analyze.h"
 
+#include "analyze/performance.h"
+
 // With more positioners only the worst get every figure, so that the page stays small.
 enum { MOST_DETAILED_AXES = 3, MOST_DRAWN_AXES = 12 };
+
+static const char *configuration_status(const AxisAnalysis *axis) {
+    static const char *const NAMES[] = {"untested", "fits", "doubtful", "untested"};
+    return axis->mismatch ? "mismatch" : NAMES[axis->tracking.gains];
+}
 
 static void add_overview(Document *document, const Study *study) {
     const Analysis *analysis = &study->analysis;
@@ -17,21 +24,28 @@ static void add_overview(Document *document, const Study *study) {
                                    {"worst_move.velocity_ripple", NULL, NULL},
                                    {"settled_moves", NULL, NULL},
                                    {"window", NULL, NULL},
-                                   {"encoder_step", NULL, NULL}};
+                                   {"encoder_step", NULL, NULL},
+                                   {"unsettled_moves", NULL, NULL},
+                                   {"settled_time_s", NULL, NULL},
+                                   {"excited", NULL, NULL},
+                                   {"configuration", NULL, NULL}};
     Table *table = document_records(document, SHOW_SUMMARY, "Positioners (worst move of each)",
                                     "positioners", FIELDS, COUNT_OF(FIELDS));
     for (size_t i = 0; i < analysis->axis_count; i++) {
         const AxisAnalysis *axis = &analysis->axes[i];
         WorstMove worst = study->axes[i].worst;
-        table_record(table,
-                     (Cell[]){cell_text(axis->name), cell_text(axis->unit),
-                              cell_integer((double)axis->motion.moves.count),
-                              cell_number(error_peak(axis->error)),
-                              cell_number(error_rms(axis->error)), cell_number(worst.overshoot),
-                              cell_number(worst.settling_s), cell_number(axis->rest.jitter_rms),
-                              cell_number(worst.velocity_ripple),
-                              cell_integer((double)worst.settled), cell_number(axis->window),
-                              cell_number(axis->trace.step > 0 ? axis->trace.step : NAN)});
+        table_record(
+            table,
+            (Cell[]){cell_text(axis->name), cell_text(axis->unit),
+                     cell_integer((double)axis->motion.moves.count),
+                     cell_number(error_peak(axis->error)), cell_number(error_rms(axis->error)),
+                     cell_number(worst.overshoot), cell_number(worst.settling.worst_s),
+                     cell_number(axis->rest.jitter_rms), cell_number(worst.velocity_ripple),
+                     cell_integer((double)worst.settling.settled), cell_number(axis->window),
+                     cell_number(axis->trace.step > 0 ? axis->trace.step : NAN),
+                     cell_integer((double)worst.settling.unsettled),
+                     cell_number(worst.settling.of_settled_s), cell_flag(axis->trace.excited),
+                     cell_text(configuration_status(axis))});
     }
 }
 
@@ -85,6 +99,7 @@ void present_study(Document *document, const Study *study, bool drawn) {
         present_axis_tables(document, study, i);
     }
     add_capture(document, analysis);
+    document_key(document, cell_integer(MEASURES_VERSION), "measures_version");
 }
 
 void present_analyze(Document *document, const AnalyzeResult *result, bool drawn) {

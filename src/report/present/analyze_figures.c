@@ -42,6 +42,10 @@ static void add_error_panel(Figure *figure, const AxisAnalysis *axis, Span rows,
         fit[row - known.first] = error[row] - axis->tracking.residual[row - axis->studied.first];
     figure_series(figure, (Series){"Explained by the setpoint", SERIES_DASHED, COLOUR_RIVAL,
                                    span_rows(known), x + (known.first - rows.first), fit, NULL});
+    if (axis->expected_error)
+        add_line(figure, "Expected with the feedforward advised", COLOUR_FOURTH, span_rows(known),
+                 x + (known.first - rows.first),
+                 axis->expected_error + (known.first - axis->studied.first));
 }
 
 void draw_axis_overview(Document *document, const AxisAnalysis *axis) {

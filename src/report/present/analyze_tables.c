@@ -20,25 +20,30 @@ static Show show_if(const Tables *tables, bool wanted) {
 }
 
 static void add_diagnoses(const Tables *tables) {
-    static const Field FIELDS[] = {{"id", "Diagnosis", NULL},
-                                   {"severity", NULL, NULL},
-                                   {"share", NULL, NULL},
-                                   {NULL, "Share of the error", "%"},
-                                   {"evidence", NULL, NULL},
-                                   {"keys", "Keys to change", NULL},
-                                   {"proposed", "Value for the first", NULL},
-                                   {"advice", NULL, NULL}};
+    const Field fields[] = {{"id", "Diagnosis", NULL},
+                            {"severity", NULL, NULL},
+                            {"share", NULL, NULL},
+                            {NULL, "Share of the error", "%"},
+                            {"evidence", NULL, NULL},
+                            {"keys", "Keys to change", NULL},
+                            {"proposed", "Value for the first", NULL},
+                            {"change", NULL, NULL},
+                            {"expected_error.rms", "RMS error expected", tables->axis->unit},
+                            {"expected_error.peak", NULL, NULL},
+                            {"advice", NULL, NULL}};
     const AxisAnalysis *axis = tables->axis;
     Table *table =
         document_records(tables->document, show_if(tables, axis->diagnoses.count), "Diagnoses",
-                         path_of(tables, ".diagnoses"), FIELDS, COUNT_OF(FIELDS));
+                         path_of(tables, ".diagnoses"), fields, COUNT_OF(fields));
     for (size_t i = 0; i < axis->diagnoses.count; i++) {
         const Diagnosis *found = &axis->diagnoses.items[i];
-        table_record(table, (Cell[]){cell_text(fault_id(found->fault)),
-                                     cell_text(severity_name(found->severity)),
-                                     cell_number(found->share), cell_integer(100 * found->share),
-                                     cell_text(found->evidence), cell_text(found->keys),
-                                     cell_precise(found->proposed, 3), cell_text(found->advice)});
+        table_record(table,
+                     (Cell[]){cell_text(fault_id(found->fault)),
+                              cell_text(severity_name(found->severity)), cell_number(found->share),
+                              cell_integer(100 * found->share), cell_text(found->evidence),
+                              cell_text(found->keys), cell_precise(found->proposed, 3),
+                              cell_text(found->change), cell_precise(error_rms(found->expected), 3),
+                              cell_number(error_peak(found->expected)), cell_text(found->advice)});
     }
 }
 

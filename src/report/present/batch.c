@@ -14,11 +14,14 @@ static Cell job_cell(Arena *arena, const BatchResult *result, const FinishedJob 
 }
 
 static void add_axes(Document *document, const BatchResult *result) {
-    static const Field FIELDS[] = {{"job", "Job", NULL},
+    static const char *const CLASSES[] = {"length", "angle", "other", "excitation test"};
+    static const Field FIELDS[] = {{"rank", "Rank", NULL},
+                                   {"job", "Job", NULL},
                                    {"name", "Positioner", NULL},
                                    {"following_error.peak", "Peak error", NULL},
                                    {"following_error.rms", "RMS error", NULL},
                                    {"unit", "Unit", NULL},
+                                   {"class", "Compared as", NULL},
                                    {"move_count", NULL, NULL},
                                    {"diagnosis", "Chief diagnosis", NULL},
                                    {"keys", NULL, NULL}};
@@ -28,9 +31,11 @@ static void add_axes(Document *document, const BatchResult *result) {
         const AxisRecord *axis = result->axes.items[i].axis;
         Cell diagnosis = cell_text(axis->diagnosis);
         diagnosis.emphasis = axis->severity == SEVERITY_ERROR;
-        table_record(table, (Cell[]){job_cell(document->arena, result, result->axes.items[i].job),
+        table_record(table, (Cell[]){cell_integer(result->axes.items[i].rank),
+                                     job_cell(document->arena, result, result->axes.items[i].job),
                                      cell_text(axis->name), cell_precise(axis->peak, 3),
                                      cell_precise(axis->rms, 3), cell_text(axis->unit),
+                                     cell_text(CLASSES[result->axes.items[i].class]),
                                      cell_integer(axis->moves), diagnosis, cell_text(axis->keys)});
     }
 }

@@ -15,8 +15,9 @@ static const char *common_unit(const Runs *runs) {
 
 static void add_identities(Document *document, const Runs *runs) {
     static const Field FIELDS[] = {
-        {.key = "rank"}, {.key = "name"},         {.key = "file"},   {.key = "positioner"},
-        {.key = "unit"}, {.key = "encoder_step"}, {.key = "window"}, {.key = "settled_moves"}};
+        {.key = "rank"},       {.key = "name"},          {.key = "file"},
+        {.key = "positioner"}, {.key = "unit"},          {.key = "encoder_step"},
+        {.key = "window"},     {.key = "settled_moves"}, {.key = "settled_time_s"}};
     Table *table =
         document_records(document, SHOW_JSON_ONLY, NULL, "runs", FIELDS, COUNT_OF(FIELDS));
     for (size_t i = 0; i < runs->count; i++) {
@@ -25,7 +26,8 @@ static void add_identities(Document *document, const Runs *runs) {
                                      cell_text(run->file), cell_text(run->positioner),
                                      cell_text(run->unit),
                                      cell_number(run->encoder_step > 0 ? run->encoder_step : NAN),
-                                     cell_number(run->window), cell_integer(run->settled_moves)});
+                                     cell_number(run->window), cell_integer(run->settled_moves),
+                                     cell_number(run->settled_time_s)});
     }
 }
 
@@ -59,21 +61,26 @@ static void add_figures(Document *document, const Runs *runs, Columns columns) {
 }
 
 static void add_setbacks(Document *document, const BaselineCheck *check) {
-    static const Field FIELDS[] = {{"run", "Run", NULL},           {"measure", "Measure", NULL},
-                                   {"baseline", "Baseline", NULL}, {"allowed", "Allowed", NULL},
-                                   {"value", "Now", NULL},         {"unit", "Unit", NULL}};
+    static const Field FIELDS[] = {{"run", "Run", NULL},
+                                   {"measure", "Measure", NULL},
+                                   {"baseline", "Baseline", NULL},
+                                   {"allowed", "Allowed", NULL},
+                                   {"value", "Now", NULL},
+                                   {"unit", "Unit", NULL},
+                                   {"figure_corrected", NULL, NULL}};
     Table *table = document_records(document, check->setbacks.count ? SHOW_SUMMARY : SHOW_JSON_ONLY,
                                     "Regressions", "regressions", FIELDS, COUNT_OF(FIELDS));
     for (size_t i = 0; i < check->setbacks.count; i++) {
         const Setback *setback = &check->setbacks.items[i];
         const FigureName *name = &SCORE_NAMES[setback->score];
-        Cell now = cell_number(setback->run->score[setback->score]);
+        Cell now = cell_number(compared_figure(setback->run, setback->score));
         now.emphasis = true;
         table_record(table,
                      (Cell[]){cell_text(setback->run->name), cell_text(name->word),
-                              cell_number(setback->baseline->score[setback->score]),
+                              cell_number(compared_figure(setback->baseline, setback->score)),
                               cell_number(setback->allowed), now,
-                              cell_text(figure_unit(document->arena, name, setback->run->unit))});
+                              cell_text(figure_unit(document->arena, name, setback->run->unit)),
+                              cell_flag(setback->redefined)});
     }
 }
 
@@ -143,6 +150,7 @@ void present_benchmark(Document *document, const BenchmarkResult *result, bool d
     if (runs->count == 0)
         return;
     add_identities(document, runs);
+    document_key(document, cell_integer(MEASURES_VERSION), "measures_version");
     if (result->check.matched)
         add_setbacks(document, &result->check);
     add_figures(document, runs,
@@ -161,7 +169,8 @@ void present_benchmark(Document *document, const BenchmarkResult *result, bool d
         document, SHOW_REPORT,
         "IAE is the integral of the absolute error. ITAE weights it by the time since "
         "the latest move began. Effort is the RMS of the output. Overshoot, settling "
-        "time and ripple are those of the worst move.");
+        "time and ripple are those of the worst move; a run with a move that does not settle has "
+        "no settling time.");
     document_place_findings(document);
     add_figures(document, runs,
                 (Columns){"What each run was asked to do", SHOW_REPORT, true, 0, TASK_COUNT});

@@ -2,6 +2,7 @@
 
 #include "analyze/analysis.h"
 #include "workflow/load.h"
+#include "workflow/study/soundness.h"
 
 #include <string.h>
 
@@ -43,13 +44,14 @@ static void ask_for_columns(Job *job, const Capture *capture, const Axis *axis) 
         (void)job_need(job, capture, axis, ROLE_POSITION);
 }
 
-const Capture *study_load(Job *job, const char *path, Stage ***stages) {
+bool study_load(Job *job, const char *path, bool named, LoadedCapture *loaded) {
+    *loaded = (LoadedCapture){0};
     const Capture *whole = job_capture(job, path);
     if (!whole)
-        return NULL;
+        return false;
     const Axis *chosen = NULL;
     if (job->options.positioner.given && !(chosen = job_axis(job, whole, ROLE_POSITION)))
-        return NULL;
+        return false;
     Capture *capture = arena_copy(job->arena, whole, 1, sizeof *whole);
     memset(&capture->axes, 0, sizeof capture->axes);
     for (const Axis *axis = whole->axes.items; axis < whole->axes.items + whole->axes.count; axis++)
@@ -57,8 +59,9 @@ const Capture *study_load(Job *job, const char *path, Stage ***stages) {
             LIST_PUSH(job->arena, &capture->axes, *axis);
     if (capture->axes.count == 0) {
         ask_for_columns(job, whole, chosen ? chosen : &whole->axes.items[0]);
-        return NULL;
+        return false;
     }
-    *stages = NEW(job->arena, Stage *, capture->axes.count);
-    return load_stages(job, capture, *stages) ? capture : NULL;
+    *loaded = (LoadedCapture){capture, NEW(job->arena, Stage *, capture->axes.count), NULL};
+    return load_stages(job, capture, loaded->stages) &&
+           check_soundness(job, capture, named, &loaded->doubt);
 }

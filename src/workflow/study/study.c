@@ -49,16 +49,44 @@ static void add_caveats(Job *job, const char *prefix, const AxisAnalysis *axis) 
 }
 
 static void add_missing_figures(Job *job, const AxisAnalysis *axis, const char *prefix) {
-    bool has_rest = false;
-    for (size_t i = 0; i < axis->motion.moves.count; i++)
-        has_rest |= span_rows(move_rest(&axis->motion.moves.items[i])) > LEAST_ANALYSED_ROWS;
-    if (axis->trace.error && axis->trace.period_s > 0 && !axis->trace.excited && has_rest &&
-        worst_move(axis).settled == 0)
+    if (axis->trace.period_s == 0 || axis->trace.excited)
+        return;
+    Settling settling = worst_move(axis).settling;
+    if (settling.unsettled && !settling.settled)
         findings_add(
             job->findings, SEVERITY_NOTE, "not-settled",
             "%sNo move is seen to settle within %.3g %s (%s) before the next starts or the "
             "capture ends. Give --window, or gather a longer rest.",
             prefix, axis->window, axis->unit, axis->window_origin);
+    else if (settling.unsettled)
+        findings_add(job->findings, SEVERITY_NOTE, "not-settled",
+                     "%s%zu of %zu moves are not seen to settle within %.3g %s (%s), so the worst "
+                     "settling time is not known; the %zu that do take up to %.3g s. Give "
+                     "--window, or gather a longer rest.",
+                     prefix, settling.unsettled, axis->motion.moves.count, axis->window, axis->unit,
+                     axis->window_origin, settling.settled, settling.of_settled_s);
+    if (axis->rest.tails)
+        findings_add(job->findings, SEVERITY_NOTE, "settling-tails",
+                     "%sIn %zu rest%s the move has not died away. %s", prefix, axis->rest.tails,
+                     axis->rest.tails > 1 ? "s" : "",
+                     axis->rest.rows
+                         ? "The jitter comes from the other rows at rest."
+                         : "That leaves no rows to give the jitter: gather a longer rest.");
+}
+
+static void add_mismatch(Job *job, const char *prefix, const AxisAnalysis *axis) {
+    if (axis->mismatch)
+        findings_add(job->findings, SEVERITY_WARNING, "configuration-mismatch",
+                     "%sThe configured loop cannot have made this capture: %s. The file may be "
+                     "older or newer than the capture, or another stage's. Its gains are not used "
+                     "and no value is proposed; its limits and periods are taken as they stand.",
+                     prefix, axis->mismatch);
+    else if (axis->tracking.gains == GAINS_DOUBTFUL)
+        findings_add(job->findings, SEVERITY_NOTE, "configuration-doubtful",
+                     "%sThe configured gains leave %.2g %% of the error unexplained, and other "
+                     "gains %.2g %%. A resonance or a spring could be why, or a file that is out "
+                     "of date. The gains are not used, and no value is proposed.",
+                     prefix, 100 * axis->tracking.left_by_gains, 100 * axis->tracking.left_by_any);
 }
 
 static bool is_idle(const AxisAnalysis *axis) {
@@ -97,6 +125,21 @@ static void describe_size(Text *text, const AxisAnalysis *axis) {
         text_printf(text, "The position was recorded%s, without its setpoint.", over);
 }
 
+static void describe_first_step(Text *text, const AxisAnalysis *axis, const Diagnosis *first) {
+    if (!first->keys)
+        return;
+    int length = (int)strcspn(first->keys, ",");
+    if (!first->change) {
+        text_printf(text, " Look at %.*s first.", length, first->keys);
+        return;
+    }
+    text_printf(text, " First %s %.*s", first->change, length, first->keys);
+    if (isfinite(first->proposed))
+        text_printf(text, " to %.3g, for an RMS of about %.2g", first->proposed,
+                    error_rms(first->expected));
+    text_printf(text, "%s.", axis->facts.kind == LOOP_UNKNOWN ? ", if the corrector has it" : "");
+}
+
 static void add_verdict(Job *job, const Analysis *analysis, const AxisAnalysis *worst) {
     Text text = {.arena = job->arena};
     text_printf(&text, "%s", prefix_of(job, analysis, worst));
@@ -105,15 +148,14 @@ static void add_verdict(Job *job, const Analysis *analysis, const AxisAnalysis *
     if (severity > SEVERITY_NOTE) {
         const Diagnosis *first = &worst->diagnoses.items[0];
         text_printf(&text, " Chief finding: %s.", fault_name(first->fault));
-        if (first->keys)
-            text_printf(&text, " Look at %.*s first.", (int)strcspn(first->keys, ","), first->keys);
+        describe_first_step(&text, worst, first);
     } else if (worst->facts.kind == LOOP_UNKNOWN && worst->diagnoses.count &&
                worst->diagnoses.items[0].fault == FAULT_ACCELERATION) {
         text_printf(&text, " It follows acceleration, which is no fault if the driver takes a "
                            "velocity command, as it seems to.");
     } else if (worst->tracking.term[TERM_JERK].share > NOTED_JERK_SHARE) {
         text_printf(&text, " No fault stands out: most of it is the lag that any drive has.");
-    } else {
+    } else if (worst->error.peak > 0 || !worst->trace.error) {
         text_printf(&text, " No fault stands out in what was recorded.");
     }
     job_verdict(job,
@@ -157,6 +199,7 @@ static StudiedAxis study_axis(Job *job, const Analysis *analysis, const AxisAnal
         studied.spacing = measure_spacing(&axis->trace);
     if (studied.rank == 0)
         add_verdict(job, analysis, axis);
+    add_mismatch(job, prefix, axis);
     add_diagnoses(job, prefix, axis);
     if (studied.notable) {
         add_caveats(job, prefix, axis);
@@ -171,18 +214,32 @@ static StudiedAxis study_axis(Job *job, const Analysis *analysis, const AxisAnal
     return studied;
 }
 
-const Study *study_capture(Job *job, const StudyRequest *request, const Capture *capture,
-                           Stage *const *stages) {
+// What is wrong with the inputs comes before what they say.
+static void add_doubt(Job *job, const char *doubt) {
+    if (doubt)
+        job_verdict(job, job->verdict == VERDICT_BAD ? VERDICT_BAD : VERDICT_CAUTION, "%s %s",
+                    doubt, job->verdict_text);
+}
+
+const Study *study_capture(Job *job, const StudyRequest *request, const LoadedCapture *loaded,
+                           bool simulated) {
+    const Capture *capture = loaded->capture;
     Study *study = NEW(job->arena, Study, 1);
     Analysis *analysis = &study->analysis;
-    AnalysisOptions options;
+    AnalysisOptions options = {.known_configuration = simulated};
     options.window = job_number(job, &request->window);
     options.exposure_s = job_number(job, &request->exposure_s);
-    if (!analyze_capture(job->arena, capture, stages, options, analysis, &job->error))
+    if (!analyze_capture(job->arena, capture, loaded->stages, options, analysis, &job->error))
         return NULL;
     study->axes = NEW(job->arena, StudiedAxis, analysis->axis_count);
-    for (size_t i = 0; i < analysis->axis_count; i++)
+    bool mismatch = false;
+    for (size_t i = 0; i < analysis->axis_count; i++) {
         study->axes[i] = study_axis(job, analysis, &analysis->axes[i]);
+        mismatch |= analysis->axes[i].mismatch != NULL;
+    }
+    add_doubt(job,
+              mismatch ? "The configured gains do not fit this capture, and are not used." : NULL);
+    add_doubt(job, loaded->doubt);
     if (capture->period_s == 0)
         findings_add(job->findings, SEVERITY_NOTE, "no-time-base",
                      "The rows have no even time base, so there is no spectrum over time and rates "

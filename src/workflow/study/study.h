@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analyze/analysis.h"
-#include "workflow/job.h"
+#include "workflow/study/axes.h"
 
 enum { MOST_LISTED_MOVES = 2000 }; // of an axis, so that result.json cannot grow without end
 
@@ -23,6 +23,6 @@ typedef struct {
     StudiedAxis *axes; // one for each of the analysis's
 } Study;
 
-// `stages` holds one for each axis of the capture. NULL with job->error set.
-const Study *study_capture(Job *job, const StudyRequest *request, const Capture *capture,
-                           Stage *const *stages);
+// The stages of a `simulated` capture are known to have made it. NULL with job->error set.
+const Study *study_capture(Job *job, const StudyRequest *request, const LoadedCapture *loaded,
+                           bool simulated);
