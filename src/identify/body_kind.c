@@ -115,7 +115,7 @@ bool body_rename(const Measurement *measurement, Model *model) {
     return true;
 }
 
-bool body_rival(const Model *model, Model *rival) {
+bool body_rival(const Measurement *measurement, const Model *model, Model *rival) {
     static const double LOW_ZERO = 0.6; // of its pole: no two masses are so unequal, as a rule
     Plant plant = model_plant(model);
     const Mode *first = &plant.modes[0];
@@ -125,7 +125,8 @@ bool body_rival(const Model *model, Model *rival) {
     if (model->body == BODY_STIFF && first->zero_hz == 0 && first->damping > HEAVY_DAMPING)
         take_as_spring(rival, 0, inertia_above(model, first));
     else if (model->body == BODY_INERTIA && model->free[AT_INERTIA] && first->zero_hz != 0 &&
-             fabs(first->zero_hz) < LOW_ZERO * first->frequency_hz)
+             (fabs(first->zero_hz) < LOW_ZERO * first->frequency_hz ||
+              first->frequency_hz < 2 * measurement->band_hz[0]))
         take_as_spring(rival, 0,
                        model->value[AT_INERTIA] * square(first->zero_hz / first->frequency_hz));
     else

@@ -14,4 +14,4 @@ double body_spring_hz(const Measurement *measurement);
 // Gives the model the name that suits it; the response stays the same. True when that changed it.
 bool body_rename(const Measurement *measurement, Model *model);
 // The same stage as an inertia on a spring, where one of its modes may be standing in for that.
-bool body_rival(const Model *model, Model *rival);
+bool body_rival(const Measurement *measurement, const Model *model, Model *rival);

@@ -12,8 +12,7 @@
 #include "base/numeric.h"
 #include "base/portable_math.h"
 
-enum { SMOOTH_TERMS = 4, MOST_NEAR_MODES = 5, MOST_TERMS = SMOOTH_TERMS + MOST_NEAR_MODES };
-static const double LEAST_STRENGTH = 8; // of the instrument in the output, as an F statistic
+enum { SMOOTH_TERMS = 4, MOST_NEAR_MODES = 5, MOST_TERMS = SMOOTH_TERMS + 1 + MOST_NEAR_MODES };
 
 // A column has a row for each bin, and then one for each cell with its share in that cell's ratio.
 typedef struct {
@@ -30,10 +29,16 @@ typedef struct {
     double noise, cost;
 } Solution;
 
+bool cell_is_measured(const BinCell *cell) {
+    return cell->variance >= 0 && isfinite(cell->variance) && norm_squared(cell->ratio) > 0;
+}
+
 double complex cells_guide(const Plant *guide, double hz) {
     static const Plant MASS = {.gain = 1};
-    Fraction fraction = plant_fraction(guide ? guide : &MASS, hz);
-    return complex_divide(fraction.numerator, fraction.denominator);
+    guide = guide ? guide : &MASS;
+    Fraction fraction = plant_fraction(guide, hz);
+    return complex_divide(fraction.numerator, fraction.denominator) *
+           portable_phasor(-TWO_PI * hz * (guide->delay_s + guide->period_s / 2));
 }
 
 static double complex *new_term(Arena *arena, Block *block) {
@@ -74,14 +79,17 @@ static void add_leakage_terms(Arena *arena, const Plant *guide, Block *block) {
             term[i] = j ? block->leakage[j - 1][i] * ((block->hz[i] - centre) / width)
                         : centre / block->hz[i];
     }
-    Plant body = {.gain = 1};
-    if (guide && guide->body == BODY_INERTIA) {
-        body.drag_per_s = guide->drag_per_s;
-        body.stiffness_per_s2 = guide->stiffness_per_s2;
-    }
-    double complex *term = new_term(arena, block);
+    double complex *term = new_term(arena, block); // a free mass, or a sensor's drift
     for (size_t i = 0; i < block->bins; i++)
-        term[i] = cells_guide(&body, block->hz[i]);
+        term[i] = square(centre / block->hz[i]);
+    if (guide && guide->body == BODY_INERTIA) {
+        Plant body = {.gain = 1,
+                      .drag_per_s = guide->drag_per_s,
+                      .stiffness_per_s2 = guide->stiffness_per_s2};
+        term = new_term(arena, block);
+        for (size_t i = 0; i < block->bins; i++)
+            term[i] = complex_divide(1, plant_fraction(&body, block->hz[i]).denominator);
+    }
     if (guide)
         add_mode_terms(arena, guide, block);
 }
@@ -262,7 +270,8 @@ void cells_measure(CellFit *fit, BinCell *cells, size_t count) {
         }
         cell->hz = moment / power;
         cell->ratio = solution.y[block.bins + j];
-        cell->variance = solution.noise * solution.variance[j];
+        cell->variance = solution.noise * solution.variance[j] +
+                         square(ROUNDING_FLOOR) * norm_squared(cell->ratio);
         cell->noise = solution.noise * plain / power;
     }
     if (fit->spectra->instrument)

@@ -27,7 +27,8 @@ typedef struct {
     LIST(Leftover) leftovers; // grows with each block
 } CellFit;
 
-// The guide's response without hold or delay; that of a mass when there is no guide.
+bool cell_is_measured(const BinCell *cell);
+// The guide's response, the hold taken as half a cycle of delay; that of a mass for no guide.
 double complex cells_guide(const Plant *guide, double hz);
 // Measures neighbouring cells, which together have a dozen more bins than there are cells.
 void cells_measure(CellFit *fit, BinCell *cells, size_t count);

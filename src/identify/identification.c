@@ -5,6 +5,11 @@
 
 enum { PLANT_DIGITS = 7, POINT_DIGITS = 6, STD_DIGITS = 3 };
 
+// What rounding to so many digits may leave, as a standard error.
+static double rounding_of(double value, int digits) {
+    return fabs(value) * portable_exp(M_LN10 * (1 - digits)) / sqrt(12);
+}
+
 static void round_plant(Plant *plant) {
     double *values[] = {&plant->gain, &plant->drag_per_s, &plant->stiffness_per_s2, &plant->lag_hz,
                         &plant->delay_s};
@@ -25,10 +30,13 @@ static void store_measurement(Arena *arena, const Measurement *measurement, cons
     for (size_t i = 0; i < frf->count; i++) {
         double hz = round_to_digits(frf->frequency_hz[i], PLANT_DIGITS);
         double size = magnitude(plant_response(&known->plant, hz));
+        double rounding = rounding_of(magnitude(frf->response[i]), POINT_DIGITS) +
+                          magnitude(plant_continuous_response(&known->plant, hz) -
+                                    plant_continuous_response(&known->plant, frf->frequency_hz[i]));
         frf_add(&known->measured, hz,
                 complex_of(round_to_digits(creal(frf->response[i]), POINT_DIGITS),
                            round_to_digits(cimag(frf->response[i]), POINT_DIGITS)),
-                round_to_digits(frf->std[i], STD_DIGITS));
+                round_to_digits(fmax(frf->std[i], rounding), STD_DIGITS));
         known->model_std[i] =
             round_to_digits(size * fmin(model_relative_std(model, covariance, hz), 10), STD_DIGITS);
     }
@@ -87,6 +95,14 @@ static void fill_errors(const Model *model, const Covariance *covariance,
     identification->delay_s.std = std[AT_DELAY];
     for (size_t i = 0; i < model->mode_count; i++)
         fill_mode_errors(model, covariance, i, &identification->modes[i]);
+    // Clean data can know a value to more digits than are kept.
+    Estimate *rounded[3 + PLANT_MAX_MODES] = {&identification->gain, &identification->body.inertia,
+                                              &identification->spring};
+    for (size_t i = 0; i < model->mode_count; i++)
+        rounded[3 + i] = &identification->modes[i].frequency_hz;
+    for (size_t i = 0; i < 3 + model->mode_count; i++)
+        rounded[i]->std =
+            sqrt(square(rounded[i]->std) + square(rounding_of(rounded[i]->value, PLANT_DIGITS)));
 }
 
 void identification_fill(Arena *arena, const Measurement *measurement, const Choice *choice,

@@ -73,17 +73,17 @@ static bool refuse_weak(const Reading *reading, Error *error) {
         better_excitation(reading->arena, reading->given, experiment, 4));
 }
 
-// A peak that is narrower than the points are apart leans on the guide, and settles slowly.
-static bool has_unresolved_mode(const Model *model, const Frf *frf) {
-    Plant plant = model_plant(model);
-    for (const Mode *mode = plant.modes; mode < plant.modes + plant.mode_count; mode++) {
-        double half_width_hz = mode->damping * mode->frequency_hz;
-        if (frf_within(frf, mode->frequency_hz - 3 * half_width_hz,
-                       mode->frequency_hz + 3 * half_width_hz)
-                .count < 4)
-            return true;
-    }
-    return false;
+// Whether the model has come to rest: a point leans a little on its guide, most at a sharp peak and
+// in the lowest band, so it has not while it differs from the guide by as much as the noise.
+static bool has_settled(const Plant *guide, const Choice *choice, const Frf *frf) {
+    static const double SETTLED = 0.6; // in standard errors
+    Plant plant = model_plant(&choice->fit.model);
+    for (size_t i = 0; i < frf->count; i++)
+        if (magnitude(plant_continuous_response(&plant, frf->frequency_hz[i]) -
+                      plant_continuous_response(guide, frf->frequency_hz[i])) >
+            SETTLED * observed_std(&(Observed){frf, choice->misfit, false}, i))
+            return false;
+    return true;
 }
 
 static Choice refine(Reading *reading, Choice choice) {
@@ -104,10 +104,12 @@ static Choice refine(Reading *reading, Choice choice) {
         choice.misfit > 0)
         choice = model_improve_choice(&reading->measurement, &choice.fit.model);
     choice = model_final_choice(&reading->measurement, &choice);
-    for (int round = 0;
-         round < 2 && has_unresolved_mode(&choice.fit.model, reading->measurement.frf); round++) {
+    for (int round = 0; round < 4 && !has_settled(&better, &choice, reading->measurement.frf);
+         round++) {
         better = model_plant(&choice.fit.model);
         reading_repeat(reading, &better);
+        if (round == 1) // so slow a guide may have left modes that only mended its errors
+            choice = model_improve_choice(&reading->measurement, &choice.fit.model);
         choice = model_final_choice(&reading->measurement, &choice);
     }
     return choice;

@@ -8,8 +8,7 @@
 #include "identify/cells.h"
 
 enum { CELL_REACH = 24, FREE_BINS = 32, POOLED_HARMONICS = 12 };
-static const double ROUNDING_FLOOR = 1e-7; // no response is known better than this
-static const double WIDEST_POINT = 1.006;  // as a ratio of frequencies: a fit needs no more
+static const double WIDEST_POINT = 1.006; // as a ratio of frequencies: a fit needs no more
 
 // A cell reaches halfway to the next line.
 static BinCell *cells_of(Arena *arena, const Spectra *spectra, const ExcitedLines *lines) {
@@ -108,10 +107,6 @@ static void add_rounding(const Spectra *spectra, const ExcitedLines *lines, doub
                      (rounding - cell->noise) * (double)max_size(lines->periods, 1) / cell->drive);
 }
 
-static bool is_measured(const BinCell *cell) {
-    return cell->variance >= 0 && isfinite(cell->variance) && norm_squared(cell->ratio) > 0;
-}
-
 static Frf points_of(Arena *arena, const Plant *guide, const BinCell *cells, size_t count) {
     Frf frf = frf_new(arena, count);
     for (size_t first = 0, end = 0; first < count; first = end) {
@@ -120,10 +115,9 @@ static Frf points_of(Arena *arena, const Plant *guide, const BinCell *cells, siz
         for (; end < count && (double)cells[end].line <= WIDEST_POINT * (double)cells[first].line;
              end++) {
             const BinCell *cell = &cells[end];
-            if (!is_measured(cell))
+            if (!cell_is_measured(cell))
                 continue;
-            double weight =
-                1 / (cell->variance + square(ROUNDING_FLOOR) * norm_squared(cell->ratio));
+            double weight = 1 / cell->variance;
             weights += weight;
             hz += weight * cell->hz;
             ratio += weight * cell->ratio;
@@ -145,7 +139,7 @@ Frf line_response(Arena *arena, const Spectra *spectra, const ExcitedLines *line
     double *noises = NEW(&scratch, double, lines->count);
     size_t known = 0;
     for (size_t i = 0; i < lines->count; i++)
-        if (is_measured(&cells[i]))
+        if (cell_is_measured(&cells[i]))
             noises[known++] = sqrt(cells[i].variance / norm_squared(cells[i].ratio));
     *summary =
         (LineSummary){lines->count, lines->periods,
@@ -155,4 +149,14 @@ Frf line_response(Arena *arena, const Spectra *spectra, const ExcitedLines *line
     Frf frf = points_of(arena, guide, cells, lines->count);
     arena_free(&scratch);
     return frf;
+}
+
+double line_scatter(const Frf *frf, double noise) {
+    Arena scratch = {0};
+    double *shares = NEW(&scratch, double, frf->count);
+    for (size_t i = 0; i < frf->count; i++)
+        shares[i] = frf_relative_std(frf, i);
+    double typical = array_quantile(shares, frf->count, 0.5);
+    arena_free(&scratch);
+    return sqrt(fmax(square(typical) - square(noise), 0));
 }

@@ -9,9 +9,11 @@ typedef struct {
     size_t lines, periods; // both 0 for a drive without lines
     double period_s;       // NaN where the drive was not seen to repeat
     double noise;
-    double distortion; // NaN when every harmonic is excited, so that none shows it
+    double distortion; // NaN when no harmonic is left to show it, and the lines do not scatter
 } LineSummary;
 
 // `guide` may be NULL. `encoder_step` is 0 when it is not known.
 Frf line_response(Arena *arena, const Spectra *spectra, const ExcitedLines *lines,
                   const Plant *guide, double encoder_step, LineSummary *summary);
+// What the standard errors of a typical point have beyond `noise`, as a share of the response.
+double line_scatter(const Frf *frf, double noise);

@@ -16,13 +16,13 @@ enum {
     FEWEST_BINS = 16,
     FEWEST_BINS_AT_REST = 8,
     LEAKAGE_TERMS = 3,
-    MOST_TERMS = LEAKAGE_TERMS + 3
+    DRIFT_TERMS = 2,
+    DRIFT_BINS = 64, // above, the polynomial follows a drift well enough
+    MOST_TERMS = LEAKAGE_TERMS + 3 + DRIFT_TERMS
 };
 static const double BAND_WIDTH = 0.012;    // of the frequency
 static const double EARLY_TURNS = 2.5;     // of the drive's phase over a band
-static const double LEAST_STRENGTH = 8;    // of the instrument in the output, as an F statistic
 static const double LEAST_COHERENCE = 0.8; // where there is no instrument
-static const double ROUNDING_FLOOR = 1e-7; // no response is known better than this
 
 // Without the line through its ends, a ramp leaks no more than a standstill.
 static const double complex *transform(Fourier *fourier, const double *signal, bool level_ends,
@@ -133,13 +133,19 @@ static double fill_equations(const Weighting *weighting, Band *band, Equations *
     const double complex *drive = spectra->instrument ? spectra->instrument : spectra->output;
     double scale = 1 / ((double)band->count * spectra->bin_hz), variances = 0;
     double complex poles_at_centre = plant_fraction(weighting->guide, band->centre_hz).denominator;
+    // The guide's delay and hold, from the centre on.
+    double late_rad_per_hz = -TWO_PI * (weighting->guide->delay_s + weighting->guide->period_s / 2);
+    double complex turn = portable_phasor(late_rad_per_hz * spectra->bin_hz),
+                   late = portable_phasor(
+                       late_rad_per_hz * ((double)band->first * spectra->bin_hz - band->centre_hz));
     band->guide_size = 0;
     for (size_t i = 0; i < band->count; i++) {
         size_t k = band->first + i;
         double hz = (double)k * spectra->bin_hz, offset = (hz - band->centre_hz) * scale;
         Fraction fraction = plant_fraction(weighting->guide, hz);
         double complex over_poles = complex_divide(1, fraction.denominator),
-                       guide = fraction.numerator * over_poles;
+                       guide = fraction.numerator * over_poles * late;
+        late *= turn;
         double variance = weighting->white + weighting->disturbance * norm_squared(guide);
         double weight = 1 / sqrt(variance), power = weight;
         variances += variance;
@@ -153,6 +159,9 @@ static double fill_equations(const Weighting *weighting, Band *band, Equations *
             equations->x[equations->response_terms + j][i] = power * over_poles * poles_at_centre;
             power *= offset;
         }
+        double complex *const *drift = equations->x + equations->response_terms + LEAKAGE_TERMS;
+        drift[0][i] = weight * (double)band->first / (double)k;
+        drift[1][i] = drift[0][i] * ((double)band->first / (double)k);
     }
     return variances / (double)band->count;
 }
@@ -177,6 +186,12 @@ static void solve_band(const Weighting *weighting, Band *band, Equations *equati
     equations->terms = equations->response_terms + (spectra->faded && band->early ? 0
                                                     : spectra->at_rest            ? 1
                                                                                   : LEAKAGE_TERMS);
+    // A plant that does not integrate has no pole at 0 to carry a drift, or the line through the
+    // ends.
+    const Plant *guide_plant = weighting->guide;
+    if ((guide_plant->body == BODY_STIFF || guide_plant->stiffness_per_s2 > 0) &&
+        band->first < DRIFT_BINS && equations->terms == equations->response_terms + LEAKAGE_TERMS)
+        equations->terms += DRIFT_TERMS;
     double freedom = (double)(rows - equations->terms);
     double mean_variance = fill_equations(weighting, band, equations);
     while (equations->terms > 1)
@@ -229,17 +244,17 @@ static void estimate_band(const Spectra *spectra, const Plant *guide, double whi
     }
 }
 
+BinBand spectra_band_after(const Spectra *spectra, size_t first) {
+    size_t count = max_size(spectra->at_rest ? FEWEST_BINS_AT_REST : FEWEST_BINS,
+                            (size_t)(BAND_WIDTH * (double)first));
+    return (BinBand){first, first + count * (spectra->wide ? 4 : 1)};
+}
+
 static size_t lay_out_bands(Arena *arena, const Spectra *spectra, Band **bands) {
     LIST(Band) list = {0};
-    for (size_t first = 1;;) {
-        size_t count = max_size(spectra->at_rest ? FEWEST_BINS_AT_REST : FEWEST_BINS,
-                                (size_t)(BAND_WIDTH * (double)first)) *
-                       (spectra->wide ? 4 : 1);
-        if (first + count > spectra->bins)
-            break;
-        LIST_PUSH(arena, &list, (Band){.first = first, .count = count});
-        first += count;
-    }
+    for (BinBand band = spectra_band_after(spectra, 1); band.end <= spectra->bins;
+         band = spectra_band_after(spectra, band.end))
+        LIST_PUSH(arena, &list, (Band){.first = band.first, .count = band.end - band.first});
     *bands = list.items;
     return list.count;
 }
@@ -318,7 +333,8 @@ double local_polynomial_cost(const Spectra *spectra, const Plant *guide) {
     for (size_t i = 0, count = estimate_bands(&scratch, &direct, guide, INFINITY, &bands);
          i < count; i++)
         if (bands[i].noise > 0)
-            cost += (double)(bands[i].count - MOST_TERMS) * portable_log(bands[i].noise);
+            cost += (double)(bands[i].count - (MOST_TERMS - DRIFT_TERMS)) *
+                    portable_log(bands[i].noise);
     arena_free(&scratch);
     return cost;
 }

@@ -4,6 +4,9 @@
 #include "engine/plant.h"
 #include "identify/frf.h"
 
+#define LEAST_STRENGTH 8    // of the instrument in the output, as an F statistic
+#define ROUNDING_FLOOR 1e-7 // no response is known better than this
+
 // The transforms of a whole capture, with no window.
 typedef struct {
     size_t rows, bins; // in time, and below half their rate
@@ -33,6 +36,13 @@ Spectra spectra_of(Arena *arena, const Signals *signals);
 // True when some frequencies were excited only at the very start, as in a linear chirp. Their
 // spectrum is as smooth as leakage, and the two cannot be told apart.
 bool spectra_excited_early(const Spectra *spectra);
+
+typedef struct {
+    size_t first, end; // bins
+} BinBand;
+
+// The method's band that starts at this bin. The first starts at 1.
+BinBand spectra_band_after(const Spectra *spectra, size_t first);
 
 typedef struct {
     Frf frf; // only the points that the instrument reaches; their errors are independent

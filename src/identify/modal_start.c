@@ -9,6 +9,7 @@
 #include "identify/model_start.h"
 #include "identify/partial_fractions.h"
 
+enum { RELOCATIONS = 6 };
 static const double LEAST_RELATIVE_STD = 0.003; // so that no stretch outweighs the rest
 static const double RESONANT_DAMPING = 0.4, HIGHEST_POLE = 0.495; // of the servo rate
 static const double SIGNIFICANT = 24; // chi-squared of a pair of residues
@@ -29,6 +30,30 @@ static Samples level_of(Arena *arena, const Frf *frf, const Model *body, double 
                  sqrt(square(frf_relative_std(frf, i)) + square(LEAST_RELATIVE_STD)));
     }
     return samples;
+}
+
+// At even steps along the path of the response, less what noise adds to that: a resonance that has
+// no pole near it is not found among noise.
+static Roots poles_where_it_varies(Arena *arena, const Samples *samples, size_t pairs) {
+    static const double NOISE_SIGMAS = 2.5,
+                        EVERYWHERE = 3; // the second, in radians over all points
+    double *path = NEW(arena, double, samples->count);
+    for (size_t i = 1; i < samples->count; i++) {
+        double step = magnitude(samples->response[i] - samples->response[i - 1]);
+        double size = magnitude(samples->response[i]) + magnitude(samples->response[i - 1]);
+        path[i] = path[i - 1] + 2 * fmax(step - NOISE_SIGMAS / samples->weight[i], 0) / size +
+                  EVERYWHERE / (double)samples->count;
+    }
+    Roots poles = {.count = pairs, .order = 2 * pairs};
+    for (size_t j = 0, i = 1; j < pairs; j++) {
+        double wanted = path[samples->count - 1] * ((double)j + 0.5) / (double)pairs;
+        while (path[i] < wanted)
+            i++;
+        double hz = samples->hz[i] - (samples->hz[i] - samples->hz[i - 1]) * (path[i] - wanted) /
+                                         (path[i] - path[i - 1]);
+        poles.at[j] = complex_of(-0.02 * hz, hz);
+    }
+    return poles;
 }
 
 // How far the pair of coefficients at `at` stands from 0.
@@ -129,14 +154,15 @@ static double *orthonormal_fractions(Arena *arena, const Samples *samples, const
 static void scan_lag_and_delay(Arena *arena, const Frf *frf, const Roots *poles, double rough_s,
                                const Model *body, Model *model) {
     // In radians of phase at the top of the measurement.
-    static const double LAGS[] = {0.15, 0.6, 1.5, 3, 7}, DELAY_STEP = 0.25, DELAY_REACH = 7;
+    static const double LAGS[] = {0.15, 0.6, 1.5, 3, 7}, DELAY_STEP = 0.25, DELAY_REACH = 5;
     double top = TWO_PI * frf->frequency_hz[frf->count - 1], least = INFINITY;
     double first_s = fmax(rough_s - DELAY_REACH / top, 0),
            *target = NEW(arena, double, 2 * frf->count);
     for (size_t k = 0; k < COUNT_OF(LAGS); k++) {
         Samples level = level_of(arena, frf, body, LAGS[k] / top, 0);
         const double *units = orthonormal_fractions(arena, &level, poles);
-        for (int step = 0; first_s + step * DELAY_STEP / top < rough_s + 2 / top; step++) {
+        for (int step = 0; first_s + step * DELAY_STEP / top < rough_s + DELAY_REACH / top;
+             step++) {
             double delay_s = first_s + step * DELAY_STEP / top;
             for (size_t i = 0; i < frf->count; i++) {
                 double complex value = level.weight[i] * level.response[i] *
@@ -207,16 +233,18 @@ static bool fit_zeros(Arena *arena, const Samples *level, const Roots *poles, Mo
 }
 
 bool modal_start(const Frf *frf, size_t pairs, Model *model) {
+    if (frf->count <= 3 * pairs)
+        return false;
     Arena scratch = {0};
     Model body = *model;
     body.mode_count = 0;
     body.value[AT_LAG] = body.value[AT_DELAY] = 0;
     Model found = body;
     double rough_s = fmax(model_start_delay(frf, body.period_s), 0);
-    Samples level = level_of(&scratch, frf, &body, 0, 0.7 * rough_s);
-    Roots poles, resonances = {0};
+    Samples level = level_of(&scratch, frf, &body, 0, 0.8 * rough_s);
+    Roots poles = poles_where_it_varies(&scratch, &level, pairs), resonances = {0};
     RegressionFit fit;
-    if (frf->count > 3 * pairs && fractions_find_poles(&scratch, &level, pairs, &poles) &&
+    if (fractions_move_poles(&scratch, &level, RELOCATIONS, &poles) &&
         fractions_fit(&scratch, &level, &poles, &fit))
         resonances = resonances_of(&poles, &fit, &level, HIGHEST_POLE / body.period_s);
     bool started = resonances.count > 0;

@@ -21,11 +21,9 @@ static double scatter_near(const Observed *observed, double hz) {
     return array_quantile(shares, count, 0.5);
 }
 
-// Distortion and an analyser's window leave faint wiggles, smear a peak into two, and bend the
-// lowest points.
+// Distortion and an analyser's window leave faint wiggles, and smear a peak into two.
 static bool could_be_distortion(const Observed *observed, const Plant *plant, const Plant *alone) {
     static const double FAINTEST = 0.5, CLOSEST = 0.08, SMOOTH = 0.01;
-    const Frf *frf = observed->frf;
     const Mode *mode = &alone->modes[0];
     double scatter = scatter_near(observed, mode->frequency_hz);
     size_t close = 0;
@@ -34,9 +32,7 @@ static bool could_be_distortion(const Observed *observed, const Plant *plant, co
                  fmin(CLOSEST, 2 * (other->damping + mode->damping));
     return magnitude(plant_continuous_response(alone, mode->frequency_hz) - 1) <
                fmin(FAINTEST, CLEAR_OF_SCATTER * scatter) ||
-           (mode->zero_hz != 0 &&
-            ((close > 1 && scatter > SMOOTH) ||
-             mode->frequency_hz < frf->frequency_hz[min_size(2, frf->count - 1)]));
+           (mode->zero_hz != 0 && close > 1 && scatter > SMOOTH);
 }
 
 typedef struct {
@@ -52,10 +48,14 @@ static void add_evidence(Evidence *evidence, double squares) {
 // A mode must rest on more than two points, or any wild point could be given one. `squares` has the
 // model's response over each point's error, squared.
 static bool is_supported(const Observed *observed, const Plant *plant, const double *squares,
-                         size_t mode) {
+                         bool white, size_t mode) {
     const Frf *frf = observed->frf;
     Plant alone = {.body = BODY_STIFF, .gain = 1, .mode_count = 1, .modes = {plant->modes[mode]}};
-    if (observed->distorted && could_be_distortion(observed, plant, &alone))
+    bool among_lowest =
+        alone.modes[0].zero_hz != 0 && // which distortion bends
+        alone.modes[0].frequency_hz < frf->frequency_hz[min_size(2, frf->count - 1)];
+    if (observed->distorted &&
+        (among_lowest || (!white && could_be_distortion(observed, plant, &alone))))
         return false;
     Evidence evidence = {0};
     for (size_t i = 0; i < frf->count; i++) {
@@ -76,12 +76,16 @@ static double *model_over_errors(Arena *arena, const Observed *observed, const P
     return squares;
 }
 
-size_t first_unsupported_mode(const Observed *observed, const Model *model) {
+size_t first_unsupported_mode(const Observed *observed, const Fit *fit) {
+    enum { TELLING_POINTS = 150 };
+    const Model *model = &fit->model;
+    // Where many residuals are independent, whatever made them acts as noise does.
+    bool white = observed->frf->count >= TELLING_POINTS && fit->correlation < 1.4;
     Arena scratch = {0};
     Plant plant = model_plant(model);
     const double *squares = model_over_errors(&scratch, observed, &plant);
     size_t mode = 0;
-    while (mode < model->mode_count && is_supported(observed, &plant, squares, mode))
+    while (mode < model->mode_count && is_supported(observed, &plant, squares, white, mode))
         mode++;
     arena_free(&scratch);
     return mode;

@@ -4,8 +4,8 @@
 #include "identify/likelihood.h"
 #include "identify/measurement.h"
 
-// The first mode that rests on too little, or model->mode_count when there is none.
-size_t first_unsupported_mode(const Observed *observed, const Model *model);
+// The first mode that rests on too little, or the count of modes when there is none.
+size_t first_unsupported_mode(const Observed *observed, const Fit *fit);
 // False for a spring that distortion alone could have made.
 bool spring_is_supported(const Observed *observed, const Model *model);
 

@@ -68,6 +68,12 @@ void model_drop_mode(Model *model, size_t mode) {
     memmove(&model->free[at], &model->free[at + MODE_VALUES], after * sizeof(bool));
 }
 
+void model_set_delay_cycles(Model *model, double cycles) {
+    double *value = model->value;
+    value[AT_LAG] = fmax(value[AT_LAG] + value[AT_DELAY] - cycles * model->period_s, 0);
+    value[AT_DELAY] = cycles * model->period_s;
+}
+
 static void swap_with_next_mode(Model *model, size_t mode) {
     Model before = *model;
     for (size_t i = 0; i < 2 * MODE_VALUES; i++) {

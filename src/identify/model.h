@@ -28,6 +28,8 @@ bool model_has_zero(const Model *model, size_t mode);
 // Both keep the other modes in order. Adding to a full model does nothing.
 void model_add_mode(Model *model, Mode mode);
 void model_drop_mode(Model *model, size_t mode);
+// The lag takes up the difference.
+void model_set_delay_cycles(Model *model, double cycles);
 void model_swap_zeros(Model *model, size_t first, size_t second);
 // Gives each zero to the nearest pole, sorts the modes by frequency, and calls the slower of two
 // real poles the drag. The response stays the same.

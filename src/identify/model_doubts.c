@@ -112,9 +112,25 @@ static void judge_fit(const Identification *identification, Findings *findings) 
                      known->name);
 }
 
+// A nonlinearity that scatters the lines by some share also shifts them, by about as much.
+static void judge_distortion(const Identification *identification, Findings *findings) {
+    static const double NOTICEABLE = 0.002, LARGE = 0.03;
+    const LineSummary *periodic = &identification->periodic;
+    if (periodic->distortion > fmax(NOTICEABLE, periodic->noise))
+        findings_add(
+            findings, periodic->distortion > LARGE ? SEVERITY_WARNING : SEVERITY_NOTE,
+            "nonlinear-distortion",
+            "The stage in %s is not linear: distortion that repeats with the excitation is "
+            "%.2g %% of a typical line, and noise %.2g %%. The model is the best linear one "
+            "at this amplitude. At another, its damping and drag will differ by more than "
+            "their standard errors.",
+            identification->known.name, 100 * periodic->distortion, 100 * periodic->noise);
+}
+
 void identification_judge(const Identification *identification, Findings *findings) {
     const KnownPlant *known = &identification->known;
     judge_fit(identification, findings);
+    judge_distortion(identification, findings);
     for (size_t i = 0; i < known->plant.mode_count; i++)
         judge_mode(identification, i, findings);
     if (known->measured.count > 0)

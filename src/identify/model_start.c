@@ -59,23 +59,33 @@ static double fit_body(const Remainder *remainder, Model *model) {
     return total - (sign * first > 0) * first_share - (sign * viscous > 0) * viscous_share;
 }
 
-// Most points lie between resonances, so a median over the upper ones leaves those out. Steps of a
-// few points keep it clear of the noise.
-double model_start_delay(const Frf *frf, double period_s) {
+// Most points lie between resonances, so a median leaves those out. Steps of a few points keep it
+// clear of the noise. NaN for too few points.
+static double group_delay(const Frf *frf) {
+    enum { FEWEST_POINTS = 8, STEPS = 30 };
     Arena scratch = {0};
-    Frf upper = frf_within(frf, frf->frequency_hz[frf->count - 1] / 10, INFINITY);
-    size_t step = 1 + upper.count / 100, count = 0;
-    double *delays = NEW(&scratch, double, upper.count);
-    for (size_t i = step; i < upper.count; i++) {
-        double complex turn = upper.response[i - step] * conj(upper.response[i]);
+    size_t step = 1 + frf->count / STEPS, count = 0;
+    double *delays = NEW(&scratch, double, frf->count);
+    for (size_t i = step; i < frf->count && frf->count >= FEWEST_POINTS; i++) {
+        double complex turn = frf->response[i - step] * conj(frf->response[i]);
         // 2 tan(angle / 2), which is the angle where it is small.
-        delays[count++] = 2 * cimag(turn) /
-                          fmax(magnitude(turn) + creal(turn), 0.1 * magnitude(turn)) /
-                          (TWO_PI * (upper.frequency_hz[i] - upper.frequency_hz[i - step]));
+        double angle = 2 * cimag(turn) / fmax(magnitude(turn) + creal(turn), 0.1 * magnitude(turn));
+        delays[count++] = angle / (TWO_PI * (frf->frequency_hz[i] - frf->frequency_hz[i - step]));
     }
-    double delay_s = count ? array_quantile(delays, count, 0.5) - period_s / 2 : 0;
+    double delay_s = array_quantile(delays, count, 0.5);
     arena_free(&scratch);
-    return fmin(delay_s, PLANT_MAX_DELAY_CYCLES * period_s);
+    return delay_s;
+}
+
+// Modes, and zeros in the right half plane, add to the slope: so the least of three stretches.
+double model_start_delay(const Frf *frf, double period_s) {
+    static const double EDGES[] = {0.01, 0.1, 0.33, 1}; // of the top frequency
+    double top_hz = frf->frequency_hz[frf->count - 1], delay_s = NAN;
+    for (size_t i = 0; i + 1 < COUNT_OF(EDGES); i++) {
+        Frf stretch = frf_within(frf, EDGES[i] * top_hz, EDGES[i + 1] * top_hz);
+        delay_s = fmin(delay_s, group_delay(&stretch));
+    }
+    return isnan(delay_s) ? 0 : fmin(delay_s - period_s / 2, PLANT_MAX_DELAY_CYCLES * period_s);
 }
 
 void model_start_body(const Frf *frf, Model *model) {
@@ -85,7 +95,7 @@ void model_start_body(const Frf *frf, Model *model) {
     Remainder remainder = remainder_of(frf, model);
     double top = remainder.w[remainder.count - 1], least = INFINITY;
     // A long delay is searched for around its rough value.
-    double first_s = fmax(model_start_delay(frf, model->period_s) - 6 / top, 0);
+    double first_s = fmax(model_start_delay(frf, model->period_s) - 4 / top, 0);
     Model trial = *model;
     for (size_t i = 0; i < COUNT_OF(LAGS); i++)
         for (size_t j = 0; j < (first_s > 0 ? 2 : 1) * COUNT_OF(DELAYS); j++) {

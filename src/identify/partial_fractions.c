@@ -11,8 +11,6 @@
 #include <gsl/gsl_eigen.h>
 #include <string.h>
 
-enum { RELOCATIONS = 5 };
-
 void fractions_at(const Roots *poles, double hz, double complex *fractions) {
     for (size_t i = 0, j = 0; i < poles->count; i++) {
         double complex first = complex_divide(1, complex_of(0, hz) - poles->at[i]);
@@ -86,13 +84,8 @@ bool fractions_zeros(const Roots *poles, const double *residues, double constant
     return found;
 }
 
-bool fractions_find_poles(Arena *arena, const Samples *samples, size_t pairs, Roots *poles) {
-    *poles = (Roots){.count = pairs, .order = 2 * pairs};
-    for (size_t i = 0; i < pairs; i++) {
-        double hz = samples->hz[(2 * i + 1) * samples->count / (2 * pairs)];
-        poles->at[i] = complex_of(-0.02 * hz, hz);
-    }
-    for (int round = 0; round < RELOCATIONS; round++) {
+bool fractions_move_poles(Arena *arena, const Samples *samples, int rounds, Roots *poles) {
+    for (int round = 0; round < rounds; round++) {
         RegressionFit fit;
         Roots zeros;
         if (!solve(arena, samples, poles, true, &fit) ||

@@ -24,5 +24,5 @@ void fractions_at(const Roots *poles, double hz, double complex *fractions);
 bool fractions_fit(Arena *arena, const Samples *samples, const Roots *poles, RegressionFit *fit);
 // The zeros of constant + the sum of residues/(s - poles).
 bool fractions_zeros(const Roots *poles, const double *residues, double constant, Roots *zeros);
-// Stable poles that suit the samples, found from no starting point by vector fitting.
-bool fractions_find_poles(Arena *arena, const Samples *samples, size_t pairs, Roots *poles);
+// Moves the poles to stable ones that suit the samples, by rounds of vector fitting.
+bool fractions_move_poles(Arena *arena, const Samples *samples, int rounds, Roots *poles);

@@ -4,6 +4,7 @@
 #include "identify/bearing_fit.h"
 #include "identify/friction.h"
 #include "identify/scatter.h"
+#include "identify/sharp_peaks.h"
 #include "identify/trust.h"
 
 static const double MISFIT_OF_MOVES = 0.005; // friction is never quite Coulomb's
@@ -75,6 +76,8 @@ static LocalEstimate estimate_response(Reading *reading, const Plant *guide) {
     if (reading->lines.count > 0)
         estimate.frf = line_response(reading->arena, &reading->spectra, &reading->lines, guide,
                                      reading->experiment.encoder_step, &reading->periodic);
+    else if (guide && reading_instrument(reading) != INSTRUMENT_SETPOINT)
+        estimate.frf = sharp_peaks_resolve(reading->arena, &reading->spectra, guide, &estimate.frf);
     return estimate;
 }
 
@@ -105,6 +108,8 @@ static bool measure(Reading *reading, const Plant *guide) {
         measurement.frf = arena_copy(reading->arena, &fitted, 1, sizeof fitted);
         measurement.whole = estimate.frf;
     }
+    if (measurement.distorted && isnan(reading->periodic.distortion))
+        reading->periodic.distortion = line_scatter(&estimate.frf, reading->periodic.noise);
     reading->estimate = estimate;
     reading->measurement = measurement;
     return trusted;

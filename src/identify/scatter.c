@@ -6,7 +6,6 @@
 #include "base/portable_math.h"
 
 enum { REACH = 6 };
-static const double MEDIAN_OF_RAYLEIGH = 0.8326; // of the distance, for a standard error of 1
 
 typedef struct {
     const Frf *frf;
@@ -54,7 +53,8 @@ static Scatter scatter_of(Arena *arena, const Frf *frf, const Plant *guide, size
 typedef enum { PLAIN, OVER_RESPONSE, OVER_STD } Measure;
 
 // NaN when there are too few points.
-static double median_near(const Scatter *scatter, size_t centre, Measure measure) {
+static double quantile_near(const Scatter *scatter, size_t centre, Measure measure,
+                            double fraction) {
     const Frf *frf = scatter->frf;
     double values[2 * REACH + 1];
     size_t count = 0, edge = scatter->edge;
@@ -64,7 +64,12 @@ static double median_near(const Scatter *scatter, size_t centre, Measure measure
             scatter->distance[j] / (measure == PLAIN      ? 1
                                     : measure == OVER_STD ? frf->std[j]
                                                           : magnitude(frf->response[j]));
-    return array_quantile(values, count, 0.5) / MEDIAN_OF_RAYLEIGH;
+    return array_quantile(values, count, fraction) /
+           sqrt(-portable_log(1 - fraction)); // Rayleigh's
+}
+
+static double median_near(const Scatter *scatter, size_t centre, Measure measure) {
+    return quantile_near(scatter, centre, measure, 0.5);
 }
 
 void scatter_set_std(Frf *frf, const Plant *guide) {
@@ -72,9 +77,14 @@ void scatter_set_std(Frf *frf, const Plant *guide) {
     Arena scratch = {0};
     // An analyser's window ties next neighbours together.
     Scatter scatter = scatter_of(&scratch, frf, guide, frf->count > 400 ? 2 : 1);
+    Scatter close = guide ? scatter : scatter_of(&scratch, frf, NULL, 1);
     for (size_t i = 0; i < frf->count; i++) {
         // Noise that is small beside the response scales with it; large noise does not.
         double size = magnitude(frf->response[i]), share = median_near(&scatter, i, OVER_RESPONSE);
+        // With no guide, crowded resonances upset all but the few points between them.
+        if (!guide && share > SMALL_SHARE / 4)
+            share =
+                clamp(2 * quantile_near(&close, i, OVER_RESPONSE, 0.15), SMALL_SHARE / 4, share);
         frf->std[i] = isnan(share) ? size
                       : share < SMALL_SHARE
                           ? fmax(share, LEAST_SHARE) * size

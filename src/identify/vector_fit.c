@@ -23,8 +23,14 @@ static Samples samples_of(Arena *arena, const Frf *frf, Body body) {
 
 static bool fit_roots(Arena *arena, const Samples *samples, size_t pairs, Roots *poles,
                       Roots *zeros) {
+    enum { RELOCATIONS = 5 };
+    *poles = (Roots){.count = pairs, .order = 2 * pairs};
+    for (size_t i = 0; i < pairs; i++) {
+        double hz = samples->hz[(2 * i + 1) * samples->count / (2 * pairs)];
+        poles->at[i] = complex_of(-0.02 * hz, hz);
+    }
     RegressionFit fit;
-    return fractions_find_poles(arena, samples, pairs, poles) &&
+    return fractions_move_poles(arena, samples, RELOCATIONS, poles) &&
            fractions_fit(arena, samples, poles, &fit) &&
            fractions_zeros(poles, fit.value, fit.value[poles->order], zeros);
 }
