@@ -167,6 +167,51 @@ static void take_out(const Block *block, const double complex *unit, double comp
         from[i] -= share * unit[i];
 }
 
+// A cell's ratio uses up one of its bins, so that a cell of one says nothing of the noise. Sums the
+// logarithms of the weights over the bins that are left, and counts those in `spare`.
+static double log_weights_left(const Block *block, double *spare) {
+    double sum = 0;
+    for (size_t j = 0, i = 0; j < block->cell_count; j++) {
+        double logs = 0, used = 0;
+        for (size_t k = block->cells[j].first; k < block->cells[j].end; k++, i++) {
+            bool counts = !block->aside[i] && k != block->cells[j].line;
+            used += counts;
+            logs += counts && block->weight[i] != 1 ? portable_log(block->weight[i]) : 0;
+        }
+        double left = block->cells[j].line ? used : used - 1;
+        sum += left > 0 ? logs * left / used : 0;
+        *spare += left;
+    }
+    return sum;
+}
+
+// The ratios share the errors of the leakage, yet go on as independent points. In closed loop those
+// errors can line up with what a shift of a pole does. Returns by how much the variance of that
+// shift would then be understated, at most.
+static double understatement(const Block *block, double complex *const *units, size_t rank,
+                             const double *variance) {
+    double most = 1;
+    for (size_t t = SMOOTH_TERMS; t < block->terms; t++) {
+        double complex together[MOST_TERMS] = {0};
+        double stated = 0, excess = 0;
+        for (size_t j = 0, first = 0; j < block->cell_count; j++) {
+            size_t width = block->cells[j].end - block->cells[j].first;
+            double complex slope = block->leakage[t][first + width / 2];
+            first += width;
+            for (size_t u = 0; u < rank && variance[j] > 0; u++) {
+                double complex error = conj(slope) * units[u][block->bins + j] / variance[j];
+                together[u] += error;
+                excess -= norm_squared(error);
+            }
+            stated += variance[j] > 0 ? norm_squared(slope) / variance[j] : 0;
+        }
+        for (size_t u = 0; u < rank; u++)
+            excess += norm_squared(together[u]);
+        most = fmax(most, 1 + excess / stated);
+    }
+    return most;
+}
+
 static Solution solve(Arena *arena, const Block *block) {
     Solution solution = {.variance = NEW(arena, double, block->cell_count)};
     solution.y = without_ratios(arena, block, block->y, solution.variance);
@@ -186,16 +231,13 @@ static Solution solve(Arena *arena, const Block *block) {
         for (size_t j = 0; j < block->cell_count; j++)
             solution.variance[j] += norm_squared(column[block->bins + j]);
     }
-    double used = 0, log_weights = 0;
-    for (size_t i = 0; i < block->bins; i++) {
-        used += !block->aside[i];
-        log_weights +=
-            block->aside[i] || block->weight[i] == 1 ? 0 : portable_log(block->weight[i]);
-    }
-    double freedom = used - (double)(block->cell_count + rank);
+    double factor = understatement(block, units, rank, solution.variance);
+    for (size_t j = 0; j < block->cell_count; j++)
+        solution.variance[j] *= factor;
+    double spare = 0, log_weights = log_weights_left(block, &spare), freedom = spare - (double)rank;
     solution.noise = freedom >= 2 ? creal(inner(block, solution.y, solution.y)) / freedom : NAN;
     solution.cost = solution.noise > 0
-                        ? freedom * (portable_log(solution.noise) - 2 * log_weights / used)
+                        ? freedom * (portable_log(solution.noise) - 2 * log_weights / spare)
                         : -INFINITY;
     return solution;
 }
@@ -205,27 +247,29 @@ static void set_weights(Block *block, double disturbance) {
         block->weight[i] = 1 / sqrt(1 + disturbance * block->guide_size[i]);
 }
 
-// The noise is white at the sensor, plus a disturbance that passes through the plant. The likeliest
-// mixture is taken, and its weights are left in the block.
+// The noise is white at the sensor, plus a disturbance that passes through the plant. Too little
+// noise at a peak misleads more than too much, so the most disturbance is taken that is nearly as
+// likely as any. Its weights are left in the block.
 static Solution solve_weighted(Arena *arena, Block *block) {
-    static const double SHARES[] = {0.1, 1, 10, 300}; // of the disturbance at a typical bin
-    static const double PREFERENCE = 1;               // for white noise, in log likelihood
+    static const double SHARES[] = {0.01, 0.1, 1, 10, 300}; // of the disturbance at a typical bin
+    static const double NEARLY = 1.5;                       // in log likelihood
     set_weights(block, 0);
-    Solution best = solve(arena, block);
+    Solution taken = solve(arena, block);
     if (array_max(block->guide_size, block->bins) < 2 * array_min(block->guide_size, block->bins))
-        return best;
-    double typical = array_quantile(block->guide_size, block->bins, 0.5), chosen = 0;
-    best.cost -= PREFERENCE;
+        return taken;
+    double typical = array_quantile(block->guide_size, block->bins, 0.5);
+    double least = taken.cost, chosen = 0;
     for (size_t i = 0; i < COUNT_OF(SHARES); i++) {
         set_weights(block, SHARES[i] / typical);
         Solution other = solve(arena, block);
-        if (other.cost < best.cost) {
-            best = other;
+        least = fmin(least, other.cost);
+        if (other.cost < least + NEARLY) {
+            taken = other;
             chosen = SHARES[i] / typical;
         }
     }
     set_weights(block, chosen);
-    return best;
+    return taken;
 }
 
 // Where the loop's noise drowns the instrument in the output, a ratio shows the corrector.

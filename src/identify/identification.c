@@ -95,14 +95,31 @@ static void fill_errors(const Model *model, const Covariance *covariance,
     identification->delay_s.std = std[AT_DELAY];
     for (size_t i = 0; i < model->mode_count; i++)
         fill_mode_errors(model, covariance, i, &identification->modes[i]);
-    // Clean data can know a value to more digits than are kept.
-    Estimate *rounded[3 + PLANT_MAX_MODES] = {&identification->gain, &identification->body.inertia,
-                                              &identification->spring};
-    for (size_t i = 0; i < model->mode_count; i++)
-        rounded[3 + i] = &identification->modes[i].frequency_hz;
-    for (size_t i = 0; i < 3 + model->mode_count; i++)
-        rounded[i]->std =
-            sqrt(square(rounded[i]->std) + square(rounding_of(rounded[i]->value, PLANT_DIGITS)));
+}
+
+static void add_rounding(Estimate *estimate, int digits) {
+    estimate->std = sqrt(square(estimate->std) + square(rounding_of(estimate->value, digits)));
+}
+
+// Clean data can know a value to more digits than are kept. And a point that is the mean over a
+// whole peak moves half as much with the pole as the response at the peak does.
+static void widen_errors(const Measurement *measurement, Identification *identification) {
+    const Frf *frf = measurement->frf;
+    add_rounding(&identification->gain, PLANT_DIGITS);
+    add_rounding(&identification->body.inertia, PLANT_DIGITS);
+    add_rounding(&identification->spring, PLANT_DIGITS);
+    for (size_t i = 0; i < identification->known.plant.mode_count; i++) {
+        ModeEstimate *mode = &identification->modes[i];
+        size_t above = frf_within(frf, 0, mode->frequency_hz.value).count;
+        double half_width_hz = mode->damping.value * mode->frequency_hz.value;
+        if (measurement->averaged && above > 0 && above < frf->count &&
+            frf->frequency_hz[above] - frf->frequency_hz[above - 1] > 4 * half_width_hz) {
+            mode->frequency_hz.std *= 2;
+            mode->damping.std *= 2;
+        }
+        add_rounding(&mode->frequency_hz, PLANT_DIGITS);
+        add_rounding(&mode->damping, POINT_DIGITS);
+    }
 }
 
 void identification_fill(Arena *arena, const Measurement *measurement, const Choice *choice,
@@ -116,6 +133,7 @@ void identification_fill(Arena *arena, const Measurement *measurement, const Cho
     store_measurement(arena, measurement, model, &covariance, known);
     fill_values(identification);
     fill_errors(model, &covariance, identification);
+    widen_errors(measurement, identification);
     identification->validation = validation_residual(measurement, choice);
     identification->departure = model_departure(measurement, &known->plant);
     known->model_misses = identification->departure.gross;

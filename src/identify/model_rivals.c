@@ -118,27 +118,6 @@ static void add_simpler(const Observed *observed, const Fit *fit, Rivals *rivals
     }
 }
 
-// Broad zeros and poles can mimic the flank of one resonance above the points.
-static void add_plain_flank(const Frf *frf, const Model *model, Rivals *rivals) {
-    static const double ABOVE = 1.35;
-    double top_hz = frf->frequency_hz[frf->count - 1];
-    Plant plant = model_plant(model);
-    Model plain = *model;
-    plain.mode_count = 0;
-    bool mimicked = false;
-    for (Mode *mode = plant.modes; mode < plant.modes + plant.mode_count; mode++) {
-        bool broad_zero = mode->zero_hz < 0 || fabs(mode->zero_damping) > 2 * BROAD_DAMPING;
-        mimicked |= broad_zero && fabs(mode->zero_hz) > top_hz / 2;
-        if (broad_zero && fabs(mode->zero_hz) > top_hz / 2)
-            mode->zero_hz = 0;
-        if (mode->frequency_hz < top_hz)
-            model_add_mode(&plain, *mode);
-    }
-    model_add_mode(&plain, (Mode){ABOVE * top_hz, 0.03, 0, 0});
-    if (mimicked && ABOVE * top_hz * model->period_s < 0.5)
-        add_rival(rivals, &plain);
-}
-
 static void add_richer(const Measurement *measurement, const Observed *observed, const Model *model,
                        Rivals *rivals) {
     if (model->mode_count < PLANT_MAX_MODES) {
@@ -177,5 +156,4 @@ void model_rivals(const Measurement *measurement, const Observed *observed, cons
     rivals->count = 0;
     add_simpler(observed, fit, rivals);
     add_richer(measurement, observed, &fit->model, rivals);
-    add_plain_flank(measurement->frf, &fit->model, rivals);
 }

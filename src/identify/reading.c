@@ -94,6 +94,7 @@ static bool measure(Reading *reading, const Plant *guide) {
         .least_misfit = from_moves ? MISFIT_OF_MOVES : 0,
         .distorted = ((guide || from_moves) && scatter_raise_std(&estimate.frf, guide)) ||
                      from_moves || reading_friction_weight(reading) > WEIGHTY_FRICTION,
+        .averaged = reading->lines.count == 0,
         .position_drive = is_position_loop(reading)};
     bool trusted =
         measurement_take(reading->arena, &estimate.frf, reading->given->fit_hz, &measurement);
