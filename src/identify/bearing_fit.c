@@ -325,9 +325,10 @@ static bool choose_equations(Arena *arena, const Bearings *bearings, const Plant
     return isfinite(fmin(pruned_cost, whole_cost));
 }
 
+static const double LINEAR = 300; // times the motion: a longer presliding shows no more
+
 // Follows the presliding by the steps of Gauss and Newton. False when that gives no friction.
 static bool fit_dahl(Equations *equations, Bearings *bearings) {
-    static const double LINEAR = 300; // times the motion: a longer presliding shows no more
     enum { MOST_ANCHORS = 6 };
     RegressionFit fit;
     for (int round = 1; solve(equations, &fit) && fit.value[COULOMB] > 0; round++) {
@@ -385,7 +386,8 @@ static bool beats_linear_spring(Arena *arena, Bearings *bearings, const Plant *g
         if (sprung)
             bearings_anchor(bearings, bearings->shake.motion);
         if (fit_dahl(&equations, bearings) && equations.cost + SIGNIFICANT < linear_cost &&
-            bearings->carriage.presliding > bearings->shake.step)
+            bearings->carriage.presliding > bearings->shake.step &&
+            bearings->carriage.presliding <= LINEAR * bearings->shake.motion)
             return true;
     }
     return false;

@@ -205,6 +205,7 @@ Choice model_improve_choice(const Measurement *measurement, const Model *start) 
     Fit fit = {.model = *start};
     for (int round = 0, restarts = 0; round < MOST_ROUNDS; round++) {
         body_rename(measurement, &fit.model);
+        fit.model.free[AT_LAG] = true; // a final choice may have held it
         settle(measurement, &observed, &fit, ROUGH_TOLERANCE);
         Rivals rivals;
         model_rivals(measurement, &observed, &fit, &rivals);
@@ -213,6 +214,20 @@ Choice model_improve_choice(const Measurement *measurement, const Model *start) 
             break;
     }
     return (Choice){fit, observed.misfit};
+}
+
+// A lag too short to show cannot be told from the delay, and would spoil the standard error of
+// that.
+static void drop_idle_lag(const Observed *observed, Fit *fit) {
+    static const double SHORT = 0.05; // of a cycle
+    Model start = fit->model;
+    if (start.body == BODY_STIFF || start.value[AT_LAG] == 0 ||
+        start.value[AT_LAG] > SHORT * start.period_s)
+        return;
+    start.value[AT_LAG] = 0;
+    start.free[AT_LAG] = false;
+    Fit without = likelihood_fit(observed, &start, FINE_TOLERANCE);
+    *fit = advantage(observed, &without, fit) > 0 ? without : *fit;
 }
 
 Choice model_final_choice(const Measurement *measurement, const Choice *choice) {
@@ -232,6 +247,7 @@ Choice model_final_choice(const Measurement *measurement, const Choice *choice) 
     const Fit *best = &whole[whole[1].cost < whole[0].cost];
     if (advantage(&observed, best, &fit) > 0)
         fit = *best;
+    drop_idle_lag(&observed, &fit);
     // The standard errors do not count on the rounding. A lag of 0 acts as a delay, and is held.
     fit.model.free[AT_DELAY] = true;
     fit.model.free[AT_LAG] = fit.model.value[AT_LAG] > 0;
