@@ -93,6 +93,8 @@ static double complex equation_at(const Equations *equations, size_t bin, const 
     return force + share * weight * h * bearings->shake.excitation[bin];
 }
 
+typedef enum { PRUNE_REMNANTS, PRUNE_BROAD, PRUNE_NOTHING } Pruning; // from the most to the least
+
 // A spring that was taken out a little wrong leaves a pole beside a zero, where it resonates.
 static bool could_be_remnant(const Mode *mode, double resonance_hz) {
     static const double NEAR = 1.5, BESIDE = 0.15;
@@ -101,20 +103,20 @@ static bool could_be_remnant(const Mode *mode, double resonance_hz) {
 }
 
 // What is left of the bearings after a rough cleaning gives the guide slow lags and broad pairs
-// that are not the stage's. With `pruned` they are left out, as is the suspension of a stiff guide.
+// that are not the stage's. Pruning leaves them out, as is the suspension of a stiff guide.
 static Equations equations_of(Arena *arena, const Bearings *bearings, const Plant *guide,
-                              bool pruned) {
+                              Pruning pruning) {
     static const double NEARBY = 1.3; // the powers of s stand for modes further above the bands
     const Shake *shake = &bearings->shake;
     BinRange last = shake->bands.items[shake->bands.count - 1];
     double top_hz = NEARBY * shake->bin_hz * (double)(last.first + last.count);
-    Equations equations = {arena,
-                           bearings,
-                           {guide->period_s, BODY_STIFF, sign_of(guide->gain),
-                            .delay_s = guide->delay_s,
-                            .lag_hz = pruned && guide->lag_hz < top_hz / 3 ? 0 : guide->lag_hz},
-                           .terms = FIRST_MODE,
-                           .noise = NEW(arena, double, shake->bands.count)};
+    Equations equations = {
+        arena,
+        bearings,
+        {guide->period_s, BODY_STIFF, sign_of(guide->gain), .delay_s = guide->delay_s,
+         .lag_hz = pruning != PRUNE_NOTHING && guide->lag_hz < top_hz / 3 ? 0 : guide->lag_hz},
+        .terms = FIRST_MODE,
+        .noise = NEW(arena, double, shake->bands.count)};
     double resonance_hz = bearings_resonance_hz(bearings);
     bool suspended = guide->body == BODY_STIFF;
     for (const Mode *mode = guide->modes; mode < guide->modes + guide->mode_count; mode++) {
@@ -124,11 +126,13 @@ static Equations equations_of(Arena *arena, const Bearings *bearings, const Plan
             suspended = false;
             continue;
         }
-        if (pruned && could_be_remnant(mode, resonance_hz))
+        if (pruning == PRUNE_REMNANTS && could_be_remnant(mode, resonance_hz))
             continue;
-        for (Pair *pair = pairs; pair < pairs + 1 + (mode->zero_hz != 0); pair++) {
+        for (size_t i = 0; i < COUNT_OF(pairs) && pairs[i].natural_hz != 0; i++) {
+            Pair *pair = &pairs[i];
             pair->free = fabs(pair->natural_hz) < top_hz;
-            if (pruned && pair->free && (fabs(pair->damping) > BROAD || pair->natural_hz < 0))
+            if (pruning != PRUNE_NOTHING && pair->free &&
+                (fabs(pair->damping) > BROAD || pair->natural_hz < 0))
                 continue;
             equations.pairs[equations.pair_count++] = *pair;
             equations.terms += pair->free ? 2 : 0;
@@ -200,7 +204,7 @@ static bool scale_to_rest(const double *overlap, RegressionFit *fit) {
 
 static void add_rows(const Equations *equations, const double *overlap, Regression *regression) {
     const Shake *shake = &equations->bearings->shake;
-    double complex terms[MOST_TERMS];
+    double complex terms[MOST_TERMS] = {0};
     for (size_t i = 0; i < shake->bands.count; i++) {
         BinRange band = shake->bands.items[i];
         double weight = 1 / sqrt(equations->noise[i]), re[MOST_TERMS], im[MOST_TERMS];
@@ -235,7 +239,7 @@ static bool solve(Equations *equations, RegressionFit *fit) {
     equations->cost = 0;
     for (size_t i = 0; i < shake->bands.count; i++) {
         BinRange band = shake->bands.items[i];
-        double complex terms[MOST_TERMS];
+        double complex terms[MOST_TERMS] = {0};
         equations->noise[i] = 0;
         for (size_t k = band.first; k < band.first + band.count; k++) {
             double complex residual = equation_at(equations, k, overlap, 0, terms);
@@ -313,16 +317,26 @@ static double least_cost(Equations *equations) {
 static bool choose_equations(Arena *arena, const Bearings *bearings, const Plant *guide,
                              Equations *equations) {
     static const double WORTH_A_TERM = 4; // in log likelihood, by the Bayesian criterion
-    Equations whole = equations_of(arena, bearings, guide, false);
-    *equations = equations_of(arena, bearings, guide, true);
+    Equations rivals[PRUNE_NOTHING + 1];
+    size_t count = 0;
+    for (Pruning pruning = 0; pruning <= PRUNE_NOTHING; pruning++) {
+        rivals[count] = equations_of(arena, bearings, guide, pruning);
+        count += count == 0 || rivals[count].terms != rivals[count - 1].terms ||
+                 rivals[count].lagging.lag_hz != rivals[count - 1].lagging.lag_hz;
+    }
+    *equations = rivals[0];
     RegressionFit fit;
-    if (whole.terms == equations->terms && whole.lagging.lag_hz == equations->lagging.lag_hz)
+    if (count == 1)
         return solve(equations, &fit);
-    double price = WORTH_A_TERM * (double)(whole.terms - equations->terms + 1);
-    double pruned_cost = least_cost(equations), whole_cost = least_cost(&whole) + price;
-    if (whole_cost < pruned_cost)
-        *equations = whole;
-    return isfinite(fmin(pruned_cost, whole_cost));
+    double least = INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        double cost = least_cost(&rivals[i]) + WORTH_A_TERM * (double)(rivals[i].terms + i);
+        if (cost < least) {
+            least = cost;
+            *equations = rivals[i];
+        }
+    }
+    return isfinite(least);
 }
 
 static const double LINEAR = 300; // times the motion: a longer presliding shows no more
@@ -399,7 +413,9 @@ Bearings *bearing_fit_faint(Arena *arena, const Experiment *experiment, const Pl
         return NULL;
     Bearings *bearings = bearings_new(arena, &shake, (Carriage){.presliding = shake.motion});
     Arena scratch = {0};
-    bool found = beats_linear_spring(&scratch, bearings, guide);
+    // A friction beyond all the output is a linear spring by another name.
+    bool found = beats_linear_spring(&scratch, bearings, guide) &&
+                 bearings->coulomb.value < array_peak(experiment->output, experiment->rows);
     arena_free(&scratch);
     return found ? bearings : NULL;
 }

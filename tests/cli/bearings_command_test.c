@@ -141,6 +141,13 @@ Test(bearings_command, one_move_does_not_overstate_how_well_it_gives_the_inertia
     CHECK(std < 0.05);
 }
 
+Test(bearings_command, a_soft_real_spring_is_not_taken_for_them) {
+    Run run = RUN_STAGELAB("identify '%s' --set CorrectorType=PIDFFAcceleration " QUICK,
+                           shared_path("cases/spring_as_mode.csv"));
+    CHECK(!json_finding(run.json, "bearing-friction"));
+    CHECK_RELATIVE(json_number_at(run.json, "rigid_body.spring"), 0.0005 * 25 * 25, 0.15);
+}
+
 static void check_rig(int stage, const char *inputs, double drag_tolerance) {
     const char *folder = shared_path(text_format(test_arena(), "rig/bearing%d", stage));
     json_t *truth = json_file(text_format(test_arena(), "%s/truth.json", folder));
