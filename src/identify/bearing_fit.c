@@ -304,11 +304,12 @@ static double least_cost(Equations *equations) {
     equations->terms -= SLIDERS;
     if (!solved)
         return INFINITY;
-    // No stage has a negative drag, and few have a broad mode.
+    // No stage has a negative drag, and few have a broad mode. Together they stand in for the body.
+    double broad_cost = fit.value[VISCOUS] < 0 ? INFINITY : RARE;
     double cost = equations->cost + square(fmin(fit.value[VISCOUS], 0) / fit.std[VISCOUS]) / 2;
     for (const Pair *pair = equations->pairs; pair < equations->pairs + equations->pair_count;
          pair++)
-        cost += pair->free && fabs(pair->damping) > BROAD ? RARE : 0;
+        cost += pair->free && fabs(pair->damping) > BROAD ? broad_cost : 0;
     return cost;
 }
 
