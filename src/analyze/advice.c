@@ -35,6 +35,7 @@ static double try_one(Arena *arena, const AxisAnalysis *axis, ErrorSum now, Diag
                         "%s Simulated on the fitted loop, that alone gains nothing: an RMS error "
                         "of %.3g %s against %.3g.",
                         diagnosis->advice, error_rms(then), axis->unit, error_rms(now));
+        diagnosis->change = NULL;
         return 0;
     }
     diagnosis->proposed = value;

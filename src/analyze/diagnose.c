@@ -213,13 +213,13 @@ static bool has(const AxisAnalysis *axis, Fault fault) {
     return false;
 }
 
-// The weaker lines of the same kind, as " (less every 6 and 3)".
+// The weaker lines of the same kind, as " (weaker lines at 6, 3)".
 static const char *other_periods(Examiner *examiner, const Peak *first) {
     const Peaks *peaks = &examiner->axis->peaks;
     Text text = {.arena = examiner->arena};
     for (const Peak *peak = first + 1; peak < peaks->items + peaks->count; peak++)
         if (peak->kind == first->kind)
-            text_printf(&text, "%s%.3g", text.size ? ", " : " (less at ", peak->period);
+            text_printf(&text, "%s%.3g", text.size ? ", " : " (weaker lines at ", peak->period);
     if (text.size)
         text_printf(&text, ")");
     return text_string(&text);

@@ -114,7 +114,9 @@ static void add_harmonics(Arena *arena, const PeakContext *context, const PassGr
         return;
     double magnets = context->facts->magnet_period;
     Harmonics family = find_harmonics(&group->over_position, least_rms(context), magnets);
-    bool of_magnets = harmonic_of(magnets, 1 / family.period, 0, HIGHEST_HARMONIC) > 0;
+    int of_magnets = harmonic_of(magnets, 1 / family.period, 0, HIGHEST_HARMONIC);
+    if (of_magnets) // smeared lines give the period less well than the track does
+        family.period = magnets / of_magnets;
     const char *basis = of_magnets ? "MagneticTrackPeriod is a whole number of its periods"
                                    : "it keeps its period, with harmonics, while the speed changes";
     for (int order = 1; order <= HIGHEST_HARMONIC; order++) {

@@ -137,7 +137,7 @@ static const FaultRow FAULTS[FAULT_KINDS] = {
                        {[LOOP_UNKNOWN] =
                             {"KP, KI",
                              "Raise KP and KI to reject it (stagelab tune). Also check the "
-                             "driver's current offsets, or the screw and its coupling."},
+                             "driver's current offsets, and a screw's coupling if there is one."},
                         [LOOP_OPEN] = {NULL, "The loop is open: check the screw and its coupling."},
                         [LOOP_XCD] = {"KV, KI", "Raise KV and KI to reject it (stagelab tune)."},
                         [LOOP_AGITO] = {"VelGain, VelKi",

@@ -67,6 +67,20 @@ Test(advice, other_gains_are_seen_in_the_output_or_in_the_error_alone) {
     CHECK(json_is_null(json_at(result, "positioners[0].diagnoses[0].proposed")));
 }
 
+// A flexure of 2 Hz makes an error that the gains alone cannot, and the file is right all the same.
+Test(advice, a_spring_is_no_mismatch) {
+    json_t *plant = json_file(project_path("configs/example/plant.json"));
+    json_object_set_new(plant, "stiffness_per_s2", json_real(150));
+    CHECK(json_dump_file(plant, scratch_path("spring.json"), 0) == 0);
+    Run run = RUN_STAGELAB(
+        "simulate --plant spring.json --config '%s' --move 10 --json --no-report -o run",
+        project_path("configs/example"));
+    CHECK(!json_finding(run.json, "configuration-doubtful"));
+    json_t *result = analyse_run("");
+    CHECK(json_finding(result, "configuration-doubtful") &&
+          !json_finding(result, "configuration-mismatch"));
+}
+
 // The example needs a feedforward of 1 / 0.92.
 Test(advice, says_which_way_and_the_error_expected_comes_true) {
     static const char *const CASES[][2] = {{"0.7", "raise"}, {"1.5", "lower"}};

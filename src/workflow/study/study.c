@@ -130,7 +130,7 @@ static void describe_first_step(Text *text, const AxisAnalysis *axis, const Diag
         return;
     int length = (int)strcspn(first->keys, ",");
     if (!first->change) {
-        text_printf(text, " Look at %.*s first.", length, first->keys);
+        text_printf(text, " %s", first->advice);
         return;
     }
     text_printf(text, " First %s %.*s", first->change, length, first->keys);
