@@ -1,7 +1,7 @@
 #include "workflow/check.h"
 
 #include "base/printable.h"
-#include "formats/config/config_check.h"
+#include "formats/config/config_text.h"
 #include "workflow/load.h"
 
 // --stage or --positioner narrows the check to one stage.
@@ -165,8 +165,10 @@ bool workflow_check(Job *job, const CheckRequest *request, CheckResult *result) 
     for (size_t i = 0; i < options->values.count; i++)
         options->values.items[i].used = true;
     checked->input.options = options;
-    if (!choose_stage(job, checked) || !config_check(&job->sources, checked, &job->error) ||
-        (request->against.given && !compare(job, request, checked, result)))
+    if (!choose_stage(job, checked) || !config_check(&job->sources, checked, &job->error))
+        return false;
+    config_check_text(&job->sources, checked);
+    if (request->against.given && !compare(job, request, checked, result))
         return false;
     result->file_name = checked->is_folder ? NULL : job->sources.items[0]->name;
     result->report = &checked->result;

@@ -122,7 +122,11 @@ static const Mistake OTHER_MISTAKES[] = {
     {SPINDLE, "SpindlePeriod=", E, "missing-key"},
     {LINEAR, "PositionerMappingMaxPositionError=" MAPPED, E, "missing-key"},
     {TACHO, "MotorDriverInterface=AnalogVoltage", E, "corrector-interface"},
-    {VOLTS, "MotorDriverInterface=AnalogVelocity", E, "corrector-interface"},
+    {VOLTS, "MotorDriverInterface=AnalogVelocity", W, "corrector-interface"},
+    {"drv03_voltage", "MotorDriverInterface=AnalogAcceleration", W, "corrector-interface"},
+    {VOLTS, "MotorDriverInterface=AnalogStepperPosition", E, "corrector-interface"},
+    {LINEAR, "KP=0, CorrectorType=SR1Acceleration", E, "out-of-range"},
+    {LINEAR, "KI=0, CorrectorType=SR1Acceleration", E, "out-of-range"},
     {CURRENT, "MotorDriverInterface=AnalogVoltage", E, "corrector-interface"},
     {STEPPER, "MotorDriverInterface=AnalogVoltage", E, "corrector-interface"},
     {STEPPER, "MotorDriverInterface=PulseDir", E, "driver-interface"},
@@ -234,6 +238,52 @@ Test(check_rules, every_bound_is_broken_once) {
 Test(check_rules, every_other_rule_is_broken_once) {
     for (size_t i = 0; i < COUNT_OF(OTHER_MISTAKES); i++)
         plant(&OTHER_MISTAKES[i]);
+}
+
+Test(check_rules, the_voltage_corrector_on_a_velocity_drive_is_no_error) {
+    const char *text = edited(sound_files(SPEED).stages.bytes,
+                              "CorrectorType=PIDDualFFVoltage, KFeedForwardAcceleration=0");
+    const CheckReport *result = &check_texts(text, NULL, NULL)->result;
+    CHECK(result->errors == 0 && find_problem(result, "corrector-interface", NULL));
+}
+
+Test(check_rules, a_bound_outside_the_range_blames_the_other_keys) {
+    const char *text = edited(sound_files(LINEAR).stages.bytes,
+                              "MaximumAcceleration=2475, ScalingAcceleration=20");
+    const Problem *problem =
+        find_problem(&check_texts(text, NULL, NULL)->result, "initialization", NULL);
+    CHECK_CONTAINS(problem->text, "at most 100 %; mend the other keys");
+    CHECK(!strstr(problem->text, "12375"));
+}
+
+// Each number in turn is far too large, far too small and negative.
+static size_t check_advice_is_in_range(const char *example) {
+    static const double FACTORS[] = {1e4, 1e-4, -1};
+    const char *sound = edited(sound_files(example).stages.bytes, "ClosedLoopStatus=Opened");
+    const IniSection *section = check_texts(sound, NULL, NULL)->config.stages->sections.items;
+    size_t advised = 0;
+    for (size_t i = 0; i < COUNT_OF(FACTORS) * section->entries.count; i++) {
+        const IniEntry *entry = &section->entries.items[i / COUNT_OF(FACTORS)];
+        double number;
+        if (!text_to_number(entry->value, &number) || number == 0)
+            continue;
+        const char *edit =
+            text_format(test_arena(), "%s=%g", entry->key, number * FACTORS[i % COUNT_OF(FACTORS)]);
+        const CheckReport *result = &check_texts(edited(sound, edit), NULL, NULL)->result;
+        for (size_t k = 0; k < result->problems.count; k++) {
+            const Problem *problem = &result->problems.items[k];
+            if (isnan(advice_of(problem)) || strstr(problem->text, "just above"))
+                continue;
+            if (!parameter_in_range(parameter_find(problem->key), advice_of(problem)))
+                check_failed(problem->text, __FILE__, __LINE__);
+            advised++;
+        }
+    }
+    return advised;
+}
+
+Test(check_rules, no_advice_is_outside_the_range_of_its_key) {
+    CHECK(check_advice_is_in_range(LINEAR) > 30 && check_advice_is_in_range(STEPPER) > 30);
 }
 
 Test(check_rules, swapped_ends_of_travel_do_not_blame_the_fatal_error) {

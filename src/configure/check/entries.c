@@ -28,7 +28,8 @@ static const char *range_advice(Arena *arena, const Parameter *parameter, double
     return text_format(arena, "any value just above %g would do", bound);
 }
 
-static void flag_no_number(Checker *checker, Severity severity, const StageValue *entry) {
+static void flag_no_number(Checker *checker, const Parameter *parameter, Severity severity,
+                           const StageValue *entry) {
     char *mended = text_format(checker->arena, "%s", entry->text), *end;
     for (char *comma = mended; (comma = strchr(comma, ','));)
         *comma = '.';
@@ -36,8 +37,11 @@ static void flag_no_number(Checker *checker, Severity severity, const StageValue
     if (end != mended && isfinite(number) && (!*end || *end == ' '))
         flag_entry(checker, severity, "not-a-number", entry,
                    "is not a number: the decimal mark is a point, and a unit or a remark goes "
-                   "after a semicolon; %.10g would do",
-                   number);
+                   "after a semicolon; %s",
+                   parameter_in_range(parameter, number)
+                       ? text_format(checker->arena, "%.10g would do", number)
+                       : text_format(checker->arena, "and it must be %s",
+                                     parameter_range_in_words(checker->arena, parameter)));
     else
         flag_entry(checker, severity, "not-a-number", entry,
                    "is not a number; write it like 0.5 or 5e-1");
@@ -52,7 +56,7 @@ static void check_number(Checker *checker, const Parameter *parameter, const Sta
     Arena *arena = checker->arena;
     double number;
     if (!text_to_number(entry->text, &number)) {
-        flag_no_number(checker, severity_for(checker, parameter), entry);
+        flag_no_number(checker, parameter, severity_for(checker, parameter), entry);
     } else if (!parameter_is_choice(parameter, entry->text)) {
         flag_entry(checker, severity_for(checker, parameter), "out-of-range", entry,
                    "is not a setting that the board has; %s would do",

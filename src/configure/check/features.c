@@ -30,6 +30,16 @@ static void check_variable_gains(Checker *checker) {
     }
 }
 
+// Wizard 3.4.1. The other correctors take 0 for these two.
+static void check_observer_gains(Checker *checker) {
+    static const char *const KEYS[] = {"KP", "KI"};
+    for (size_t i = 0; i < COUNT_OF(KEYS); i++)
+        if (checker_number(checker, KEYS[i]) == 0 &&
+            condition_holds(checker->keys, (Condition){IF_CORRECTOR("SR1*")}))
+            flag(checker, SEVERITY_ERROR, "out-of-range", KEYS[i],
+                 "must be above 0 with CorrectorType = SR1Acceleration");
+}
+
 // Features manual, 6.2 and 14.3.
 static void check_play(Checker *checker) {
     bool backlash = checker_number(checker, "Backlash") > 0;
@@ -64,6 +74,7 @@ void check_features(Checker *checker) {
     check_notch(checker, "NotchFrequency1", "NotchBandwidth1", "NotchGain1");
     check_notch(checker, "NotchFrequency2", "NotchBandwidth2", "NotchGain2");
     check_variable_gains(checker);
+    check_observer_gains(checker);
     check_play(checker);
     check_extra_filters(checker);
     check_mapping_keys(checker, "PositionerMapping", 1);

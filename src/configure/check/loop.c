@@ -33,6 +33,9 @@ static bool try_remedy(Corrector corrector, const Plant *plant, const char *key,
     if (!(fabs(value) > 0))
         return false;
     *remedy = (Remedy){key, round_to_digits(value * factor, 3)};
+    bool too_fast = word_matches("*Frequency", key) && remedy->value > 0.5 / corrector.period_s;
+    if (too_fast || !parameter_in_range(parameter_find(key), remedy->value))
+        return false;
     corrector_set(&corrector, key, remedy->value);
     return is_sound(margins_of(&corrector, plant));
 }
@@ -166,6 +169,9 @@ static const char *read_corrector(const Checker *checker, double period_s, Corre
         return "no loop";
     if (!word_matches("PID*|PIPosition", type) || !law_find(type))
         return word_matches("SR1*", type) ? "observer not published" : "corrector not known";
+    if (text_same(type, "PIDDualFFVoltage") && checker_text(checker, "MotorDriverInterface") &&
+        !text_same(checker_text(checker, "MotorDriverInterface"), "AnalogVoltage"))
+        return "not a voltage drive";
     Arena scratch = {0};
     Stage *keys = stage_copy(&scratch, checker->keys);
     stage_set_number(keys, "CorrectorISRPeriod", period_s);

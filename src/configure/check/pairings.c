@@ -12,40 +12,42 @@ typedef struct {
     const char *id;
     Severity severity;
     Condition when, then;
-    const char *advice; // values for the key of `then` that would do
+    const char *advice;    // values for the key of `then` that would do
+    const char *tolerated; // other values, which are only unusual; may be NULL
 } Pairing;
 
 // clang-format off
 static const Pairing PAIRINGS[] = {
     {"corrector-interface", SEVERITY_ERROR, {IF_CORRECTOR("PIDFFVelocity")},
-     {IF_INTERFACE("AnalogVelocity")}, "AnalogVelocity"},
+     {IF_INTERFACE("AnalogVelocity")}, "AnalogVelocity", NULL},
     {"corrector-interface", SEVERITY_ERROR, {IF_CORRECTOR("PIDDualFFVoltage")},
-     {IF_INTERFACE("AnalogVoltage")}, "AnalogVoltage"},
+     {IF_INTERFACE("AnalogVoltage")}, "AnalogVoltage",
+     "AnalogVelocity|" ANY_ACCELERATION}, // Features 10.3.9
     {"corrector-interface", SEVERITY_ERROR, {IF_CORRECTOR("PIDFFAcceleration|SR1Acceleration")},
-     {IF_INTERFACE(ANY_ACCELERATION)}, "AnalogAcceleration or AnalogSin120Acceleration"},
+     {IF_INTERFACE(ANY_ACCELERATION)}, "AnalogAcceleration or AnalogSin120Acceleration", NULL},
     {"corrector-interface", SEVERITY_ERROR, {IF_CORRECTOR("PIPosition|NoEncoderPosition")},
      {IF_INTERFACE(ANY_STEPPER "|AnalogPosition*")},
-     "AnalogStepperPosition, PulseDir, PulsePulse, AnalogPosition or AnalogPositionPiezo"},
+     "AnalogStepperPosition, PulseDir, PulsePulse, AnalogPosition or AnalogPositionPiezo", NULL},
 
     {"driver-interface", SEVERITY_ERROR, {IF_DRIVER("XPS-DRV01")},
      {IF_INTERFACE("AnalogVelocity|AnalogVoltage|AnalogStepperPosition")},
-     "AnalogVelocity, AnalogVoltage or AnalogStepperPosition"},
+     "AnalogVelocity, AnalogVoltage or AnalogStepperPosition", NULL},
     {"driver-interface", SEVERITY_ERROR, {IF_DRIVER("XPS-DRV02|XPS-DRV02P")},
-     {IF_INTERFACE("Analog*Sin120*")}, "AnalogSin120Acceleration or AnalogDualSin120Acceleration"},
+     {IF_INTERFACE("Analog*Sin120*")}, "AnalogSin120Acceleration or AnalogDualSin120Acceleration", NULL},
     {"driver-interface", SEVERITY_ERROR, {IF_DRIVER("XPS-DRV03|XPS-DRV03H")},
      {IF_INTERFACE("AnalogVelocity|AnalogVoltage|AnalogAcceleration")},
-     "AnalogVelocity, AnalogVoltage or AnalogAcceleration"},
+     "AnalogVelocity, AnalogVoltage or AnalogAcceleration", NULL},
     {"driver-interface", SEVERITY_ERROR, {IF_DRIVER("XPS-DRVP*")},
-     {IF_INTERFACE("AnalogPositionPiezo")}, "AnalogPositionPiezo"},
+     {IF_INTERFACE("AnalogPositionPiezo")}, "AnalogPositionPiezo", NULL},
 
     {"corrector-encoder", SEVERITY_ERROR, {IF_CORRECTOR(ANY_CLOSED_LOOP)},
-     {IF_ENCODER("!NoEncoder")}, "AquadB or AnalogInterpolated"},
+     {IF_ENCODER("!NoEncoder")}, "AquadB or AnalogInterpolated", NULL},
     {"home-search", SEVERITY_WARNING, {IF_ENCODER("NoEncoder")}, {IF_HOME("!*Index*")},
-     "a search that needs no index pulse, such as MechanicalZeroHomeSearch,"},
+     "a search that needs no index pulse, such as MechanicalZeroHomeSearch,", NULL},
     {"home-search", SEVERITY_WARNING, {IF_LIMITS("Spindle|Piezo")}, {IF_HOME("!*EndOfRun*")},
-     "a search that needs no end-of-run switch"},
+     "a search that needs no end-of-run switch", NULL},
     {"limit-switches", SEVERITY_WARNING, {IF_LIMITS("Piezo")}, {IF_INTERFACE("AnalogPosition*")},
-     "since the limit switches are then ignored, only AnalogPositionPiezo"},
+     "since the limit switches are then ignored, only AnalogPositionPiezo", NULL},
 };
 // clang-format on
 
@@ -66,7 +68,14 @@ void check_pairings(Checker *checker) {
             condition_holds(checker->keys, rule->then))
             continue;
         const char *word = checker_text(checker, rule->then.key);
-        if (word && parameter_is_choice(parameter_find(rule->then.key), word))
+        if (!word || !parameter_is_choice(parameter_find(rule->then.key), word))
+            continue;
+        if (rule->tolerated && word_matches(rule->tolerated, word))
+            flag(checker, SEVERITY_WARNING, rule->id, rule->then.key,
+                 "is allowed with %s = %.80s, which is made for %s; make sure that the gains are "
+                 "meant for this drive",
+                 rule->when.key, checker_text(checker, rule->when.key), rule->advice);
+        else
             flag(checker, rule->severity, rule->id, rule->then.key,
                  "does not go with %s = %.80s; %s would do", rule->when.key,
                  checker_text(checker, rule->when.key), rule->advice);
