@@ -231,6 +231,11 @@ static void say_limits(Job *job, const ReplayResult *result) {
             "The capture holds one servo cycle in %zu, so the replay is approximate: the cycles "
             "between rows are interpolated. Gather with a divisor of 1 for an exact one.",
             result->divisor);
+    else if (judgement && judgement_is_approximate(judgement) && judgement->replay.coarse)
+        findings_add(findings, SEVERITY_WARNING, "approximate",
+                     "The replay is approximate: the capture has too few digits, or is in single "
+                     "precision, and the gains magnify that. Save it with more digits, and with "
+                     "FollowingError as a column of its own.");
     else if (judgement && judgement_is_approximate(judgement))
         findings_add(findings, SEVERITY_WARNING, "approximate",
                      "The replay is approximate: the corrector uses the setpoint's velocity, "

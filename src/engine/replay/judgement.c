@@ -71,7 +71,7 @@ static void judge_by_fit(Arena *arena, Judgement *judgement) {
                     replay->residual_rms > LEAST_CHANGE * replay->signal_rms;
     if (replay->residual_rms < NEGLIGIBLE * replay->signal_rms)
         judgement->outcome = OUTCOME_CLOSE;
-    else if (replay->evidence.divisor == 1 && !replay->inferred)
+    else if (replay->evidence.divisor == 1 && !replay->inferred && !replay->coarse)
         judgement->outcome = OUTCOME_UNEXPLAINED;
     else if (judgement->changes.count > 0)
         judgement->outcome = OUTCOME_DISAGREES;
@@ -143,7 +143,8 @@ bool judge_unknown_output(Arena *arena, const Corrector *corrector, const Axis *
 
 bool judgement_is_approximate(const Judgement *judgement) {
     return judgement->replay.evidence.divisor > 1 ||
-           (judgement->replay.inferred && !replay_matches(&judgement->best));
+           ((judgement->replay.inferred || judgement->replay.coarse) &&
+            !replay_matches(&judgement->best));
 }
 
 bool judgement_is_negative(const Judgement *judgement) {

@@ -34,6 +34,6 @@ bool judge_output(Arena *arena, const Corrector *corrector, const Axis *axis, Ju
 bool judge_unknown_output(Arena *arena, const Corrector *corrector, const Axis *axis,
                           Judgement *judgement, Error *error);
 
-// True when the replay rests on interpolation or on inferred inputs.
+// True when the replay rests on interpolation, or on inferred or coarsely rounded inputs.
 bool judgement_is_approximate(const Judgement *judgement);
 bool judgement_is_negative(const Judgement *judgement);

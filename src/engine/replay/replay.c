@@ -215,9 +215,12 @@ bool replay_output(Arena *arena, const Corrector *corrector, const Axis *axis, R
     replay->tolerance_rms = ARITHMETIC * replay->signal_rms;
     replay->trial = fit_head(replay, corrector, HEAD_ROWS);
     play_all(replay);
-    if (!replay_matches(replay))
-        replay->tolerance_rms = clamp(ROUNDING_MARGIN * rounding_rms(replay, axis),
-                                      replay->tolerance_rms, COARSEST * replay->signal_rms);
+    if (!replay_matches(replay)) {
+        double rounding = ROUNDING_MARGIN * rounding_rms(replay, axis);
+        replay->tolerance_rms =
+            clamp(rounding, replay->tolerance_rms, COARSEST * replay->signal_rms);
+        replay->coarse = !replay_matches(replay) && replay->residual_rms <= rounding;
+    }
     if (!replay_matches(replay) && moves)
         choose_inference(arena, replay, &gathered);
     finish(replay);

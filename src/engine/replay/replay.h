@@ -12,6 +12,7 @@ typedef struct {
     double tolerance_rms; // what arithmetic and the file's rounding account for
     size_t departure;     // the first row beyond that; evidence.rows when there is none
     bool inferred;        // the output depends on inputs that were not gathered
+    bool coarse; // the capture's rounding alone may explain the residual, though it is large
 } Replay;
 
 // With no excitation column, recorded less replayed output is the excitation, but for its mean and
