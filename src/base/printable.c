@@ -46,3 +46,11 @@ const char *printable_text(Arena *arena, const char *text) {
     text_append(&clean, kept, strlen(kept));
     return clean.bytes;
 }
+
+const char *printable_column_name(Arena *arena, const char *name) {
+    char *safe = text_format(arena, "%s%s", strchr("=+-@#", name[0]) ? "_" : "", name);
+    for (char *at = safe; *at; at++)
+        if ((unsigned char)*at <= ' ' || strchr(",;\"", *at))
+            *at = '_';
+    return safe;
+}

@@ -9,7 +9,8 @@ static Cell typed_value(const Option *option, const char *text) {
     double number = 0;
     if (!text || option->type == OPTION_PATH)
         return cell_text(NULL);
-    if (option->type == OPTION_NUMBER && text_to_number(text, &number))
+    if ((option->type == OPTION_NUMBER || option->type == OPTION_LENGTH) &&
+        text_to_number(text, &number))
         return cell_precise(number, 10);
     if (option->type == OPTION_INTEGER && text_to_number(text, &number))
         return cell_integer(number);

@@ -7,7 +7,14 @@
 
 typedef struct Call Call;
 
-typedef enum { OPTION_FLAG, OPTION_TEXT, OPTION_PATH, OPTION_NUMBER, OPTION_INTEGER } OptionType;
+typedef enum {
+    OPTION_FLAG,
+    OPTION_TEXT,
+    OPTION_PATH,
+    OPTION_NUMBER,
+    OPTION_INTEGER,
+    OPTION_LENGTH, // or a rate of one: a number that may have a unit; see workflow/option_lengths.h
+} OptionType;
 
 typedef struct {
     const char *name; // without the dashes

@@ -19,9 +19,9 @@
      .help = "The file is a voltage that the velocity follows"}, \
     {"type", OPTION_TEXT, "TYPE", .help = "The type of the file, where it does not show", \
      .choices = "pvt|pt|linearc|spline|agito|mcs2|xms"}, \
-    {"velocity", OPTION_NUMBER, "UNITS/S", .low = 0, .high = 1e15, \
+    {"velocity", OPTION_LENGTH, "UNITS/S", .low = 0, .high = 1e15, \
      .help = "Of a move, or along a path (default: the stage's maximum)"}, \
-    {"acceleration", OPTION_NUMBER, "UNITS/S^2", .low = 0, .high = 1e15, \
+    {"acceleration", OPTION_LENGTH, "UNITS/S^2", .low = 0, .high = 1e15, \
      .help = "Of a move, a jog, or along a path (default: the stage's maximum)"}, \
     {"executions", OPTION_INTEGER, "N", .low = 1, .high = 1e6, \
      .help = "Run an XPS file this many times without stopping"}, \

@@ -1,5 +1,7 @@
 #include "cli/options.h"
 
+#include "base/quantity.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -100,10 +102,15 @@ static bool check_value(const Option *option, const char *text, Error *error) {
         return FAIL(error, "--%s needs a value: %s", option->name, option->argument);
     if (option->choices && !is_choice(option->choices, text))
         return FAIL(error, "--%s takes one of %s, not \"%s\"", option->name, option->choices, text);
-    if (option->type != OPTION_NUMBER && option->type != OPTION_INTEGER)
+    bool length = option->type == OPTION_LENGTH;
+    if (option->type != OPTION_NUMBER && option->type != OPTION_INTEGER && !length)
         return true;
-    double number = 0;
-    if (!text_to_number(text, &number))
+    Quantity quantity = {0};
+    if (length && !quantity_read(text, &quantity))
+        return FAIL(error, "--%s takes a number, bare or with a unit such as um, not \"%s\"",
+                    option->name, text);
+    double number = quantity.number;
+    if (!length && !text_to_number(text, &number))
         return FAIL(error, "--%s takes a number, not \"%s\"", option->name, text);
     if (option->type == OPTION_INTEGER && number != floor(number))
         return FAIL(error, "--%s takes a whole number, not %s", option->name, text);

@@ -7,7 +7,7 @@
 // Rows for a command's table of options.
 #define WINDOW_OPTION                                                                              \
     {                                                                                              \
-        "window", OPTION_NUMBER, "DISTANCE",                                                       \
+        "window", OPTION_LENGTH, "DISTANCE",                                                       \
             .help = "Settled means an error within this (default from MotionDone or the encoder "  \
                     "step)",                                                                       \
             .low = 1e-15, .high = 1e15                                                             \

@@ -3,6 +3,7 @@
 #include "formats/decode.h"
 #include "formats/jobs/baseline_file.h"
 #include "formats/system.h"
+#include "workflow/option_lengths.h"
 #include "workflow/study/axes.h"
 
 #include <string.h>
@@ -81,8 +82,10 @@ static const char *capture_label(Job *job, size_t index, const char *name) {
 static bool add_runs(Job *job, const BenchmarkRequest *request, size_t index, Runs *runs) {
     LoadedCapture loaded;
     Analysis analysis;
-    AnalysisOptions options = {.window = job_number(job, &request->window), .exposure_s = NAN};
+    AnalysisOptions options = {.exposure_s = NAN};
     if (!study_load(job, job->inputs.items[index], true, &loaded) ||
+        !option_capture_length(job, &request->window, loaded.capture, loaded.stages,
+                               &options.window) ||
         !analyze_capture(job->arena, loaded.capture, loaded.stages, options, &analysis,
                          &job->error))
         return false;

@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "formats/table/table.h"
+#include "workflow/motion/lengths.h"
 #include "workflow/motion/remarks.h"
 #include "workflow/simulation/gather.h"
 
@@ -38,7 +39,10 @@ bool workflow_simulate(Job *job, const SimulateRequest *request, SimulateResult 
     SimulationSetup setup;
     Capture *capture = NEW(job->arena, Capture, 1);
     *result = (SimulateResult){.capture = capture};
-    if (!simulation_set_up(job, request, &setup) || !run_axes(job, &setup) ||
+    SimulateRequest bare = *request;
+    request = &bare;
+    if (!motion_to_bare(job, &bare.motion, bare.trajectory.text) ||
+        !simulation_set_up(job, request, &setup) || !run_axes(job, &setup) ||
         !simulation_gather(job, request, &setup, capture))
         return false;
     result->study = analyse(job, request, &setup, capture);

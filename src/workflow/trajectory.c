@@ -2,8 +2,10 @@
 
 #include "base/numeric.h"
 #include "formats/motion/motion_files.h"
+#include "workflow/motion/lengths.h"
 #include "workflow/motion/plan.h"
 #include "workflow/motion/remarks.h"
+#include "workflow/option_lengths.h"
 #include "workflow/option_numbers.h"
 
 #include <math.h>
@@ -12,21 +14,29 @@ enum { LIMIT_KINDS = 3 }; // travel, velocity and acceleration
 
 static bool plan_pulses(Job *job, const TrajectoryRequest *request, const Argument *option,
                         Trajectory *trajectory, double period_s, Pulses *pulses) {
+    bool timed = text_same(trajectory->type, "pvt") || text_same(trajectory->type, "pt");
+    bool along_path = option == &request->pulses;
+    size_t axis = 0, count = 0;
+    if (!along_path && !motion_chosen_axis(job, &request->motion, trajectory, &axis))
+        return false;
+    OptionMeasure length = {!along_path || !timed,
+                            along_path ? trajectory->path_unit : trajectory->axes[axis].unit, 0};
+    const OptionMeasure measures[] = {
+        length, length, option == &request->time_flasher ? (OptionMeasure){0} : length};
+    Argument bare = *option;
     double numbers[3];
-    size_t count = 0;
-    if (!option_numbers(job, option->name, job_text(job, option), 3, 3, numbers, &count))
+    if (!option_to_bare(job, &bare, measures, COUNT_OF(measures)) ||
+        !option_numbers(job, option->name, job_text(job, &bare), 3, 3, numbers, &count))
         return false;
     PulseSetting setting = {numbers[0], numbers[1], numbers[2]};
-    if (option == &request->pulses) {
-        bool timed = text_same(trajectory->type, "pvt") || text_same(trajectory->type, "pt");
+    if (along_path)
         return (timed ? pulses_by_elements : pulses_by_length)(trajectory, period_s, setting,
                                                                pulses, &job->error);
-    }
-    PulseOutput output = {.extended = text_same(job_text(job, &request->pco), "extended"),
+    PulseOutput output = {.axis = axis,
+                          .extended = text_same(job_text(job, &request->pco), "extended"),
                           .width_s = job_number(job, &request->pulse_width_s)};
-    return motion_chosen_axis(job, &request->motion, trajectory, &output.axis) &&
-           (option == &request->time_flasher ? pulses_by_flasher : pulses_by_position)(
-               trajectory, output, setting, pulses, &job->error);
+    return (option == &request->time_flasher ? pulses_by_flasher : pulses_by_position)(
+        trajectory, output, setting, pulses, &job->error);
 }
 
 // Leaves `pulses->kind` NULL where none are asked for.
@@ -142,8 +152,11 @@ static void give_verdict(Job *job, const Trajectory *trajectory, const Verificat
 }
 
 bool workflow_trajectory(Job *job, const TrajectoryRequest *request, TrajectoryResult *result) {
+    const char *path = job->inputs.count ? job->inputs.items[0] : NULL;
+    TrajectoryRequest bare = *request;
+    request = &bare;
     Trajectory *trajectory =
-        motion_plan(job, &request->motion, job->inputs.count ? job->inputs.items[0] : NULL);
+        motion_to_bare(job, &bare.motion, path) ? motion_plan(job, &bare.motion, path) : NULL;
     *result = (TrajectoryResult){.trajectory = trajectory};
     if (!trajectory || !motion_servo_period(job, trajectory, &result->period_s))
         return false;

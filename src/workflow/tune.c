@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "engine/parameters/parameters.h"
+#include "workflow/option_lengths.h"
 #include "workflow/plant_export.h"
 #include "workflow/tune_verdict.h"
 
@@ -81,7 +82,10 @@ static bool has_models(const TuningProblem *problem, Error *error) {
 static bool plan_move(Job *job, const TuneRequest *request, const LoadedPlants *loaded,
                       TuningProblem *problem) {
     TestMove *move = NEW(job->arena, TestMove, 1);
-    double window = job_number(job, &request->window), distance = job_number(job, &request->move);
+    double window, distance;
+    if (!option_length(job, &request->window, loaded->units.position, &window) ||
+        !option_length(job, &request->move, loaded->units.position, &distance))
+        return false;
     Error error;
     if (has_models(problem, &error) &&
         test_move_plan(job->arena, loaded->stage, &loaded->corrector,

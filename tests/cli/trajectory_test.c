@@ -134,10 +134,43 @@ Test(trajectory_command, jogs_tracks_and_gears_a_slave) {
                      example("joystick.csv"));
     CHECK_NEAR(json_number_at(run.json, "axes[0].max_velocity"), 4 * 4.8, 1e-3);
     run = TRAJECTORY(
-        "--move 20 --positioner Table.X --slave -1 --slave-positioner Probe.Z --config %s",
+        "--move 20 --positioner Table.X --slave -1 --slave-positioner Lift.Z --config %s",
         example("table"));
     CHECK_EXIT(run, 1);
-    CHECK_CONTAINS(json_finding(run.json, "velocity-exceeded"), "Probe.Z");
+    CHECK_CONTAINS(json_finding(run.json, "velocity-exceeded"), "Lift.Z");
+}
+
+Test(trajectory_command, an_xy_group_runs_no_pvt_or_pt_and_is_no_slave) {
+    scratch_write("a.pvt", "1,1,0,1,0\n");
+    scratch_write("a.pt", "1,0,0\n1,0,0\n1,1,1\n1,0,0\n1,0,0\n");
+    scratch_write("one.pvt", "1,1,0\n");
+    const struct {
+        const char *words, *message;
+        int exit_code;
+    } cases[] = {{"a.pvt --group Table", "MultipleAxes; Table is XY", 1},
+                 {"a.pt --group Table", "MultipleAxes; Table is XY", 1},
+                 {"one.pvt --positioner Table.X", "MultipleAxes; Table is XY", 1},
+                 {"--move 1,1 --group Table --export pvt", "exported file only", 0},
+                 {"--move 1 --positioner Probe.Z --slave 1 --slave-positioner Table.X",
+                  "Table.X cannot be a slave", 1},
+                 {"--move 1 --positioner Table.X --slave 0.1 --slave-positioner Lift.Z", NULL, 0},
+                 {"a.pvt --group Scan", NULL, 0}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Run run = TRAJECTORY("%s --divisor 100 --config %s", cases[i].words, example("table"));
+        CHECK_EXIT(run, cases[i].exit_code);
+        if (cases[i].message)
+            CHECK_CONTAINS(json_finding(run.json, "group-kind"), cases[i].message);
+        else
+            CHECK(!json_finding(run.json, "group-kind"));
+    }
+}
+
+Test(trajectory_command, says_that_a_base_velocity_is_ignored) {
+    const char *move = "--move 1 --velocity 10 --acceleration 100 --divisor 100";
+    CHECK_CONTAINS(
+        json_finding(TRAJECTORY("%s --set BaseVelocity=4", move).json, "base-velocity-ignored"),
+        "BaseVelocity = 4");
+    CHECK(!json_finding(TRAJECTORY("%s --set BaseVelocity=0", move).json, "base-velocity-ignored"));
 }
 
 Test(trajectory_command, a_motion_too_long_to_write_is_still_verified) {

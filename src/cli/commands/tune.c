@@ -46,10 +46,10 @@ const Command COMMAND_TUNE = {
             {"goal", OPTION_TEXT, "GOAL",
              "What to minimise: the error after a disturbance, or the test move's settling time",
              "disturbance", .choices = "disturbance|settle"},
-            {"move", OPTION_NUMBER, "D",
+            {"move", OPTION_LENGTH, "D",
              "Length of the test move (default: one that reaches full speed)", .low = -1e15,
              .high = 1e15},
-            {"window", OPTION_NUMBER, "W",
+            {"window", OPTION_LENGTH, "W",
              "Error within which the move has settled (default: from MotionDone, or ten encoder "
              "steps)",
              .low = 1e-18, .high = 1e15},

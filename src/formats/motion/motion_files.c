@@ -1,23 +1,14 @@
 #include "formats/motion/motion_files.h"
 
+#include "base/printable.h"
 #include "engine/motion/setpoints.h"
 #include "formats/table/table.h"
 
-#include <ctype.h>
 #include <string.h>
 
 enum { SIGNALS_PER_AXIS = 3 };
 // In periods: an output that changes at the end of an element shows in the cycle that ends it.
 static const double TIME_SLACK = 1e-6;
-
-// A name from a user's file as a column's: it can neither end the cell nor start a formula.
-static char *column_name(Arena *arena, const char *name) {
-    char *safe = text_format(arena, "%s%s", strchr("=+-@#", name[0]) ? "_" : "", name);
-    for (char *at = safe; *at; at++)
-        if (isspace((unsigned char)*at) || strchr(",;\"", *at))
-            *at = '_';
-    return safe;
-}
 
 double setpoints_file_values(const Trajectory *trajectory, double period_s) {
     size_t columns = SIGNALS_PER_AXIS * trajectory->axis_count + trajectory->outputs.count;
@@ -28,9 +19,8 @@ static void add_axis(Arena *arena, Capture *capture, const char *name, const Set
     static const char *const types[SIGNALS_PER_AXIS] = {"Position", "Velocity", "Acceleration"};
     const double *signals[] = {setpoints->position, setpoints->velocity, setpoints->acceleration};
     for (size_t i = 0; i < SIGNALS_PER_AXIS; i++) {
-        const char *column =
-            text_format(arena, "%s%s.Setpoint%s", strchr(name, '.') ? "" : "Group.",
-                        column_name(arena, name), types[i]);
+        const char *column = text_format(arena, "%s%s.Setpoint%s",
+                                         strchr(name, '.') ? "" : "Group.", name, types[i]);
         LIST_PUSH(arena, &capture->columns, (Column){.name = column, .values = signals[i]});
     }
     capture->rows = setpoints->cycles;
@@ -43,8 +33,7 @@ static void add_output(Arena *arena, Capture *capture, const TrajectoryOutput *o
     for (size_t row = 0; row < capture->rows; row++)
         values[row] =
             trajectory_output_at(output, ((double)row + late) * capture->period_s).position;
-    LIST_PUSH(arena, &capture->columns,
-              (Column){.name = column_name(arena, output->name), .values = values});
+    LIST_PUSH(arena, &capture->columns, (Column){.name = output->name, .values = values});
 }
 
 bool setpoints_file_write(Text *text, const Trajectory *trajectory, double period_s, Error *error) {
@@ -69,7 +58,7 @@ bool setpoints_file_write(Text *text, const Trajectory *trajectory, double perio
 void pulses_file_write(Text *text, const Trajectory *trajectory, const Pulses *pulses) {
     text_printf(text, "pulse,time_s");
     for (size_t axis = 0; axis < trajectory->axis_count; axis++)
-        text_printf(text, ",%s", column_name(text->arena, trajectory->axes[axis].name));
+        text_printf(text, ",%s", printable_column_name(text->arena, trajectory->axes[axis].name));
     for (size_t i = 0; i < pulses->times_s.count; i++) {
         double time_s = pulses->times_s.items[i];
         text_printf(text, "\n%zu,%.12g", i + 1, time_s);

@@ -3,6 +3,7 @@
 #include "formats/table/table.h"
 
 #include "base/numeric.h"
+#include "base/printable.h"
 #include "formats/table/number.h"
 
 enum { VALUES_PER_BLOCK = 1 << 14 };
@@ -23,11 +24,9 @@ static void write_header(Text *text, const Capture *capture) {
     for (size_t column = 0; column < capture->columns.count; column++)
         text_printf(text, "%.13g\t", column == 0 ? capture->period_s : 0);
     text_append(text, "\n", 1);
-    for (size_t column = 0; column < capture->columns.count; column++) {
-        for (const char *at = capture->columns.items[column].name; *at; at++)
-            text_append(text, (unsigned char)*at < ' ' ? " " : at, 1);
-        text_append(text, "\t", 1);
-    }
+    for (size_t column = 0; column < capture->columns.count; column++)
+        text_printf(text, "%s\t",
+                    printable_column_name(text->arena, capture->columns.items[column].name));
     text_append(text, "\n", 1);
 }
 

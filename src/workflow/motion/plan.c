@@ -5,6 +5,7 @@
 #include "engine/motion/profile.h"
 #include "engine/motion/verify.h"
 #include "workflow/motion/described.h"
+#include "workflow/motion/group_rules.h"
 #include "workflow/motion/stages.h"
 #include "workflow/option_numbers.h"
 
@@ -109,6 +110,8 @@ static Trajectory *gear_slave(Job *job, const MotionRequest *request, Trajectory
     limits_from_stage(own->stage, &own->limits);
     trajectory_verify(master);
     slave->findings = master->findings;
+    if (positioner)
+        motion_check_slave_group(job, master->axes[axis].stage, slave);
     return slave;
 }
 
@@ -172,6 +175,8 @@ Trajectory *motion_plan(Job *job, const MotionRequest *request, const char *path
                                        : read_file(job, path, &options);
     if (trajectory && request->slave.given)
         trajectory = gear_slave(job, request, trajectory);
+    if (trajectory)
+        motion_check_plan(job, request, trajectory);
     if (trajectory && trajectory_mixes_units(trajectory))
         note_mixed_units(trajectory, &options);
     return trajectory;

@@ -1,6 +1,7 @@
 #include "workflow/motion/stages.h"
 
 #include "workflow/load.h"
+#include "workflow/motion/group_rules.h"
 
 #include <string.h>
 
@@ -122,10 +123,8 @@ bool motion_find_stages(void *context, Trajectory *trajectory, const char *kind,
     }
     if (!found)
         *error = job->error;
-    else if (members.count > 0 && kind && !text_same(members.items[0]->kind, kind))
-        findings_add(&trajectory->findings, SEVERITY_WARNING, "group-kind",
-                     "The controller runs this file only on a group of the kind %s; %s is %s.",
-                     kind, members.items[0]->group, members.items[0]->kind);
+    else if (kind)
+        motion_check_file_group(job, request, trajectory, kind);
     return found;
 }
 

@@ -2,6 +2,7 @@
 
 #include "engine/replay/gathered.h"
 
+#include <math.h>
 #include <string.h>
 
 // About 800 MB of text; a controller's own buffer holds a million.
@@ -110,6 +111,21 @@ static void add_gpio_columns(Arena *arena, const Trajectory *trajectory, Capture
     }
 }
 
+bool simulation_gathering_fits(Job *job, const SimulateRequest *request,
+                               const SimulationSetup *setup, double cycles) {
+    Choice choice;
+    if (!choose_types(job, request, &choice))
+        return false;
+    size_t outputs =
+        setup->trajectory && !request->gather.given ? setup->trajectory->outputs.count : 0;
+    double values = cycles * (double)(choice.count * setup->count + outputs);
+    return values / job_number(job, &request->divisor) <= MOST_VALUES ||
+           FAIL(&job->error,
+                "the gathering would hold over %d values: give --divisor %.0f or more, or fewer "
+                "types with --gather",
+                MOST_VALUES, ceil(values / MOST_VALUES));
+}
+
 bool simulation_gather(Job *job, const SimulateRequest *request, const SimulationSetup *setup,
                        Capture *capture) {
     Arena *arena = job->arena;
@@ -122,11 +138,6 @@ bool simulation_gather(Job *job, const SimulateRequest *request, const Simulatio
                          .period_origin = "the simulation"};
     if (!choose_types(job, request, &choice))
         return false;
-    if (capture->rows * choice.count * setup->count > MOST_VALUES)
-        return FAIL(&job->error,
-                    "the gathering would hold over %d values: give a larger --divisor, or fewer "
-                    "types with --gather",
-                    MOST_VALUES);
     for (size_t i = 0; i < setup->count; i++) {
         Axis axis = gathered_axis(arena, &setup->axes[i], capture, divisor);
         const char *unit = stage_text(setup->axes[i].stage, "Unit");

@@ -8,6 +8,7 @@
 #include "formats/plant_file.h"
 #include "workflow/motion/plan.h"
 #include "workflow/option_numbers.h"
+#include "workflow/simulation/gather.h"
 
 #include <string.h>
 
@@ -258,10 +259,12 @@ static bool set_duration(Job *job, const SimulateRequest *request, const Simulat
         setup->axes[i].scenario.settle_s =
             settle_s + (setup->axes[i].scenario.excitation ? 0 : busy_s - moving_s);
     double longest_s = SIMULATION_MAX_CYCLES * period_s / (double)setup->count;
-    return busy_s + settle_s <= longest_s ||
-           FAIL(&job->error,
-                "%g s is too long to simulate: the limit is %g s, or %d servo cycles over all axes",
-                busy_s + settle_s, longest_s, SIMULATION_MAX_CYCLES);
+    if (!(busy_s + settle_s <= longest_s))
+        return FAIL(
+            &job->error,
+            "%g s is too long to simulate: the limit is %g s, or %d servo cycles over all axes",
+            busy_s + settle_s, longest_s, SIMULATION_MAX_CYCLES);
+    return simulation_gathering_fits(job, request, setup, round((busy_s + settle_s) / period_s));
 }
 
 bool simulation_set_up(Job *job, const SimulateRequest *request, SimulationSetup *setup) {

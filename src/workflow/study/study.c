@@ -1,4 +1,5 @@
 #include "workflow/study/study.h"
+#include "workflow/option_lengths.h"
 
 #include <string.h>
 
@@ -227,7 +228,8 @@ const Study *study_capture(Job *job, const StudyRequest *request, const LoadedCa
     Study *study = NEW(job->arena, Study, 1);
     Analysis *analysis = &study->analysis;
     AnalysisOptions options = {.known_configuration = simulated};
-    options.window = job_number(job, &request->window);
+    if (!option_capture_length(job, &request->window, capture, loaded->stages, &options.window))
+        return NULL;
     options.exposure_s = job_number(job, &request->exposure_s);
     if (!analyze_capture(job->arena, capture, loaded->stages, options, analysis, &job->error))
         return NULL;
