@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/regression.h"
+#include "calibrate/reversal.h"
 #include "calibrate/statistics.h"
 
 #include <gsl/gsl_sort_double.h>
@@ -11,51 +12,20 @@ static const double LEAST_GRID_FILL = 0.25; // of the nodes that the levels make
 static const double SAME_LEVEL = 1e-4;      // of the span
 static const double MOST_SLOPE_INFLATION = 1e3;
 
-typedef struct {
-    double sum[WAYS], count[WAYS];
-} WaySums;
-
-static WaySums sums_at(const Survey *survey, const Station *station, size_t axis, const bool *use) {
-    WaySums sums = {0};
-    for (size_t i = station->first; i < station->end; i++) {
-        if (!use[i])
-            continue;
-        sums.sum[survey_way(survey, i)] += survey->readings.items[i].deviation[axis];
-        sums.count[survey_way(survey, i)]++;
-    }
-    return sums;
-}
-
-double survey_play(const Survey *survey, size_t axis, const bool *use, double *std) {
-    Arena scratch = {0};
-    LIST(double) play = {0};
-    for (size_t i = 0; i < survey->stations.count; i++) {
-        WaySums sums = sums_at(survey, &survey->stations.items[i], axis, use);
-        if (sums.count[WAY_UP] && sums.count[WAY_DOWN])
-            LIST_PUSH(&scratch, &play,
-                      sums.sum[WAY_DOWN] / sums.count[WAY_DOWN] -
-                          sums.sum[WAY_UP] / sums.count[WAY_UP]);
-    }
-    double mean = play.count ? array_mean(play.items, play.count) : 0;
-    *std = array_deviation(play.items, play.count) / sqrt((double)play.count);
-    arena_free(&scratch);
-    return mean;
-}
-
 Cloud cloud_of_survey(Arena *arena, const Survey *survey, size_t axis, const bool *use) {
     Cloud cloud = {.axes = survey->axes, .points = NEW(arena, CloudPoint, survey->stations.count)};
-    double std, play = survey_play(survey, axis, use, &std);
+    double *play = survey_reversals(arena, survey, use);
     for (size_t i = 0; i < survey->stations.count; i++) {
         const Station *station = &survey->stations.items[i];
-        WaySums sums = sums_at(survey, station, axis, use);
+        WaySums sums = station_sums(survey, i, axis, use);
         double up = sums.count[WAY_UP], down = sums.count[WAY_DOWN];
         if (up + down == 0)
             continue;
         CloudPoint *point = &cloud.points[cloud.count++];
         memcpy(point->at, station->target, sizeof point->at);
         point->value = up && down ? (sums.sum[WAY_UP] / up + sums.sum[WAY_DOWN] / down) / 2
-                       : up       ? sums.sum[WAY_UP] / up + play / 2
-                                  : sums.sum[WAY_DOWN] / down - play / 2;
+                       : up       ? sums.sum[WAY_UP] / up + play[i] / 2
+                                  : sums.sum[WAY_DOWN] / down - play[i] / 2;
         point->weight = up && down ? 4 * up * down / (up + down) : up + down;
         point->station = i;
         for (size_t k = 0; k < cloud.axes; k++) {

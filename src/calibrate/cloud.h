@@ -24,8 +24,6 @@ typedef struct {
 // One axis's mean deviation at each target, midway between the directions, from the readings
 // that `use` marks. Targets with none are left out.
 Cloud cloud_of_survey(Arena *arena, const Survey *survey, size_t axis, const bool *use);
-// The mean of down less up over those targets that have both, with its standard error; else 0.
-double survey_play(const Survey *survey, size_t axis, const bool *use, double *std);
 
 // Takes the least-squares plane out of the values. False when the points do not span the axes.
 bool cloud_flatten(Cloud *cloud, Plane *plane);

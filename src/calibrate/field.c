@@ -1,6 +1,7 @@
 #include "calibrate/field.h"
 
 #include "base/numeric.h"
+#include "calibrate/reversal.h"
 #include "calibrate/statistics.h"
 
 enum { MOST_BINS = 200, CURVE_STEPS = 1000, DETAIL_REACH = 4 };
@@ -193,6 +194,8 @@ bool field_fit(Arena *arena, const Survey *survey, const bool *use, const FieldO
         if (!cloud_flatten(&clouds[axis], &field->plane[axis]))
             return false;
     }
+    if (options->flat)
+        return true;
     if (survey->axes == 1)
         fit_curve(arena, clouds, options, field);
     else
@@ -209,4 +212,27 @@ double field_noise(const ErrorField *field) {
     for (size_t axis = 0; axis < field->axes; axis++)
         noise = fmax(noise, field->smoothness[axis].noise);
     return noise;
+}
+
+void field_drop_rest(Arena *arena, ErrorField *field) {
+    for (size_t axis = 0; axis < field->axes; axis++)
+        field->rest[axis].error = NEW(arena, double, mapping_size(&field->rest[axis]));
+}
+
+// The difference of the two directions has twice the noise of their mean.
+Mapping field_reversal(Arena *arena, const Survey *survey, double noise) {
+    const bool *sound = survey_sound_readings(arena, survey);
+    const double *reversal = survey_reversals(arena, survey, sound);
+    Cloud cloud = cloud_of_survey(arena, survey, 0, sound);
+    for (size_t i = 0; i < cloud.count; i++)
+        cloud.points[i].value = reversal[cloud.points[i].station];
+    ErrorField field = {.axes = 1};
+    cloud_flatten(&cloud, &field.plane[0]);
+    fit_curve(arena, &cloud, &(FieldOptions){.noise = 2 * noise}, &field);
+    double *at = NEW(arena, double, cloud.count), *smooth = NEW(arena, double, cloud.count);
+    for (size_t i = 0; i < cloud.count; i++) {
+        at[i] = cloud.points[i].at[0];
+        smooth[i] = field_at(&field, 0, cloud.points[i].at);
+    }
+    return (Mapping){1, {cloud.count}, {at}, smooth};
 }

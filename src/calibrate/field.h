@@ -16,6 +16,7 @@ typedef struct {
     double noise;           // of one reading; NaN to estimate it
     size_t most_nodes;      // along each axis of a grid in two or three dimensions
     const ErrorField *like; // to keep its smoothness in place of choosing one; may be NULL
+    bool flat;              // fit the planes alone, and keep the rest of `like`
 } FieldOptions;
 
 // From the readings that `use` marks. False when their targets do not span the axes.
@@ -24,3 +25,7 @@ bool field_fit(Arena *arena, const Survey *survey, const bool *use, const FieldO
 double field_at(const ErrorField *field, size_t axis, const double *point);
 // The largest of the axes' noises.
 double field_noise(const ErrorField *field);
+// Leaves the planes.
+void field_drop_rest(Arena *arena, ErrorField *field);
+// One axis's reversal at each target, smoothed as the error is. `noise` is that of one reading.
+Mapping field_reversal(Arena *arena, const Survey *survey, double noise);

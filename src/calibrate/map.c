@@ -2,7 +2,12 @@
 
 #include "base/numeric.h"
 #include "base/text.h"
+#include "calibrate/gain.h"
+#include "calibrate/plausibility.h"
+#include "calibrate/reversal.h"
 #include "calibrate/screening.h"
+
+#include <stdint.h>
 
 enum { LEAST_TO_FIND_NOISE = 12, MOST_RUNS_AVERAGED = 10 };
 static const double MOST_SLOPE = 0.05;         // beyond it, the columns or units are wrong
@@ -100,9 +105,16 @@ static double choose_noise(const MapFit *fit, double from_repeats) {
     if (!isnan(noise) || survey->stations.count >= LEAST_TO_FIND_NOISE * survey->axes)
         return noise;
     findings_add(fit->findings, SEVERITY_WARNING, "noise-unknown",
-                 "So few targets, hardly repeated, cannot tell noise from error: the table follows "
-                 "every reading. Repeat the runs, or give --noise.");
+                 "So few targets, hardly repeated, cannot tell noise from error: no reading is "
+                 "smoothed. Repeat the runs, or give --noise.");
     return 0;
+}
+
+static void measure_backlash(const MapFit *fit) {
+    MapCalibration *result = fit->result;
+    double std, play = survey_play(result->survey, fit->sound, &std);
+    result->backlash = isnan(std) ? NAN : result->in_force.stage.backlash + play;
+    result->reverses = fabs(result->backlash) > BACKLASH_ERRORS * std + 1e-12;
 }
 
 // Backlash leaves the error that the table would remove; the table leaves half the backlash.
@@ -110,34 +122,31 @@ static bool backlash_wins(const MapFit *fit) {
     MapCalibration *result = fit->result;
     const Survey *survey = result->survey;
     const Compensation *mapped = &result->mapped.stage;
-    double std, play = survey_play(survey, 0, fit->sound, &std);
-    result->backlash = isnan(std) ? NAN : result->in_force.stage.backlash + play;
     if (fit->options->preference != PREFER_BETTER || survey->moving)
         return fit->options->preference == PREFER_BACKLASH;
     double *entries = NEW(fit->arena, double, survey->stations.count);
     for (size_t i = 0; i < survey->stations.count; i++)
         entries[i] = mapping_at(&mapped->mapping,
                                 &(double){survey->stations.items[i].target[0] - mapped->home});
-    return result->backlash > BACKLASH_ERRORS * std &&
+    return result->reverses &&
            result->backlash / 2 >
                BACKLASH_ADVANTAGE * array_deviation(entries, survey->stations.count) + 1e-12;
 }
 
 static void explain_backlash(const MapFit *fit, bool chosen) {
-    double std, backlash = fit->result->backlash;
-    survey_play(fit->result->survey, 0, fit->sound, &std);
+    double backlash = fit->result->backlash;
     if (chosen)
         findings_add(fit->findings, SEVERITY_NOTE, "backlash-chosen",
                      "Backlash is set and no table: the controller does not take both. It acts "
                      "only after PositionerBacklashEnable, and rules out trajectories and jogging. "
                      "--prefer table writes the table.");
-    else if (backlash > BACKLASH_ERRORS * std + 1e-12)
+    else if (fit->result->reverses && backlash > 0)
         findings_add(fit->findings, SEVERITY_NOTE, "backlash-left",
                      "A backlash of %s is left, as the controller takes none together with a "
                      "table; the table lies midway between the directions. See --prefer.",
                      amount(fit, backlash));
-    else if (backlash < -BACKLASH_ERRORS * std - 1e-12)
-        findings_add(fit->findings, SEVERITY_NOTE, "backlash-negative",
+    else if (fit->result->reverses)
+        findings_add(fit->findings, SEVERITY_WARNING, "backlash-negative",
                      "On reversal the stage goes %s too far, which Backlash cannot correct. Play "
                      "makes it fall short: check the directions and the deviations' sign.",
                      amount(fit, -backlash));
@@ -169,19 +178,53 @@ static void keep_means_honest(const MapFit *fit, Iso230 *predicted) {
         *figures[k] = array_mean(found[k].items, found[k].count);
 }
 
-static void predict(const MapFit *fit, CorrectionRecipe recipe) {
+// Runs that share no targets, such as two halves of the travel or visits to a reference point,
+// cannot predict each other.
+static HoldOut choose_hold_out(const MapFit *fit) {
+    const Survey *survey = fit->result->survey;
+    size_t repeated = 0;
+    for (const Station *it = survey->stations.items;
+         it < survey->stations.items + survey->stations.count; it++) {
+        size_t first = SIZE_MAX, last = 0;
+        for (size_t i = it->first; i < it->end; i++) {
+            size_t cycle = survey->passes.items[survey->readings.items[i].pass].cycle;
+            first = fit->sound[i] ? min_size(first, cycle) : first;
+            last = fit->sound[i] ? max_size(last, cycle) : last;
+        }
+        repeated += first < last;
+    }
+    return 2 * repeated >= survey->stations.count ? LEAVE_RUNS_OUT : LEAVE_TARGETS_OUT;
+}
+
+// A table that does no better than the planes has fitted noise, so only the planes are kept. For
+// one axis that leaves no table, unless one was asked for or is in force. True when it is kept.
+static bool try_table(const MapFit *fit, CorrectionRecipe *recipe) {
+    MapCalibration *result = fit->result;
+    result->after = deviations_predicted(fit->arena, recipe, result->hold_out);
+    if (result->exact || table_beats_planes(recipe, &result->field, &result->after))
+        return true;
+    field_drop_rest(fit->arena, &result->field);
+    recipe->field.flat = true;
+    result->mapped = correction_design(fit->arena, result->survey, &result->field, recipe->in_force,
+                                       &recipe->limits);
+    recipe->tableless = result->survey->axes == 1 && !recipe->in_force->stage.mapping.axes &&
+                        fit->options->preference != PREFER_TABLE;
+    return false;
+}
+
+// `tried` says that `after` is already of this recipe.
+static void predict(const MapFit *fit, const CorrectionRecipe *recipe, bool tried) {
     MapCalibration *result = fit->result;
     const Survey *survey = result->survey;
-    recipe.field.like = &result->field;
+    bool repeated = result->hold_out == LEAVE_RUNS_OUT;
     result->before = deviations_measured(fit->arena, survey, fit->sound);
-    Deviations between = deviations_predicted(fit->arena, &recipe, LEAVE_TARGETS_OUT);
-    result->between_rms = between.rms;
-    // Runs that share no targets, such as two halves of the travel, cannot predict each other.
-    size_t ways = isnan(result->backlash) ? 1 : WAYS;
-    bool repeated =
-        survey->cycles > 1 && 2 * result->before.count >= 3 * ways * survey->stations.count;
-    result->hold_out = repeated ? LEAVE_RUNS_OUT : LEAVE_TARGETS_OUT;
-    result->after = repeated ? deviations_predicted(fit->arena, &recipe, LEAVE_RUNS_OUT) : between;
+    if (!tried)
+        result->after = deviations_predicted(fit->arena, recipe, result->hold_out);
+    result->between_rms = repeated ? deviations_predicted(fit->arena, recipe, LEAVE_TARGETS_OUT).rms
+                                   : result->after.rms;
+    result->gains = result->exact ||
+                    correction_gains(survey, &result->before, &result->after,
+                                     !recipe->backlash && result->in_force.stage.backlash == 0);
     if (survey->axes > 1)
         return;
     result->measured =
@@ -192,10 +235,27 @@ static void predict(const MapFit *fit, CorrectionRecipe recipe) {
         keep_means_honest(fit, &result->predicted);
 }
 
-static void judge_prediction(const MapFit *fit) {
+static void judge_prediction(const MapFit *fit, bool table_kept) {
     const MapCalibration *result = fit->result;
+    const char *remedy =
+        result->hold_out == LEAVE_RUNS_OUT
+            ? "What remains does not repeat from run to run."
+            : "What remains is noise, or changes faster than the targets follow: "
+              "repeat the runs to tell which, or give --noise 0 if they are exact.";
+    if (!result->gains)
+        findings_add(fit->findings, SEVERITY_WARNING, "no-gain", "%s, so none was written. %s",
+                     result->after.count
+                         ? "No correction lowers the error of readings left out of the fit"
+                         : "The readings are too few to test a correction on",
+                     remedy);
+    else if (!table_kept)
+        findings_add(fit->findings, SEVERITY_NOTE, "linear-only",
+                     "Only the linear part of the error is corrected: on readings left out of the "
+                     "fit, following the rest gains nothing. %s",
+                     remedy);
     double noise = result->hold_out == LEAVE_RUNS_OUT ? result->after.rms : INFINITY;
-    if (result->between_rms > fmax(SPARSE_RATIO * noise, SPARSE_SHARE * result->before.rms))
+    if (result->gains &&
+        result->between_rms > fmax(SPARSE_RATIO * noise, SPARSE_SHARE * result->before.rms))
         findings_add(fit->findings, SEVERITY_WARNING, "targets-too-sparse",
                      "The error changes faster than the targets follow: one that is left out is "
                      "missed by %s RMS. The prediction holds at the targets only; measure more "
@@ -236,6 +296,7 @@ static size_t nodes_to_reserve(const Survey *survey, const MapFitOptions *option
 bool map_calibrate(Arena *arena, Survey *survey, const MapFitOptions *options,
                    MapCalibration *result, Findings *findings, Error *error) {
     *result = (MapCalibration){.survey = survey, .in_force = options->in_force, .backlash = NAN};
+    result->exact = options->noise == 0;
     MapFit fit = {arena, options, result, findings, NULL};
     if (!check_geometry(survey, &result->geometry, error) || !check_coverage(&fit, error))
         return false;
@@ -244,12 +305,18 @@ bool map_calibrate(Arena *arena, Survey *survey, const MapFitOptions *options,
         return false;
     fit.sound = survey_sound_readings(arena, survey);
     handle_rotation(&fit, survey);
+    if (!survey_is_plausible(survey, options->large_errors, findings, error))
+        return false;
     result->sign = sign_check(survey, &options->in_force, options->flipped, findings);
     size_t most_nodes = options->limits.most_lines - nodes_to_reserve(survey, options);
-    CorrectionRecipe recipe = {
-        survey, &options->in_force, options->limits, {noise, most_nodes, NULL}, false};
+    CorrectionRecipe recipe = {survey, &options->in_force, options->limits,
+                               .field = {noise, .most_nodes = most_nodes}};
     if (!recipe_follow(arena, &recipe, fit.sound, &result->field, &result->mapped))
         return refuse_layout(error);
+    recipe.field.like = &result->field;
+    result->hold_out = choose_hold_out(&fit);
+    bool table_kept = try_table(&fit, &recipe);
+    measure_backlash(&fit);
     recipe.backlash = survey->axes == 1 && backlash_wins(&fit);
     if (recipe.backlash && isnan(result->backlash))
         return REFUSE(error, "one-direction",
@@ -257,8 +324,20 @@ bool map_calibrate(Arena *arena, Survey *survey, const MapFitOptions *options,
                       "from both sides");
     result->proposal = recipe.backlash ? recipe_with_backlash(&recipe, fit.sound, &result->mapped)
                                        : result->mapped;
-    explain_backlash(&fit, recipe.backlash);
-    predict(&fit, recipe);
-    judge_prediction(&fit);
+    if (recipe.tableless)
+        result->proposal.stage.mapping = (Mapping){0};
+    predict(&fit, &recipe, table_kept && !recipe.backlash);
+    if (result->gains || result->backlash < 0)
+        explain_backlash(&fit, recipe.backlash && result->gains);
+    judge_prediction(&fit, table_kept || recipe.backlash);
     return true;
+}
+
+Mapping map_reversal(Arena *arena, const MapCalibration *result) {
+    Mapping reversal = field_reversal(arena, result->survey, field_noise(&result->field));
+    double *own = NEW(arena, double, reversal.count[0]);
+    for (size_t i = 0; i < reversal.count[0] && !isnan(result->backlash); i++)
+        own[i] = reversal.error[i] + result->in_force.stage.backlash;
+    reversal.error = own;
+    return reversal;
 }

@@ -15,7 +15,8 @@ typedef struct {
     Preference preference;
     double noise; // of one reading; NaN to find it
     bool keep_all, remove_rotation;
-    bool flipped; // the user had the deviations' sign reversed
+    bool large_errors; // the user vouches for an error that no stage should have
+    bool flipped;      // the user had the deviations' sign reversed
 } MapFitOptions;
 
 typedef struct {
@@ -24,6 +25,9 @@ typedef struct {
     Correction proposal;
     Correction mapped; // the same with its table, even where backlash was chosen
     double backlash;   // as measured, with that in force; NaN from one direction
+    bool reverses;     // beyond doubt
+    bool exact;        // the user says that another run would read the same, so none is tested
+    bool gains;        // on the readings left out; if not, the proposal is not to be loaded
     ErrorField field;
     Geometry geometry;
     SignVerdict sign;
@@ -35,6 +39,8 @@ typedef struct {
     Iso230 measured, sound, predicted;
 } MapCalibration;
 
+// The stage's own reversal at each target of one axis, as without any Backlash.
+Mapping map_reversal(Arena *arena, const MapCalibration *result);
 // Marks the survey's bad runs and outliers on the way.
 bool map_calibrate(Arena *arena, Survey *survey, const MapFitOptions *options,
                    MapCalibration *result, Findings *findings, Error *error);

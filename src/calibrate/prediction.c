@@ -1,6 +1,7 @@
 #include "calibrate/prediction.h"
 
 #include "base/numeric.h"
+#include "calibrate/reversal.h"
 
 #include <string.h>
 
@@ -10,7 +11,7 @@ static const double GOLDEN_FRACTION = 0.6180339887498949;
 Correction recipe_with_backlash(const CorrectionRecipe *recipe, const bool *use,
                                 const Correction *mapped) {
     Correction correction = *mapped;
-    double std, play = survey_play(recipe->survey, 0, use, &std);
+    double std, play = survey_play(recipe->survey, use, &std);
     correction.stage.mapping = (Mapping){0};
     correction.stage.backlash =
         round_to_digits(fmax(recipe->in_force->stage.backlash + play, 0), 6);
@@ -23,6 +24,8 @@ bool recipe_follow(Arena *arena, const CorrectionRecipe *recipe, const bool *use
         return false;
     *correction =
         correction_design(arena, recipe->survey, field, recipe->in_force, &recipe->limits);
+    if (recipe->tableless)
+        correction->stage.mapping = (Mapping){0};
     if (recipe->backlash)
         *correction = recipe_with_backlash(recipe, use, correction);
     return true;

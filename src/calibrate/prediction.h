@@ -13,7 +13,8 @@ typedef struct {
     const Correction *in_force;
     TableLimits limits;
     FieldOptions field;
-    bool backlash; // in place of the table
+    bool backlash;  // in place of the table
+    bool tableless; // the linear correction alone
 } CorrectionRecipe;
 
 // False when the readings that `use` marks do not span the axes.

@@ -8,6 +8,8 @@
 // Along one axis, targets closer than this part of the span count as one: they may be encoder
 // readings, which differ a little from run to run.
 static const double SAME_TARGET = 1e-4;
+// A return target this near an outward one, as a part of the steps beside them, is its partner.
+static const double PARTNER_STEPS = 0.1;
 static const double LARGEST_POSITION = 1e15;
 
 static bool is_same_pass(const Pass *a, const Pass *b) {
@@ -81,11 +83,50 @@ static void group_stations(Survey *survey) {
     }
 }
 
+// WAYS for a station that has both.
+static Way only_way(const Survey *survey, const Station *station) {
+    Way way = survey_way(survey, station->first);
+    for (size_t i = station->first; i < station->end; i++)
+        if (survey_way(survey, i) != way)
+            return WAYS;
+    return way;
+}
+
+static bool partners_next(const Survey *survey, size_t index, double step_before) {
+    const Station *it = &survey->stations.items[index];
+    size_t after = survey->stations.count - index - 1;
+    if (after == 0)
+        return false;
+    double step = fmin(step_before, after > 1 ? it[2].target[0] - it[1].target[0] : INFINITY);
+    Way way = only_way(survey, it), other = only_way(survey, it + 1);
+    return it[1].target[0] - it->target[0] <= PARTNER_STEPS * step && way != WAYS &&
+           other != WAYS && way != other;
+}
+
+// The mean of the two directions holds midway between their targets.
+static void join_partners(Survey *survey) {
+    Station *stations = survey->stations.items;
+    size_t kept = 0;
+    double previous = -INFINITY;
+    for (size_t i = 0; i < survey->stations.count; i++) {
+        Station station = stations[i];
+        if (partners_next(survey, i, station.target[0] - previous)) {
+            station.end = stations[++i].end;
+            station.target[0] = (station.target[0] + stations[i].target[0]) / 2;
+        }
+        previous = stations[i].target[0];
+        stations[kept++] = station;
+    }
+    survey->stations.count = kept;
+}
+
 bool survey_index(Survey *survey, Error *error) {
     if (survey->readings.count)
         qsort(survey->readings.items, survey->readings.count, sizeof(SurveyReading), by_target);
     number_cycles(survey);
     group_stations(survey);
+    if (survey->axes == 1)
+        join_partners(survey);
     size_t count = survey->stations.count, least = survey->axes + 2;
     if (count > SURVEY_MOST_STATIONS)
         return FAIL(error, "%zu different targets are more than the limit of %d", count,

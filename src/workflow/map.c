@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "formats/calibration/correction_export.h"
 #include "workflow/map_files.h"
+#include "workflow/option_lengths.h"
 
 #include <string.h>
 
@@ -20,11 +21,13 @@ static bool read_fit_options(Job *job, const MapRequest *request, MapSubject *su
                                .preference = text_same(prefer, "table")      ? PREFER_TABLE
                                              : text_same(prefer, "backlash") ? PREFER_BACKLASH
                                                                              : PREFER_BETTER,
-                               .noise = job_number(job, &request->noise),
+                               .large_errors = read_flag(job, &request->large_errors),
                                .keep_all = read_flag(job, &request->keep_all),
                                .remove_rotation = read_flag(job, &request->remove_rotation),
                                .flipped = read_flag(job, &request->flip_sign)};
     read_flag(job, &request->uncompensated);
+    if (!option_length(job, &request->noise, subject->survey.unit->name, &options->noise))
+        return false;
     bool no_home = false;
     for (size_t axis = 0; axis < subject->survey.axes; axis++) {
         const StageValue *homing = stage_find(subject->place.stage[axis], "HomeSearchSequenceType");
@@ -71,8 +74,8 @@ static bool export_as(Job *job, const char *type, const MapCalibration *result,
     if (text_same(type, "linuxcnc")) {
         if (result->mapped.axes > 1)
             return FAIL(&job->error, "a LinuxCNC compensation file is for one axis");
-        linuxcnc_comp_write(&text, &result->mapped.stage,
-                            isnan(result->backlash) ? 0 : result->backlash);
+        Mapping reversal = map_reversal(job->arena, result);
+        linuxcnc_comp_write(&text, &result->mapped.stage, &reversal);
         job_add_file(job, "linuxcnc.comp", &text);
         return true;
     }
@@ -111,7 +114,8 @@ static const char *describe_proposal(Arena *arena, const MapCalibration *result)
     const Mapping *table = correction_table(&result->proposal, 0);
     Text text = {.arena = arena};
     if (table->axes == 0)
-        return "The linear correction and the backlash";
+        return result->proposal.stage.backlash > 0 ? "The linear correction and the backlash"
+                                                   : "The linear correction";
     if (table->axes == 1)
         return text_format(text.arena, "The linear correction and a table of %zu lines",
                            table->count[0]);
@@ -130,10 +134,17 @@ static void give_verdict(Job *job, const MapCalibration *result, const Unit *err
         result->sign == SIGN_SOUND ? "" : "The correction in force has the wrong sign. ";
     if (result->sign == SIGN_READINGS_REVERSED)
         job_verdict(job, level, "%sSo have these readings, and nothing was written.", opening);
-    else if (isnan(result->after.rms))
+    else if (!result->gains)
+        job_verdict(
+            job, level,
+            "%sNo correction is proposed: none was shown to lower the error of %.3g %s RMS. "
+            "Keep the compensation as it is.%s",
+            opening, result->before.rms * scale, error_unit->name,
+            job->files.count ? " The file for LinuxCNC corrects the reversal." : "");
+    else if (isnan(result->after.rms) || (result->exact && result->after.rms >= result->before.rms))
         job_verdict(job, VERDICT_CAUTION,
-                    "%s%s follow the readings, which are too few to predict what remains.", opening,
-                    describe_proposal(job->arena, result));
+                    "%s%s will follow the readings, which are too few to predict what remains.",
+                    opening, describe_proposal(job->arena, result));
     else
         job_verdict(job, level,
                     "%s%s should take the error from %.3g to %.3g %s RMS, judged on %s left "
@@ -157,7 +168,11 @@ bool workflow_map(Job *job, const MapRequest *request, MapResult *result) {
                        &job->error))
         return false;
     result->files = correction_files_make(job->arena, &calibration->proposal, &subject->place);
-    result->withheld = calibration->sign == SIGN_READINGS_REVERSED;
+    result->withheld = calibration->sign == SIGN_READINGS_REVERSED || !calibration->gains;
+    // LinuxCNC corrects a reversal too, where a table alone has nothing to gain.
+    if (!calibration->gains && calibration->reverses && calibration->sign == SIGN_SOUND &&
+        is_asked(&request->exports, "linuxcnc") && !export_as(job, "linuxcnc", calibration, NULL))
+        return false;
     if (!result->withheld && !(write_files(job, request, subject, calibration, &result->files) &&
                                write_map_files(job, subject, result)))
         return false;

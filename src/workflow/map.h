@@ -9,7 +9,7 @@ typedef struct {
     Argument error_unit, unit, flip_sign, directions, targets, measured, deviations; // of the runs
     Argument group, uncompensated;                            // of what made them
     Argument prefer, lines, noise, keep_all, remove_rotation; // of the fit
-    Argument name;
+    Argument large_errors, name;
     Words exports;
 } MapRequest;
 
@@ -19,7 +19,7 @@ typedef struct {
     MapCalibration calibration;
     CorrectionFiles files;
     Words loading;          // the steps that put them into a controller
-    bool withheld;          // the readings have the wrong sign, so nothing is proposed
+    bool withheld;          // nothing is proposed: it gains nothing, or the sign is wrong
     const Unit *error_unit; // in which people read the errors
 } MapResult;
 

@@ -59,7 +59,7 @@ Test(map_command, every_form_of_table_gives_the_same_figures) {
          "--directions alternate"},
         {"target_mm,mean_up,std_up,mean_down,std_down\n0,.1,.14142136,1.1,.14142136\n"
          "10,3.1,.14142136,4.1,.14142136\n20,2.1,.14142136,3.1,.14142136\n",
-         "--error-unit um"},
+         "--error-unit um --noise 0"},
         {"a,b,c,d\n1,1,0,0\n1,1,10,3\n1,1,20,2\n1,-1,0,1\n1,-1,10,4\n1,-1,20,3\n2,1,0,.2\n"
          "2,1,10,3.2\n2,1,20,2.2\n2,-1,0,1.2\n2,-1,10,4.2\n2,-1,20,3.2\n",
          "--column run=a --column direction=b --column target=3 --column error=d --error-unit um"},
@@ -122,7 +122,7 @@ Test(map_command, files_have_the_manuals_sign_and_count_from_home) {
     scratch_write("runs.csv", "target_mm,measured_mm\n8,8\n9,9.0014\n10,10\n11,11.0014\n12,12\n");
     scratch_write("stages.ini", "[S]\nHomePreset = 10\nMinimumTargetPosition = 7\n"
                                 "MaximumTargetPosition = 12\nBacklash = 0.1 ; old\n");
-    Run run = MAP("%s", "runs.csv --config stages.ini --uncompensated --export linuxcnc "
+    Run run = MAP("%s", "runs.csv --config stages.ini --uncompensated --noise 0 --export linuxcnc "
                         "--export agito --set EncoderResolution=1e-4");
     CHECK_EXIT(run, 0);
     CHECK(json_finding(run.json, "travel-not-measured"));

@@ -18,6 +18,7 @@ static bool run(Call *call) {
                           .noise = call_argument(call, "noise"),
                           .keep_all = call_argument(call, "keep-all"),
                           .remove_rotation = call_argument(call, "remove-rotation"),
+                          .large_errors = call_argument(call, "large-errors"),
                           .name = call_argument(call, "name"),
                           .exports = call_words(call, "export")};
     MapResult *result = NEW(call->job->arena, MapResult, 1);
@@ -42,10 +43,12 @@ static const Option OPTIONS[] = {
      .fallback = "better", .choices = "better|table|backlash"},
     {"lines", OPTION_INTEGER, "N", .help = "The most positions along an axis of a table", .low = 5,
      .high = MAPPING_MOST_LINES},
-    {"noise", OPTION_NUMBER, "RMS",
-     .help = "Of one reading, in the stage's unit; 0 smooths nothing", .low = 0, .high = 1e9},
+    {"noise", OPTION_LENGTH, "RMS", .help = "Of one reading, such as 50nm; 0 trusts every reading",
+     .low = 0, .high = 1e9},
     {"keep-all", OPTION_FLAG, .help = "Fit bad runs and outliers too"},
     {"remove-rotation", OPTION_FLAG, .help = "Leave the grid's rotation out of the tables"},
+    {"large-errors", OPTION_FLAG,
+     .help = "Accept an error so large that it looks like a wrong unit"},
     {"name", OPTION_TEXT, "NAME",
      .help = "For the table files, in place of PosMapping or XYMapping"},
     {"export", OPTION_TEXT, "TYPE", .help = "Also write the map for another controller",

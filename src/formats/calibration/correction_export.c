@@ -1,22 +1,47 @@
 #include "formats/calibration/correction_export.h"
 
 #include "base/numeric.h"
+#include "calibrate/statistics.h"
 #include "formats/calibration/mapping_file.h"
 
 #include <stdint.h>
+#include <string.h>
+
+enum { LINUXCNC_MOST_LINES = 256 };
+static const double SAME_LINE = 1e-6; // of the span
 
 // Even spacing cannot follow the knots, so it is finer than they are.
 enum { POINTS_PER_KNOT = 4, MOST_GAP_COUNTS = 8000000 };
 static const double MOST_POINTS[MAPPING_MAX_AXES] = {1000, 128, 32}; // along each axis
 
-void linuxcnc_comp_write(Text *text, const Compensation *mapped, double backlash) {
+// The table's knots, and as many of the reversal's as LinuxCNC has room for. From home.
+static size_t linuxcnc_positions(const Compensation *mapped, const Mapping *reversal, double *at) {
+    size_t count = mapped->mapping.count[0], targets = reversal->count[0];
+    memcpy(at, mapped->mapping.position[0], count * sizeof *at);
+    size_t picks = min_size(targets, LINUXCNC_MOST_LINES - count);
+    double near = SAME_LINE * (at[count - 1] - at[0]);
+    for (size_t pick = 0; pick < picks; pick++) {
+        double target = reversal->position[0][pick * (targets - 1) / (picks - 1)] - mapped->home;
+        bool is_new = true;
+        for (size_t i = 0; i < count; i++)
+            is_new &= fabs(at[i] - target) > near;
+        if (is_new)
+            at[count++] = target;
+    }
+    return sort_distinct(at, count, 0);
+}
+
+// The table lies midway between the directions, and the forward position is right at home.
+void linuxcnc_comp_write(Text *text, const Compensation *mapped, const Mapping *reversal) {
     Arena scratch = {0};
-    for (size_t i = 0; i < mapped->mapping.count[0]; i++) {
-        double nominal = mapped->home + mapped->mapping.position[0][i];
-        double reached = 2 * nominal - compensation_to_encoder(mapped, nominal);
+    double at[LINUXCNC_MOST_LINES], at_home = mapping_at(reversal, &mapped->home);
+    size_t count = linuxcnc_positions(mapped, reversal, at);
+    for (size_t i = 0; i < count; i++) {
+        double nominal = mapped->home + at[i], play = mapping_at(reversal, &nominal);
+        double forward =
+            2 * nominal - compensation_to_encoder(mapped, nominal) + (at_home - play) / 2;
         text_printf(text, "%s %s %s\n", mapping_number(&scratch, nominal),
-                    mapping_number(&scratch, reached),
-                    mapping_number(&scratch, reached + backlash));
+                    mapping_number(&scratch, forward), mapping_number(&scratch, forward + play));
     }
     arena_free(&scratch);
 }

@@ -6,6 +6,9 @@
 
 extern const char TARGET_WORDS[], MEASURED_WORDS[], DEVIATION_WORDS[];
 
+#define SAME_TARGET 1e-4 // of the span
+#define BESIDE_STEPS 0.1 // of the next step, for a target right beside another
+
 // What a column of readings holds; HOLDS_EITHER when its name does not say.
 typedef enum { HOLDS_POSITION, HOLDS_DEVIATION, HOLDS_EITHER } Holds;
 
@@ -29,6 +32,11 @@ const double *survey_deviations(SurveyReader *reader, const SurveyRows *rows, si
                                 const Column *column, Holds holds);
 const double *survey_spreads(SurveyReader *reader, const SurveyRows *rows, const Column *column);
 
+// The range of those that are numbers.
+double survey_span(const double *target, size_t count);
+// With each rest as one row. `*usual_stay` gets the number of rows that most targets have in a row.
+SurveyRows survey_without_rests(Arena *arena, SurveyReader *reader, const SurveyRows *rows,
+                                size_t *usual_stay);
 bool survey_add_rows(SurveyReader *reader, const SurveyRows *rows);
 // For samples of one axis in time: makes readings of its rests or, if it has few, of short
 // stretches of its moves. `setpoint` may be NULL.
