@@ -137,6 +137,11 @@ Test(map_guards, a_wrong_unit_or_sign_writes_nothing) {
         }
 }
 
+Test(map_guards, play_with_the_wrong_sign_is_questioned) {
+    Run run = MAP("%s --flip-sign", out_and_back(0, 1, 1));
+    CHECK_CONTAINS(json_finding(run.json, "backlash-negative"), "4 µm too far");
+}
+
 Test(map_guards, a_coarse_stage_is_mapped_with_a_warning) {
     Run run = MAP("%s", grid(1, "mm", 0.003, 0, 1e-4, 1));
     CHECK_NEAR(json_number_at(run.json, "parameters.LinearEncoderCorrection"), 3000, 2);

@@ -96,6 +96,8 @@ static bool check_line(const TextCheck *check, size_t line, const char *from, co
     const char *code_end = from;
     while (code_end < to && *code_end != ';' && *code_end != '#')
         code_end++;
+    while (code_end > from && is_blank(code_end[-1]))
+        code_end--;
     const char *plain = look_alike(check->arena, from, code_end);
     size_t stage = plain ? stage_at(check, line) : 0;
     if (!plain || (check->is_ini && !stage && check->checked->input.only_stage))

@@ -60,7 +60,7 @@ static void plot_iso(const MapView *view) {
     Figure *figure = travel_figure(
         view, "Positioning error", "Measured",
         "Mean deviation in each direction, with a band of two standard deviations. Below, on its "
-        "own scale, the same for readings left out of the fit, under the new compensation.");
+        "own scale, the same for readings left out of the fit, under the fitted compensation.");
     add_iso_series(view, figure, &result->measured, true);
     if (result->after.count == 0)
         return;
