@@ -171,7 +171,8 @@ bool workflow_map(Job *job, const MapRequest *request, MapResult *result) {
     result->withheld = calibration->sign == SIGN_READINGS_REVERSED || !calibration->gains;
     // LinuxCNC corrects a reversal too, where a table alone has nothing to gain.
     if (!calibration->gains && calibration->reverses && calibration->sign == SIGN_SOUND &&
-        is_asked(&request->exports, "linuxcnc") && !export_as(job, "linuxcnc", calibration, NULL))
+        is_asked(&request->exports, "linuxcnc") &&
+        !export_as(job, "linuxcnc", calibration, subject->place.stage))
         return false;
     if (!result->withheld && !(write_files(job, request, subject, calibration, &result->files) &&
                                write_map_files(job, subject, result)))

@@ -25,9 +25,9 @@ static void write_single(unsigned columns, int digits) {
 
 static void simulate(const char *options) {
     CHECK_EXIT(
-        RUN_STAGELAB(
-            "simulate --plant %s --config %s --no-report -o . --start 30 --move 1 --settle 0.05 %s",
-            project_path("configs/example/plant.json"), project_path("configs/example"), options),
+        RUN_STAGELAB("simulate --plant %s --config %s --no-report -o . --move 1 --settle 0.05 %s",
+                     project_path("configs/example/plant.json"), project_path("configs/example"),
+                     options),
         0);
 }
 
@@ -37,7 +37,7 @@ static Run replay(const char *options) {
 }
 
 Test(replay_precision, single_precision_matches_however_it_is_printed) {
-    simulate("");
+    simulate("--start 30");
     const struct {
         unsigned columns;
         int digits;
@@ -51,7 +51,7 @@ Test(replay_precision, single_precision_matches_however_it_is_printed) {
 }
 
 Test(replay_precision, a_wrong_gain_still_shows) {
-    simulate("");
+    simulate("--start 30");
     write_single(0xFF, 9);
     Run run = replay("--set KP=9100");
     CHECK_EXIT(run, 1);
@@ -61,10 +61,11 @@ Test(replay_precision, a_wrong_gain_still_shows) {
 // The error is then a difference of rounded positions, and KD magnifies their last bit.
 Test(replay_precision, rounding_that_swamps_the_replay_blames_no_gain) {
     simulate(
-        "--gather "
+        "--start 500 --set MaximumTargetPosition=600 --gather "
         "SetpointPosition,CurrentPosition,SetpointVelocity,SetpointAcceleration,CorrectorOutput");
     write_single(0xFF, 9);
     Run run = replay("");
     CHECK_EXIT(run, 0);
     CHECK(!json_finding(run.json, "gains-differ"));
+    CHECK_CONTAINS(json_finding(run.json, "approximate"), "single precision");
 }

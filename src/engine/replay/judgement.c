@@ -71,7 +71,7 @@ static void judge_by_fit(Arena *arena, Judgement *judgement) {
                     replay->residual_rms > LEAST_CHANGE * replay->signal_rms;
     if (replay->residual_rms < NEGLIGIBLE * replay->signal_rms)
         judgement->outcome = OUTCOME_CLOSE;
-    else if (replay->evidence.divisor == 1 && !replay->inferred && !replay->coarse)
+    else if (replay->evidence.divisor == 1 && !replay->inferred)
         judgement->outcome = OUTCOME_UNEXPLAINED;
     else if (judgement->changes.count > 0)
         judgement->outcome = OUTCOME_DISAGREES;
@@ -109,6 +109,12 @@ bool judge_output(Arena *arena, const Corrector *corrector, const Axis *axis, Ju
     bool every_cycle = replay->evidence.divisor == 1;
     if (replay_matches(replay)) {
         judge_match(judgement, OUTCOME_MATCH);
+    } else if (every_cycle && replay->coarse) {
+        // Lower gains would fit better, since they pass on less of the rounding.
+        judgement->fitted = replay_fit_gains(replay);
+        judgement->gains_known = false;
+        bool near = replay->residual_rms < FAR_OFF * replay->signal_rms;
+        judgement->outcome = near ? OUTCOME_AGREES : OUTCOME_INCONCLUSIVE;
     } else if (every_cycle && explain(arena, judgement)) {
         judge_match(judgement, OUTCOME_EXPLAINED);
     } else if (seems_excited(replay)) {

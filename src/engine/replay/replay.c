@@ -100,7 +100,12 @@ static double rounding_rms(const Replay *replay, const Axis *axis) {
     for (size_t i = 0; i < COUNT_OF(inputs); i++)
         *inputs[i] =
             dithered(&scratch, *inputs[i], n, rounding_step(rounding, *inputs[i], n), random);
-    in->error = dithered(&scratch, in->error, n, error_step, random);
+    // An error that is a difference of rounded positions is as uncertain where it is 0.
+    double *error = arena_copy(&scratch, in->error, n, sizeof *error);
+    for (size_t k = 0; k < n; k++)
+        if (!axis->signal[ROLE_ERROR] || fabs(error[k]) > error_step)
+            error[k] += random_uniform(random, -error_step / 2, error_step / 2);
+    in->error = error;
     // An error on the edge of a dead band would be switched by the noise, not just rounded.
     Trial smooth = replay->trial;
     corrector_set(&smooth.corrector, "DeadBandThreshold", 0);

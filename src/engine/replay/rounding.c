@@ -60,7 +60,7 @@ Rounding rounding_of(const Axis *axis) {
 // One column may be in single precision among others that are not.
 double rounding_step(Rounding rounding, const double *signal, size_t count) {
     double peak = signal ? array_peak(signal, count) : 0;
-    if (!(peak > 0))
+    if (!signal || !(peak > 0))
         return 0;
     double step = pow(10, fmax(floor(log10(peak)) + 1 - rounding.digits, -rounding.decimals));
     return is_single(signal, count) ? fmax(step, ldexp(FLT_EPSILON, ilogb(peak))) : step;
