@@ -50,6 +50,14 @@ add_library(stagelab-core STATIC ${library_sources})
 target_include_directories(stagelab-core PUBLIC src)
 target_link_libraries(stagelab-core PUBLIC PkgConfig::LIBRARIES OpenMP::OpenMP_C m)
 
+# Only two files see Tcl's headers.
+pkg_check_modules(TCL REQUIRED tcl>=8.6)
+list(FILTER TCL_LINK_LIBRARIES EXCLUDE REGEX "stub")
+list(TRANSFORM TCL_INCLUDE_DIRS PREPEND -isystem)
+set_property(SOURCE src/formats/script/tcl_script.c src/formats/script/tcl_files.c
+             APPEND PROPERTY COMPILE_OPTIONS ${TCL_INCLUDE_DIRS})
+target_link_libraries(stagelab-core PUBLIC ${TCL_LINK_LIBRARIES})
+
 include(cmake/OnDemand.cmake)
 include(cmake/Program.cmake)
 include(cmake/Package.cmake)

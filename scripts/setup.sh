@@ -11,7 +11,7 @@ readonly PROGRAM_NEEDS=(
     libgsl-dev=pc:gsl libfftw3-dev=pc:fftw3 libplplot-dev=pc:plplot
     libxlsxwriter-dev=pc:xlsxwriter zlib1g-dev=pc:zlib libjansson-dev=pc:jansson
     nettle-dev=pc:nettle libzip-dev=pc:libzip libexpat1-dev=pc:expat libmatio-dev=pc:matio
-    libhdf5-dev=pc:hdf5
+    libhdf5-dev=pc:hdf5 tcl-dev=pc:tcl
 )
 
 say() {

@@ -83,7 +83,7 @@ double tracking_demand(const AnalogTracking *tracking, double volts) {
 
 // The highest velocity w at the next tick from which the axis can still stop on the demand:
 // gap - T (v + w) / 2 = w^2 / (2 A) + T w / 2.
-static double approach_velocity(const AnalogTracking *tracking, double gap, double velocity) {
+double tracking_approach_velocity(const AnalogTracking *tracking, double gap, double velocity) {
     double room = gap - tracking->tick_s * velocity / 2;
     double step = tracking->acceleration * tracking->tick_s;
     return copysign(sqrt(square(step) + 2 * tracking->acceleration * fabs(room)) - step, room);
@@ -111,8 +111,8 @@ bool trajectory_add_tracking(Trajectory *trajectory, const AnalogTracking *track
         double input = volts_at(volts, count, (double)tick * tick_s / period_s);
         double wanted = tracking_demand(tracking, biquad_step(&filter, memory, input));
         if (tracking->mode == TRACK_POSITION)
-            wanted = approach_velocity(tracking, start + wanted - trajectory_end(trajectory, 0),
-                                       ramp->velocity);
+            wanted = tracking_approach_velocity(
+                tracking, start + wanted - trajectory_end(trajectory, 0), ramp->velocity);
         wanted = clamp(wanted, -tracking->velocity, tracking->velocity);
         ramp->acceleration = clamp(wanted - ramp->velocity, -step, step) / tick_s;
         ramp->ticks_left = 1;

@@ -30,6 +30,8 @@ typedef struct {
 
 // The distance from the start, or the velocity, that a steady voltage asks for.
 double tracking_demand(const AnalogTracking *tracking, double volts);
+// The velocity to ask for at the next tick, so as to stop on a demand that is `gap` away.
+double tracking_approach_velocity(const AnalogTracking *tracking, double gap, double velocity);
 // One axis follows a recorded voltage, which runs straight from each of its values to the next.
 bool trajectory_add_tracking(Trajectory *trajectory, const AnalogTracking *tracking,
                              const double *volts, size_t count, double period_s, Error *error);
