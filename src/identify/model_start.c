@@ -96,13 +96,13 @@ void model_start_body(const Frf *frf, Model *model) {
     double top = remainder.w[remainder.count - 1], least = INFINITY;
     // A long delay is searched for around its rough value.
     double first_s = fmax(model_start_delay(frf, model->period_s) - 4 / top, 0);
+    size_t usual = COUNT_OF(DELAYS);
     Model trial = *model;
     for (size_t i = 0; i < COUNT_OF(LAGS); i++)
-        for (size_t j = 0; j < (first_s > 0 ? 2 : 1) * COUNT_OF(DELAYS); j++) {
+        for (size_t j = 0; j < (first_s > 0 ? 2 : 1) * usual; j++) {
             trial.value[AT_LAG] = LAGS[i] / top;
-            trial.value[AT_DELAY] = j < COUNT_OF(DELAYS)
-                                        ? DELAYS[j] / top
-                                        : first_s + 0.8 * (double)(j - COUNT_OF(DELAYS)) / top;
+            trial.value[AT_DELAY] =
+                j < usual ? DELAYS[j] / top : first_s + 0.8 * (double)(j - usual) / top;
             double error = fit_body(&remainder, &trial);
             if (error < least) {
                 least = error;

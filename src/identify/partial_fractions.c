@@ -9,7 +9,6 @@
 #include "base/portable_math.h"
 
 #include <gsl/gsl_eigen.h>
-#include <string.h>
 
 void fractions_at(const Roots *poles, double hz, double complex *fractions) {
     for (size_t i = 0, j = 0; i < poles->count; i++) {
@@ -53,8 +52,7 @@ bool fractions_fit(Arena *arena, const Samples *samples, const Roots *poles, Reg
 // They are the eigenvalues of A - b residues'/constant.
 bool fractions_zeros(const Roots *poles, const double *residues, double constant, Roots *zeros) {
     size_t n = poles->order;
-    double a[MOST_ORDER * MOST_ORDER];
-    memset(a, 0, n * n * sizeof *a);
+    double a[MOST_ORDER * MOST_ORDER] = {0};
     for (size_t i = 0, j = 0; i < poles->count; i++) {
         bool pair = cimag(poles->at[i]) != 0;
         for (size_t k = 0; k < n; k++) {
