@@ -18,6 +18,7 @@ enum { MOST_ROUNDS = 2 * PLANT_MAX_MODES };
 static const double MODE_CHARGE = 6, ZERO_CHARGE = 4;
 static const double ROUGH_MISFIT = 0.02; // while the model may still be far off
 static const double ROUGH_TOLERANCE = 0.2, FINE_TOLERANCE = 1e-4;
+static const double FAR_OFF = 6; // the cost of a point that a model misses by several errors
 static const double GOOD_RELATIVE_STD = 0.2;
 
 static Observed observed_with(const Measurement *measurement, double misfit) {
@@ -155,8 +156,26 @@ static Fit best_of_bodies(const Measurement *measurement, const Observed *observ
     return best;
 }
 
+// A first model guides the next measurement, and one that is far off would spoil it. So it gains
+// the modes that its residual plainly shows, for as long as that brings it much nearer.
+static void add_plain_modes(const Observed *observed, Fit *fit) {
+    enum { AT_ONCE = 4 };
+    static const double PLAIN = 60, NEARER = 0.95; // squared residuals; a share of the cost
+    while (fit->cost > FAR_OFF / 2 * (double)observed->frf->count &&
+           fit->model.mode_count > FEW_MODES && fit->model.mode_count < PLANT_MAX_MODES) {
+        Mode modes[AT_ONCE];
+        Model start = fit->model;
+        size_t count = model_start_missed_modes(observed, &start, PLAIN, AT_ONCE, modes);
+        for (size_t i = 0; i < count; i++)
+            model_add_mode(&start, modes[i]);
+        Fit richer = fit_supported(observed, &start, ROUGH_TOLERANCE);
+        if (!(richer.cost < NEARER * fit->cost))
+            return;
+        *fit = richer;
+    }
+}
+
 Choice model_first_choice(const Measurement *measurement, double period_s) {
-    static const double FAR_OFF = 6; // the cost of a point
     static const size_t MANY_PAIRS[] = {8, 14, 22, MOST_PAIRS};
     Arena scratch = {0};
     Frf good = good_points(&scratch, measurement);
@@ -170,6 +189,7 @@ Choice model_first_choice(const Measurement *measurement, double period_s) {
         if (MANY_PAIRS[i] > best.model.mode_count + 2)
             losses = try_more_poles(&observed, &good, MANY_PAIRS[i], &best) ? 0 : losses + 1;
     arena_free(&scratch);
+    add_plain_modes(&observed, &best);
     body_rename(measurement, &best.model);
     return (Choice){best, observed.misfit};
 }
