@@ -61,7 +61,7 @@ Test(replay_precision, a_wrong_gain_still_shows) {
 // The error is then a difference of rounded positions, and KD magnifies their last bit.
 Test(replay_precision, rounding_that_swamps_the_replay_blames_no_gain) {
     simulate(
-        "--start 500 --set MaximumTargetPosition=600 --gather "
+        "--start 500 --set MaximumTargetPosition=600 --set MaximumAcceleration=1000 --gather "
         "SetpointPosition,CurrentPosition,SetpointVelocity,SetpointAcceleration,CorrectorOutput");
     write_single(0xFF, 9);
     Run run = replay("");

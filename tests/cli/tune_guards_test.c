@@ -139,7 +139,7 @@ Test(tune_guards, kept_gains_that_cannot_be_gentle_are_freed_for_the_gentle_step
 }
 
 Test(tune_guards, a_gentle_step_that_trips_on_the_move_says_so) {
-    check_warned(tune_example("--set FatalFollowingError=2e-4"), "gentle-trips-limit",
+    check_warned(tune_example("--set FatalFollowingError=6e-4"), "gentle-trips-limit",
                  "Move slowly");
 }
 

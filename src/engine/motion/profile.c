@@ -143,23 +143,30 @@ static MovePlan plan_trapezoid(const Profile *profile, double distance) {
                       .acceleration = profile->acceleration};
 }
 
-// Assumed: a move too short to reach a limit with the longest jerk time keeps the peak jerk of the
-// shortest move that does. Its distance, 2 a T^2, then goes with the cube of the jerk time T.
-static double jerk_time_for(const Profile *profile, double distance) {
-    double longest = profile->longest_jerk_s;
-    double reach = 2 * longest * fmin(profile->velocity, profile->acceleration * longest);
-    if (distance >= reach)
-        return longest;
-    return fmax(profile->shortest_jerk_s, longest * cbrt(distance / reach));
+// The jerk time T shrinks until the move, of distance 2 a T^2, just reaches the acceleration. That
+// gives the one recorded move its 28.8 ms.
+static double ideal_jerk_s(const Profile *profile, double distance) {
+    return sqrt(distance / (2 * profile->acceleration));
+}
+
+// An even number, since the jerk rises for half of them.
+static double jerk_ticks(const Profile *profile, double distance) {
+    double tick_s = profile->tick_s;
+    return 2 * fmax(1, clamp(round(ideal_jerk_s(profile, distance) / 2 / tick_s),
+                             whole_periods(profile->shortest_jerk_s / 2, tick_s),
+                             whole_periods(profile->longest_jerk_s / 2, tick_s)));
 }
 
 // In ticks, with j the jerk time: the peak velocity is the distance over `span`, the peak
 // acceleration is that over `rise`, and the move lasts span + rise + j. The shortest move in whole
-// ticks has rise >= j, span >= rise + j, and both peaks within their limits.
+// ticks has rise >= j, span >= rise + j, and both peaks within their limits. But the rounding of a
+// shortened jerk time goes into the acceleration: the recorded move has 602.8 for 600.
 static MovePlan plan_sgamma(const Profile *profile, double distance) {
     double tick_s = profile->tick_s;
-    double jerk = 2 * fmax(1, whole_periods(jerk_time_for(profile, distance) / 2, tick_s));
+    double jerk = jerk_ticks(profile, distance);
     double least_product = distance / profile->acceleration / square(tick_s);
+    if (ideal_jerk_s(profile, distance) < profile->longest_jerk_s)
+        least_product = fmin(least_product, 2 * square(jerk));
     double span = fmax(whole_periods(distance / profile->velocity, tick_s),
                        whole_periods(jerk / 2 + sqrt(square(jerk / 2) + least_product), 1));
     span = fmax(span, 2 * jerk);

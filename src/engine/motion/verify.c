@@ -94,6 +94,17 @@ static void check_piece(const Trajectory *trajectory, size_t piece, Breach *brea
     LIST_PUSH(trajectory->arena, &verification->violations, violation);
 }
 
+// A short SGamma move, whose pieces are all alike, exceeds its acceleration by what rounding them
+// to the nearest tick makes. The controller judges only the acceleration that was set.
+static double sgamma_slack(const Trajectory *trajectory, size_t index, double limit) {
+    if (trajectory->ticks != TICKS_SMOOTH || index == 0 || index + 1 >= trajectory->pieces.count)
+        return 0;
+    const Piece *piece = &trajectory->pieces.items[index];
+    bool alike =
+        piece[-1].duration_s == piece->duration_s && piece[1].duration_s == piece->duration_s;
+    return alike ? limit * (square(1 + trajectory->tick_s / 2 / piece->duration_s) - 1) : 0;
+}
+
 static size_t find_breaches(const Trajectory *trajectory, size_t axis, const AxisExtent *extent,
                             Breach *breaches) {
     const Extreme extremes[] = {extent->position.low, extent->position.high, extent->velocity,
@@ -104,6 +115,8 @@ static size_t find_breaches(const Trajectory *trajectory, size_t axis, const Axi
         double slack = kind == LIMIT_LOW || kind == LIMIT_HIGH
                            ? TRAVEL_SLACK * range_peak(extent->position).value
                            : LIMIT_SLACK * worst.value;
+        if (kind == LIMIT_ACCELERATION)
+            slack += sgamma_slack(trajectory, extremes[kind].piece, worst.limit);
         if (!(excess(&worst) > slack))
             continue;
         worst.axis = axis;

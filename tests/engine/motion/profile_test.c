@@ -22,7 +22,7 @@ Test(profile, reproduces_all_ten_recorded_sgamma_moves) {
     static const size_t START_TICKS[] = {0, 290, 580, 873, 1173, 1463, 1765, 2066, 2356, 2666};
     const char *path = shared_path("data/xps/gathering/alicpt_sgamma.txt");
     const Axis *axis = &table_from(path, 1e-3)->axes.items[0];
-    Profile profile = sgamma(300, 2500, 0.0288, 0.0288);
+    Profile profile = sgamma(200, 600, 0.005, 0.05);
     Setpoints move = sampled(&profile, 1, (Sampling){100e-6, 200e-6, 0.01});
     size_t index = 0;
     for (size_t row = 0; row < axis->rows; row++) {
@@ -36,6 +36,19 @@ Test(profile, reproduces_all_ten_recorded_sgamma_moves) {
         CHECK_NEAR(axis->signal[ROLE_SETPOINT_ACCELERATION][row], sign * move.acceleration[cycle],
                    1e-9);
     }
+}
+
+Test(profile, the_recorded_move_shortens_its_jerk_time_until_it_reaches_the_acceleration) {
+    Profile profile = sgamma(200, 600, 0.005, 0.05);
+    MovePlan plan = profile_plan(&profile, 1);
+    CHECK_NEAR(plan.jerk_s, 0.0288, 1e-12);
+    CHECK_NEAR(plan.duration_s, 4 * 0.0288, 1e-12);
+    CHECK_NEAR(plan.acceleration, 602.8, 0.05);
+    const char *stage =
+        "--set MaximumVelocity=200 --set MaximumAcceleration=600 --no-report -o out";
+    CHECK_EXIT(RUN_STAGELAB("trajectory --move 1 %s", stage), 0);
+    CHECK_EXIT(RUN_STAGELAB("trajectory --move 1 --acceleration 630 %s", stage), 1);
+    CHECK_EXIT(RUN_STAGELAB("trajectory --move 50 --acceleration 605 %s", stage), 1);
 }
 
 Test(profile, sgamma_ticks_are_the_running_sums) {
@@ -99,9 +112,13 @@ Test(profile, random_moves_keep_their_limits_and_end_on_target) {
         CHECK_RELATIVE(move.position[move.cycles - 1], distance, 1e-12);
         CHECK(array_peak(move.position, move.cycles) <= fabs(distance) * (1 + 1e-12));
         CHECK(array_peak(move.velocity, move.cycles) <= profile.velocity * (1 + 1e-9));
-        CHECK(array_peak(move.acceleration, move.cycles) <= profile.acceleration * (1 + 1e-9));
+        MovePlan plan = profile_plan(&profile, distance);
+        bool shortened = plan.jerk_s > 0 && plan.accelerating_s == 0;
+        double rounding = shortened ? square(1 + profile.tick_s / plan.jerk_s) : 1;
+        CHECK(array_peak(move.acceleration, move.cycles) <=
+              profile.acceleration * rounding * (1 + 1e-9));
         double least_s = profile.kind == PROFILE_SGAMMA ? 4 * shortest_s : 0;
-        CHECK(profile_plan(&profile, distance).duration_s >= least_s);
+        CHECK(plan.duration_s >= least_s);
     }
 }
 
