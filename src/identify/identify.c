@@ -226,7 +226,6 @@ bool identify_capture(Arena *arena, const TestConditions *given, Identification 
     identification->instrument = reading_instrument(&reading);
     identification->periodic = reading.periodic;
     identification->output_peak = array_peak(experiment->output, experiment->rows);
-    identification->excluded_forms = experiment->confirmation.excluded_forms;
     add_noise(&reading, &identification->known.plant);
     note_instrument(&reading, identification, findings);
     forces_enter(&reading, identification, findings);

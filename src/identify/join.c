@@ -135,7 +135,6 @@ bool join_moves(Arena *arena, const TestConditions *given, const Experiment *mov
     sliding_store_errors(excited);
     excited->moves = given->name;
     excited->output_peak = fmax(excited->output_peak, array_peak(moves->output, moves->rows));
-    excited->excluded_forms |= moves->confirmation.excluded_forms;
     findings_add(findings, SEVERITY_NOTE, "captures-joined",
                  "%s and %s show the same inertia, and are taken as one measurement: the "
                  "resonances from the first, and the stage in motion from the second.",

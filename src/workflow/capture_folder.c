@@ -1,12 +1,15 @@
 #include "workflow/capture_folder.h"
 
+#include "formats/config/capture_record.h"
 #include "formats/frf_file.h"
 #include "formats/jobs/job_file.h"
 #include "formats/system.h"
 #include "identify/plant_set.h"
 #include "workflow/load.h"
 
+#include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 // A file that cannot be read counts as a capture, so that its fault is reported in its turn.
 static bool is_response_table(const Job *job, const char *path) {
@@ -46,19 +49,31 @@ static void adopt_configuration(Job *job, const char *folder) {
                  "they were made. Give --config for another.");
 }
 
-// The first kind that the folder holds is taken: its own captures, its own response tables, which
-// beside captures are more often made from them than measured, and the same in its subfolders.
+// capture.tcl spells the positioner into the names of its files, with _ for all but letters and
+// digits.
+static bool is_scripted(Job *job, const char *name) {
+    const char *positioner = job->options.positioner.given ? job->options.positioner.text : "";
+    char *start = text_format(job->arena, "capture-%s%s", positioner, *positioner ? "-" : "");
+    for (size_t i = 0; positioner[i]; i++)
+        start[strlen("capture-") + i] = isalnum((unsigned char)positioner[i]) ? positioner[i] : '_';
+    return capture_record_path(job->arena, name) &&
+           strncasecmp(system_file_name(name), start, strlen(start)) == 0;
+}
+
+// The first kind that the folder holds is taken: what capture.tcl saved, its other captures, its
+// response tables, which beside captures are more often made from them than measured, and the same
+// in its subfolders.
 static bool open_folder(Job *job, const char *folder, Words *paths) {
-    enum { KINDS = 4 };
+    enum { KINDS = 6 };
     BatchJobs found = {0};
     if (!batch_from_folder(job->arena, folder, "", &found, NULL, &job->error))
         return false;
     int *kinds = NEW(job->arena, int, found.count), taken = KINDS;
     for (size_t i = 0; i < found.count; i++) {
         const char *name = found.items[i].inputs.items[0];
-        kinds[i] = strchr(name, '/') ? 2 : 0;
-        if (kinds[i] <= taken)
-            kinds[i] += is_response_table(job, batch_path(job->arena, &found.items[i], name));
+        kinds[i] = strchr(name, '/') ? KINDS / 2 : 0;
+        if (kinds[i] <= taken && !is_scripted(job, name))
+            kinds[i] += 1 + is_response_table(job, batch_path(job->arena, &found.items[i], name));
         taken = kinds[i] < taken ? kinds[i] : taken;
     }
     Text used = {.arena = job->arena};

@@ -1,6 +1,7 @@
 #include "workflow/delivery.h"
 
 #include "engine/parameters/parameters.h"
+#include "formats/config/capture_record.h"
 
 #include <string.h>
 
@@ -79,7 +80,8 @@ static ConfigKind timing_file(Delivery *delivery, const char *key) {
 static bool add_stage_value(Delivery *delivery, const Stage *stage, const StageValue *value) {
     const Parameter *parameter = parameter_find(value->key);
     ParameterHome home = parameter ? parameter_home(parameter) : HOME_STAGES;
-    ValueSource source = value->origin == ORIGIN_OPTION ? VALUE_OVERRIDE : VALUE_GIVEN;
+    bool overrides = value->origin == ORIGIN_OPTION || capture_record_is_named(value->file);
+    ValueSource source = overrides ? VALUE_OVERRIDE : VALUE_GIVEN;
     IniChange change = {delivery_section(stage), value->key, value->text};
     if (home == HOME_SYSTEM)
         return source == VALUE_GIVEN ||
@@ -244,7 +246,9 @@ Stage *delivery_stage(Delivery *delivery, const Stage *stage) {
         return NULL;
     for (size_t i = 0; i < stage->values.count; i++) {
         const StageValue *value = &stage->values.items[i];
-        if (value->origin == ORIGIN_ASSUMED || text_same(value->key, CONVENTIONS))
+        if (text_same(value->key, CONVENTIONS))
+            stage_put(read, *value);
+        else if (value->origin == ORIGIN_ASSUMED)
             stage_assume(read, value->key, value->text);
     }
     return read;

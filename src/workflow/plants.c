@@ -10,6 +10,7 @@
 #include "identify/sliding.h"
 #include "workflow/capture_folder.h"
 #include "workflow/option_numbers.h"
+#include "workflow/recorded_values.h"
 
 #include <string.h>
 
@@ -26,6 +27,7 @@ typedef struct {
     LoadedPlants *loaded;
     bool several; // inputs
     LIST(Moves) moves;
+    const CaptureRecord *latest; // of the inputs that capture.tcl saved: it has the present tuning
 } Loader;
 
 static bool refuse_lawless(Job *job, const Stage *stage) {
@@ -207,17 +209,38 @@ static bool add_capture(Loader *loader, const TestConditions *conditions) {
                      &plant);
 }
 
-static bool load_capture(Loader *loader, const Capture *capture) {
+// Gives the conditions the corrector that ran during the capture, in the form that it shows.
+static bool find_corrector(Loader *loader, const CaptureRecord *record,
+                           TestConditions *conditions) {
+    Job *job = loader->job;
+    LoadedPlants *loaded = loader->loaded;
+    if (!conditions->corrector)
+        return true;
+    Corrector *ran = arena_copy(job->arena, &loaded->corrector, 1, sizeof *ran);
+    Stage *then = stage_copy(job->arena, loaded->stage);
+    if (record && !(recorded_values_during(job, record, then) &&
+                    corrector_from_stage(then, ran, &job->error)))
+        return false;
+    notch_finding_add(&loaded->notch, ran, conditions->axis, conditions->name);
+    notch_finding_adopt(&loaded->notch, loaded->stage, &loaded->corrector);
+    ran->conventions = loaded->corrector.conventions;
+    conditions->corrector = ran;
+    conditions->output_limit = isfinite(ran->limit) ? ran->limit : 0;
+    return true;
+}
+
+static bool load_capture(Loader *loader, const Capture *capture, const CaptureRecord *record) {
     Job *job = loader->job;
     LoadedPlants *loaded = loader->loaded;
     const Axis *axis = job_axis(job, capture, ROLE_OUTPUT);
     if (axis && axis->signal[ROLE_ERROR] && !axis_position(job->arena, axis))
         axis = at_standstill(job, capture, axis);
-    if (!axis || !check_axis(job, capture, axis))
+    if (!axis || !check_axis(job, capture, axis) || !recorded_values_check(job, record, capture))
         return false;
     if (!loaded->stage) {
         Stage *stage = job_stage_of(job, capture, axis);
-        if (!stage || !take_stage(loader, stage, job_capture_period(job, stage, axis), axis))
+        if (!stage || (record && !recorded_values_enter(job, loader->latest, axis, stage)) ||
+            !take_stage(loader, stage, job_capture_period(job, stage, axis), axis))
             return false;
     }
     const char *positioner = loaded->stage->positioner;
@@ -227,6 +250,10 @@ static bool load_capture(Loader *loader, const Capture *capture) {
             "%s is of %s, but the first input is of %s: several inputs must be of one stage",
             capture->name, axis->name, positioner);
     Moves moves = {conditions_of(loaded, capture->name, axis), .findings = {.arena = job->arena}};
+    if (!find_corrector(loader, record, &moves.conditions))
+        return false;
+    if (record && record->probe && loader->several)
+        return true;
     if (!loader->several ||
         !join_read_moves(job->arena, &moves.conditions, &moves.experiment, &moves.findings))
         return add_capture(loader, &moves.conditions);
@@ -294,27 +321,48 @@ static bool read_band(Job *job, double *fit_hz) {
                 NARROWEST_BAND, text);
 }
 
+static bool load_input(Loader *loader, const char *path, const CaptureRecord *record) {
+    Job *job = loader->job;
+    const Source *source = source_open(&job->sources, path, &job->error);
+    if (source && json_file_detect(source))
+        return load_plant_file(loader, source);
+    const Capture *capture = source ? job_capture(job, path) : NULL;
+    return capture && (frf_table_detect(capture) ? load_response(loader, capture)
+                                                 : load_capture(loader, capture, record));
+}
+
+// Those that capture.tcl saved go first, since they settle the stage.
+static bool load_inputs(Loader *loader, Words paths) {
+    Job *job = loader->job;
+    const CaptureRecord **records = NEW(job->arena, const CaptureRecord *, paths.count);
+    for (size_t i = 0; i < paths.count; i++) {
+        if (!recorded_values_find(job, paths.items[i], &records[i]))
+            return false;
+        if (records[i] && (!loader->latest || strcmp(records[i]->name, loader->latest->name) > 0))
+            loader->latest = records[i];
+    }
+    for (size_t i = 0; i < 2 * paths.count; i++) {
+        size_t at = i % paths.count;
+        if ((records[at] != NULL) == (i < paths.count) &&
+            !load_input(loader, paths.items[at], records[at]))
+            return false;
+    }
+    return loader->loaded->plants.count + loader->moves.count > 0 ||
+           REFUSE(&job->error, "probe-alone",
+                  "a probe shows only the form of the notch: give the "
+                  "moves and the noise that the script saved too");
+}
+
 bool load_plants(Job *job, bool need_law, LoadedPlants *loaded) {
     Words paths;
     *loaded = (LoadedPlants){0};
     if (!read_band(job, loaded->fit_hz) || !inputs_with_folders_opened(job, &paths))
         return false;
     Loader loader = {job, need_law, loaded, .several = paths.count > 1};
-    for (size_t i = 0; i < paths.count; i++) {
-        const Source *source = source_open(&job->sources, paths.items[i], &job->error);
-        if (source && json_file_detect(source)) {
-            if (!load_plant_file(&loader, source))
-                return false;
-            continue;
-        }
-        const Capture *capture = source ? job_capture(job, paths.items[i]) : NULL;
-        if (!capture ||
-            !(frf_table_detect(capture) ? load_response : load_capture)(&loader, capture))
-            return false;
-    }
-    if (!place_moves(&loader))
+    if (!load_inputs(&loader, paths) || !place_moves(&loader))
         return false;
     doubt_springs(job, loaded);
+    notch_finding_report(job, &loaded->notch);
     return loaded->plants.count <= PLANT_SET_MAX ||
            FAIL(&job->error, "a set may have at most %d plants", PLANT_SET_MAX);
 }

@@ -3,6 +3,7 @@
 
 #include "identify/identification.h"
 #include "workflow/load.h"
+#include "workflow/notch_form.h"
 
 typedef struct {
     const char *position, *output; // "units" and "output units" where they are not known
@@ -15,6 +16,7 @@ typedef struct {
     Stage *stage;
     Corrector corrector; // its law is NULL when the type is not known
     bool gains_known;
+    NotchFinding notch; // the corrector has a form that this leaves
     double period_s;
     double fit_hz[2]; // from --band; else 0
     Units units;

@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "formats/table/table.h"
 #include "workflow/load.h"
+#include "workflow/recorded_values.h"
 #include "workflow/replay_verdict.h"
 
 #include <string.h>
@@ -29,16 +30,27 @@ static bool find_divisor(Job *job, const Capture *capture, ReplayResult *result)
                 capture->name, axis->period_s, period_s, stage_where(stage, "CorrectorISRPeriod"));
 }
 
+// A form that the user named is a claim to be tested, like a gain, so it is not replaced.
+static void find_notch_form(ReplayResult *result, const char *name, Corrector *corrector) {
+    notch_finding_add(&result->notch, corrector, result->axis, name);
+    result->form_adopted = !(corrector->conventions & CONVENTIONS_OF_NOTCHES) &&
+                           notch_finding_adopt(&result->notch, result->stage, corrector);
+}
+
 // Without a type the voltage corrector stands in, since it has every term that the others have.
-static bool judge(Job *job, ReplayResult *result) {
+static bool judge(Job *job, const char *name, ReplayResult *result) {
     Corrector corrector;
     Judgement *judgement = NEW(job->arena, Judgement, 1);
     stage_assume(result->stage, "CorrectorType", "PIDDualFFVoltage");
-    if (!corrector_from_partial_stage(result->stage, &corrector, &result->gains_given,
-                                      &job->error) ||
-        !(result->gains_given ? judge_output : judge_unknown_output)(
+    if (!corrector_from_partial_stage(result->stage, &corrector, &result->gains_given, &job->error))
+        return false;
+    find_notch_form(result, name, &corrector);
+    if (!(result->gains_given ? judge_output : judge_unknown_output)(
             job->arena, &corrector, result->axis, judgement, &job->error))
         return false;
+    if (result->notch.evidence.status == NOTCH_UNKNOWN && result->gains_given &&
+        !judgement_is_negative(judgement) && judgement->outcome != OUTCOME_CLOSE)
+        judgement->outcome = OUTCOME_UNEXPLAINED;
     const Replay *replay = &judgement->replay;
     for (Share share = 0; share < SHARE_COUNT; share++)
         result->shares[share] = NEW(job->arena, double, replay->evidence.rows);
@@ -210,6 +222,15 @@ static void compare(Arena *arena, ReplayResult *result) {
     }
 }
 
+static bool take_recorded_values(Job *job, const char *path, const Capture *capture,
+                                 ReplayResult *result) {
+    const CaptureRecord *record = NULL;
+    return recorded_values_find(job, path, &record) &&
+           (!record || (recorded_values_check(job, record, capture) &&
+                        recorded_values_enter(job, record, result->axis, result->stage) &&
+                        recorded_values_during(job, record, result->stage)));
+}
+
 bool workflow_replay(Job *job, const ReplayRequest *request, ReplayResult *result) {
     *result = (ReplayResult){0};
     const Capture *capture = job_capture(job, request->capture_path);
@@ -223,10 +244,11 @@ bool workflow_replay(Job *job, const ReplayRequest *request, ReplayResult *resul
     *result = (ReplayResult){.axis = axis, .stage = job_stage_of(job, capture, axis)};
     if (!result->stage || !check_whole(job, capture, axis))
         return false;
-    if (!find_divisor(job, capture, result))
+    if (!take_recorded_values(job, request->capture_path, capture, result) ||
+        !find_divisor(job, capture, result))
         return false;
     if (axis->signal[ROLE_OUTPUT] && result->divisor > 0 && axis_error(job->arena, axis) &&
-        !judge(job, result))
+        !judge(job, capture->name, result))
         return false;
     result->signal_count =
         replay_derived_signals(job->arena, axis, result->stage, result->divisor, result->signals);

@@ -3,7 +3,7 @@
 
 #include "engine/replay/gathered.h"
 #include "engine/replay/judgement.h"
-#include "workflow/job.h"
+#include "workflow/notch_form.h"
 
 typedef struct {
     const char *capture_path;
@@ -35,6 +35,8 @@ typedef struct {
 
     const Judgement *judgement; // NULL when the output was not replayed
     bool gains_given;           // else they were fitted to the capture
+    NotchFinding notch;
+    bool form_adopted; // the replay has the form that was found, in place of the assumed one
     ComparedSignal output;
     const double *output_as_found; // with other values or equations that explain it better, or NULL
     double *shares[SHARE_COUNT], share_rms[SHARE_COUNT];

@@ -2,6 +2,7 @@
 
 #include "base/decimal.h"
 #include "base/numeric.h"
+#include "engine/laws/filters.h"
 
 static const char *percent(Arena *arena, double fraction) {
     return text_format(arena, "%s %%", display_number(arena, 100 * fraction, 2));
@@ -252,6 +253,21 @@ static void say_limits(Job *job, const ReplayResult *result) {
             "with SetpointPosition and CurrentPosition, gathered at even intervals.");
 }
 
+static void say_notch_form(Job *job, ReplayResult *result) {
+    const Corrector *corrector = &result->judgement->replay.trial.corrector;
+    if (!corrector_rival_notch_forms(corrector))
+        return;
+    if (result->form_adopted && !result->options_found) {
+        const char *conventions = conventions_text(job->arena, corrector->conventions);
+        result->options_found = text_format(job->arena, "--convention %s", conventions);
+        findings_add(job->findings, SEVERITY_NOTE, "convention-differs",
+                     "In this controller %s, and the replay has that form.",
+                     NOTCH_FORMS[conventions_notch_form(corrector->conventions)].meaning);
+    }
+    notch_finding_report(job, &result->notch);
+    notch_finding_conclude(job, &result->notch);
+}
+
 void replay_verdict(Job *job, ReplayResult *result) {
     if (result->judgement && result->gains_given)
         say_output(job, result);
@@ -267,4 +283,6 @@ void replay_verdict(Job *job, ReplayResult *result) {
             job_verdict(job, VERDICT_BAD, "%s does not match its replay. %s",
                         result->signals[i].name, result->judgement ? job->verdict_text : "");
     say_limits(job, result);
+    if (result->judgement)
+        say_notch_form(job, result);
 }

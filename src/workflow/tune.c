@@ -1,6 +1,7 @@
 #include "workflow/tune.h"
 
 #include "base/numeric.h"
+#include "engine/laws/filters.h"
 #include "engine/parameters/parameters.h"
 #include "workflow/option_lengths.h"
 #include "workflow/plant_export.h"
@@ -160,6 +161,49 @@ static bool report_failure(Job *job, const TuningProblem *problem, const Tuning 
     return true;
 }
 
+// What a capture shows outweighs the option.
+static bool settle_notch_form(Job *job, const TuneRequest *request, LoadedPlants *loaded) {
+    const char *name = job_text(job, &request->notch_form);
+    NotchEvidence shown = loaded->notch.evidence;
+    for (size_t form = 0; name && form < NOTCH_FORM_COUNT; form++) {
+        if (!text_same(name, NOTCH_FORMS[form].name))
+            continue;
+        if (!corrector_rival_notch_forms(&loaded->corrector))
+            return FAIL(&job->error, "--notch-form: the notches of %s have only one form",
+                        loaded->corrector.law->name);
+        if (shown.status == NOTCH_UNKNOWN || shown.excluded & 1U << form) {
+            findings_add(job->findings, SEVERITY_WARNING, "notch-form-contradicted",
+                         "--notch-form %s is left aside: that form does not reproduce %s.", name,
+                         loaded->notch.capture);
+            continue;
+        }
+        shown.excluded = NOTCH_FORMS_ALL & ~(1U << form);
+        loaded->corrector = corrector_in_notch_form(&loaded->corrector, form);
+        stage_set(loaded->stage, "Conventions",
+                  conventions_text(job->arena, loaded->corrector.conventions));
+        stage_text(loaded->stage, "Conventions"); // lists it among the settings
+        if (shown.status != NOTCH_CONFIRMED)
+            findings_add(job->findings, SEVERITY_NOTE, "notch-form-given",
+                         "The notch form \"%s\" is taken on trust from --notch-form. Under another "
+                         "form the tuning may be unstable.",
+                         name);
+    }
+    for (size_t i = 0; i < loaded->plants.count; i++)
+        loaded->plants.items[i].excluded_forms = shown.excluded;
+    return true;
+}
+
+static void conclude_notch_form(Job *job, const TuneRequest *request, const LoadedPlants *loaded) {
+    if (!corrector_rival_notch_forms(&loaded->corrector))
+        return;
+    if (request->notch_form.given && loaded->notch.evidence.status == NOTCH_OFF)
+        job_verdict(job, job->verdict,
+                    "%s The notch form is untested here, and taken to be \"%s\".",
+                    job->verdict_text, request->notch_form.text);
+    else
+        notch_finding_conclude(job, &loaded->notch);
+}
+
 static bool state_problem(Job *job, const TuneRequest *request, const LoadedPlants *loaded,
                           TuningProblem *problem) {
     *problem = (TuningProblem){.plants = loaded->plants.items,
@@ -202,7 +246,8 @@ bool workflow_tune(Job *job, const TuneRequest *request, TuneResult *result) {
     *result = (TuneResult){0};
     LoadedPlants *loaded = &result->loaded;
     TuningProblem *problem = NEW(job->arena, TuningProblem, 1);
-    if (!load_plants(job, true, loaded) || !state_problem(job, request, loaded, problem))
+    if (!load_plants(job, true, loaded) || !settle_notch_form(job, request, loaded) ||
+        !state_problem(job, request, loaded, problem))
         return false;
     Tuning tuning = tune(job->arena, problem);
     result->problem = problem;
@@ -215,5 +260,8 @@ bool workflow_tune(Job *job, const TuneRequest *request, TuneResult *result) {
                      tuning_has_proposal(&tuning) ? &tuning.after.assessment.corrector : NULL);
     result->advice = advice_of(&tuning.body, loaded->corrector.law, loaded->stage);
     judge_tuning(job, problem, &tuning, loaded->units);
-    return tuning_has_proposal(&tuning) || report_failure(job, problem, &tuning);
+    if (!tuning_has_proposal(&tuning))
+        return report_failure(job, problem, &tuning);
+    conclude_notch_form(job, request, loaded);
+    return true;
 }

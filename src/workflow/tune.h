@@ -5,7 +5,7 @@
 #include "workflow/tune_files.h"
 
 typedef struct {
-    Argument peak, drift, noise_share, goal, move, window, effort;
+    Argument peak, drift, noise_share, goal, move, window, effort, notch_form;
     Words kept; // keys, or lists of them with commas
 } TuneRequest;
 

@@ -10,7 +10,8 @@ static bool run(Call *call) {
                            .goal = call_argument(call, "goal"),
                            .move = call_argument(call, "move"),
                            .window = call_argument(call, "window"),
-                           .effort = call_argument(call, "effort")};
+                           .effort = call_argument(call, "effort"),
+                           .notch_form = call_argument(call, "notch-form")};
     TuneResult result;
     bool answered = workflow_tune(call->job, &request, &result);
     present_tune(call->document, &result);
@@ -40,6 +41,10 @@ const Command COMMAND_TUNE = {
              "RMS output from encoder noise, over the output limit", "0.02", .low = 1e-6,
              .high = 1},
             {"keep", OPTION_TEXT, "KEY", "Leave this value alone", .repeatable = true},
+            {"notch-form", OPTION_TEXT, "FORM",
+             "The form that an earlier capture of this controller confirmed; frees the tuning from "
+             "the others",
+             .choices = "assumed|numerator|double|half|digital|unwarped"},
             {"band", OPTION_TEXT, "LOW,HIGH",
              .help = "Fit the model between these frequencies alone, in Hz; every point is still "
                      "checked"},

@@ -125,7 +125,7 @@ static int get_configuration(ApiCall *call) {
     Text text = {.arena = call->arena};
     for (size_t i = 0; i < gathering->types; i++)
         text_printf(&text, "%s%s", i ? ";" : "", gathering->names[i]);
-    return gathering->types ? call_reply_text(call, text.bytes) : refuse_unset(call);
+    return call_reply_text(call, text_string(&text)); // assumed to be empty before any is set
 }
 
 static int run(ApiCall *call) {

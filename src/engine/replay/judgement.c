@@ -1,6 +1,7 @@
 #include "engine/replay/judgement.h"
 
 #include "base/numeric.h"
+#include "engine/replay/inference.h"
 
 enum { MOST_QUIET_ROWS = 1 << 16, FEWEST_QUIET_ROWS = 128 };
 // Parts of the corrector's own signal. Single-precision arithmetic stays under the first. Beyond
@@ -59,7 +60,7 @@ static void judge_match(Judgement *judgement, ReplayOutcome outcome) {
     judgement->outcome = idle ? OUTCOME_IDLE : outcome;
 }
 
-static void judge_by_fit(Arena *arena, Judgement *judgement) {
+static void judge_by_fit(Arena *arena, const Axis *axis, Judgement *judgement) {
     const Replay *replay = &judgement->replay;
     judgement->fitted = replay_fit_gains(replay);
     judgement->best = replay_again(arena, replay, &judgement->fitted.corrector);
@@ -75,6 +76,9 @@ static void judge_by_fit(Arena *arena, Judgement *judgement) {
         judgement->outcome = OUTCOME_UNEXPLAINED;
     else if (judgement->changes.count > 0)
         judgement->outcome = OUTCOME_DISAGREES;
+    else if (replay->evidence.divisor == 1 &&
+             !inference_may_explain(replay, axis, NEGLIGIBLE * replay->signal_rms))
+        judgement->outcome = OUTCOME_UNEXPLAINED;
     else
         judgement->outcome =
             replay->residual_rms < far_off && !in_doubt ? OUTCOME_AGREES : OUTCOME_INCONCLUSIVE;
@@ -122,7 +126,7 @@ bool judge_output(Arena *arena, const Corrector *corrector, const Axis *axis, Ju
         judgement->gains_known = false;
         judgement->quiet_rows = every_cycle ? quiet_rows_of(replay) : 0;
     } else {
-        judge_by_fit(arena, judgement);
+        judge_by_fit(arena, axis, judgement);
     }
     return true;
 }
@@ -150,7 +154,7 @@ bool judge_unknown_output(Arena *arena, const Corrector *corrector, const Axis *
 bool judgement_is_approximate(const Judgement *judgement) {
     return judgement->replay.evidence.divisor > 1 ||
            ((judgement->replay.inferred || judgement->replay.coarse) &&
-            !replay_matches(&judgement->best));
+            !replay_matches(&judgement->best) && judgement->outcome != OUTCOME_UNEXPLAINED);
 }
 
 bool judgement_is_negative(const Judgement *judgement) {

@@ -2,7 +2,6 @@
 
 #include "base/numeric.h"
 #include "base/random.h"
-#include "engine/laws/filters.h"
 #include "engine/replay/rounding.h"
 
 enum {
@@ -279,16 +278,6 @@ Confirmation replay_confirmation(const Replay *replay) {
         if (rival.law->rivals & bit && is_excluded(replay, &rival, scratch))
             confirmation.excluded |= bit;
     }
-    const Corrector *matching = &replay->trial.corrector;
-    for (size_t form = 0; form < NOTCH_FORM_COUNT; form++) {
-        // The assumed form has no bit of its own: it is the matching one switched off.
-        unsigned bit = form ? conventions_with_notch_form(0, form)
-                            : matching->conventions & CONVENTIONS_OF_NOTCHES;
-        if (confirmation.excluded & bit)
-            confirmation.excluded_forms |= 1U << form & corrector_rival_notch_forms(matching);
-    }
-    confirmation.notches = confirmation.excluded_forms &&
-                           confirmation.excluded_forms == corrector_rival_notch_forms(matching);
     arena_free(&arena);
     return confirmation;
 }

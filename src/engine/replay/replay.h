@@ -31,9 +31,7 @@ static inline bool replay_matches(const Replay *replay) {
 }
 
 typedef struct {
-    bool law;     // the capture is reproduced to its rounding, and the feedback was at work
-    bool notches; // and a notch was in use, and no other form of it reproduces the capture
-    NotchFormSet excluded_forms; // those that do not
+    bool law;          // the capture is reproduced to its rounding, and the feedback was at work
     unsigned excluded; // the conventions that do not reproduce it when switched, one at a time
 } Confirmation;
 

@@ -39,6 +39,12 @@ static const char CALLS[] =
     "    return $code\n"
     "}\n"
     "\n"
+    "proc Write {part values} {\n"
+    "    upvar #0 stagelab my\n"
+    "    return [eval [list Call $my(calls,$part)Set $my(positioner)] $values]\n"
+    "}\n";
+
+static const char TUNINGS[] =
     "proc Values {part name} {\n"
     "    upvar #0 stagelab my\n"
     "    set result {}\n"
@@ -48,11 +54,6 @@ static const char CALLS[] =
     "        lappend result $value\n"
     "    }\n"
     "    return $result\n"
-    "}\n"
-    "\n"
-    "proc Write {part values} {\n"
-    "    upvar #0 stagelab my\n"
-    "    return [eval [list Call $my(calls,$part)Set $my(positioner)] $values]\n"
     "}\n"
     "\n"
     "proc Recognise {part} {\n"
@@ -222,6 +223,10 @@ static const char MAIN[] =
     "Main\n";
 // clang-format on
 
+void xps_write_calling_procedures(Text *text) {
+    text_printf(text, "%s", CALLS);
+}
+
 void xps_write_procedures(Text *text) {
-    text_printf(text, "%s\n%s\n%s\n%s", CALLS, GUARDS, CHANGES, MAIN);
+    text_printf(text, "%s\n%s\n%s\n%s\n%s", CALLS, TUNINGS, GUARDS, CHANGES, MAIN);
 }

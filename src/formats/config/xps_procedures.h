@@ -4,3 +4,5 @@
 #include "base/text.h"
 
 void xps_write_procedures(Text *text);
+// Only Call, Failure, Same, Read and Write, for another script.
+void xps_write_calling_procedures(Text *text);

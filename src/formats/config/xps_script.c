@@ -38,8 +38,7 @@ static void write_header(Text *text, const XpsPlan *plan, const XpsScript *scrip
                 plan->changeover.correctors[0].period_s);
 }
 
-// The word comes from the user's files: every byte that could mean something to Tcl is escaped.
-static void write_word(Text *text, const char *word) {
+void xps_script_write_word(Text *text, const char *word) {
     for (const unsigned char *at = (const unsigned char *)word; *at; at++)
         text_printf(text, isalnum(*at) || strchr("._-@", *at) ? "%c" : "\\%03o", *at);
 }
@@ -52,16 +51,21 @@ static void write_form(Text *text, const XpsCall *call, bool with_jerk) {
     text_printf(text, "}");
 }
 
+void xps_script_write_call(Text *text, const Law *law, XpsPart part, XpsJerk jerk) {
+    const XpsCall *call = xps_call(law, part);
+    text_printf(text, "\nset stagelab(calls,%s) %s\nset stagelab(forms,%s) {", PARTS[part],
+                call->function, PARTS[part]);
+    write_form(text, call, jerk != JERK_UNLIKELY);
+    if (part == XPS_GAINS && jerk != JERK_PRESENT && law_key_index(law, XPS_JERK_KEY) >= 0)
+        write_form(text, call, jerk == JERK_UNLIKELY);
+    text_printf(text, "\n}\n");
+}
+
 static void write_part(Text *text, const XpsPlan *plan, XpsPart part, size_t goal) {
     const Changeover *changeover = &plan->changeover;
     const Law *law = changeover->correctors[0].law;
     const XpsCall *call = xps_call(law, part);
-    text_printf(text, "\nset stagelab(calls,%s) %s\nset stagelab(forms,%s) {", PARTS[part],
-                call->function, PARTS[part]);
-    write_form(text, call, plan->jerk != JERK_UNLIKELY);
-    if (part == XPS_GAINS && plan->jerk != JERK_PRESENT && law_key_index(law, XPS_JERK_KEY) >= 0)
-        write_form(text, call, plan->jerk == JERK_UNLIKELY);
-    text_printf(text, "\n}\n");
+    xps_script_write_call(text, law, part, plan->jerk);
     Text names = {.arena = text->arena};
     for (size_t i = 0; i < changeover->corrector_count; i++) {
         if (i < changeover->tuning_count ? owner_of(changeover->tunings[i], part) != i
@@ -94,7 +98,7 @@ static void write_conditions(Text *text, const XpsPlan *plan, const XpsScript *s
     text_printf(text, " }\nset stagelab(required) [list");
     for (size_t i = 0; i < plan->requirements.count && !script->way_back; i++) {
         text_printf(text, " %s ", plan->requirements.items[i].key);
-        write_word(text, plan->requirements.items[i].value);
+        xps_script_write_word(text, plan->requirements.items[i].value);
     }
     text_printf(text, "]\n");
 }
@@ -121,7 +125,7 @@ static void write_route(Text *text, const XpsPlan *plan, const XpsScript *script
 void xps_script_write(Text *text, const XpsPlan *plan, const XpsScript *script) {
     write_header(text, plan, script);
     text_printf(text, "array unset stagelab\nset stagelab(positioner) ");
-    write_word(text, plan->positioner);
+    xps_script_write_word(text, plan->positioner);
     text_printf(
         text,
         "\nset stagelab(wayBack) %d\nset stagelab(mayDisable) %d\nset stagelab(mayEnable) %d\n",

@@ -17,3 +17,8 @@ void xps_script_write(Text *text, const XpsPlan *plan, const XpsScript *script);
 // Puts the values with which a script ends into `corrector`, but for those that it leaves to the
 // controller. False when they cannot be found.
 bool xps_script_read(Arena *arena, const char *script, Corrector *corrector);
+
+// For another script's table. A word from the user's files, with every byte escaped that could mean
+// something to Tcl; and the entries by which Read and Write find a part's call.
+void xps_script_write_word(Text *text, const char *word);
+void xps_script_write_call(Text *text, const Law *law, XpsPart part, XpsJerk jerk);

@@ -1,6 +1,8 @@
 // The tables and figures of a replay.
 #include "report/present/replay.h"
 
+#include "report/present/notch_form.h"
+
 #include <math.h>
 
 static void show_options_found(Document *document, const char *options) {
@@ -162,6 +164,7 @@ void present_replay(Document *document, const ReplayResult *result) {
         show_options_found(document, result->options_found);
     show_residuals(document, result);
     show_fitted(document, result);
+    present_notch_form(document, &result->notch);
     document_place_findings(document);
 
     double *time_s = NEW(document->arena, double, result->axis->rows);

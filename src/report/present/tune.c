@@ -4,6 +4,7 @@
 #include "base/numeric.h"
 #include "engine/parameters/parameters.h"
 #include "report/present/loading.h"
+#include "report/present/notch_form.h"
 #include "report/present/tune_figures.h"
 
 #include <string.h>
@@ -320,6 +321,7 @@ void present_tune(Document *document, const TuneResult *result) {
                                            "rejected", "unsupported", "none"};
     document->title = "Servo tuning";
     document->subject = result->loaded.subject;
+    present_notch_form(document, &result->loaded.notch);
     if (!result->tuning) {
         present_failed_measurement(document, &result->loaded.refused, result->loaded.units);
         return;

@@ -200,11 +200,11 @@ static Confirmation confirmed(const Corrector *corrector, const Axis *axis) {
     return replay_confirmation(&replay);
 }
 
-Test(judgement, only_a_capture_that_exercises_them_confirms_a_law_and_its_notches) {
+Test(judgement, only_a_capture_that_exercises_them_confirms_a_law) {
     Corrector plain = corrector_from_words(PID), notched = corrector_from_words(PID NOTCH);
     Axis without = excited(PID, 0), with = excited(PID NOTCH, 0);
-    CHECK(confirmed(&plain, &without).law && !confirmed(&plain, &without).notches);
-    CHECK(confirmed(&notched, &with).notches && !confirmed(&notched, &without).law);
+    CHECK(confirmed(&plain, &without).law);
+    CHECK(confirmed(&notched, &with).law && !confirmed(&notched, &without).law);
     Simulation idle =
         simulated(&(Scenario){&plain, &(Plant){.gain = 1, .offset = 9}, .settle_s = 0.1});
     CHECK(judged(PID, axis_of_simulation(&idle, 0, 1)).outcome == OUTCOME_IDLE);
