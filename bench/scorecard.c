@@ -13,6 +13,7 @@ static int usage(void) {
           "  linear, bearing                         tune\n"
           "  multisine, sweep, spring, modes, moves  identify\n"
           "  --identify      identify a linear or bearing stage, and do not tune it\n"
+          "  --commission    capture a bearing stage by script, tune it and load the result\n"
           "  --program PATH  default build/stagelab\n"
           "  --data FOLDER   keeps stages and references; default build/bench-data\n"
           "  --threads N     stages at a time; default all cores\n"
@@ -29,21 +30,21 @@ static int whole(const char *text) {
 }
 
 int main(int argc, char **argv) {
-    static const struct option OPTIONS[] = {{"identify", no_argument, NULL, 'i'},
-                                            {"program", required_argument, NULL, 'p'},
-                                            {"data", required_argument, NULL, 'd'},
-                                            {"threads", required_argument, NULL, 't'},
-                                            {"refresh", no_argument, NULL, 'f'},
-                                            {"runs", required_argument, NULL, 'r'},
-                                            {0}};
+    static const struct option OPTIONS[] = {
+        {"identify", no_argument, NULL, 'i'},      {"commission", no_argument, NULL, 'c'},
+        {"program", required_argument, NULL, 'p'}, {"data", required_argument, NULL, 'd'},
+        {"threads", required_argument, NULL, 't'}, {"refresh", no_argument, NULL, 'f'},
+        {"runs", required_argument, NULL, 'r'},    {0}};
     RigScoring scoring = {.program = "build/stagelab",
                           .data = "build/bench-data",
                           .threads = omp_get_max_threads(),
                           .runs = RIG_SEARCH_RUNS};
-    bool identify = false;
+    bool identify = false, commission = false;
     for (int option; (option = getopt_long(argc, argv, "", OPTIONS, NULL)) != -1;) {
         if (option == 'i')
             identify = true;
+        else if (option == 'c')
+            commission = true;
         else if (option == 'p')
             scoring.program = optarg;
         else if (option == 'd')
@@ -63,10 +64,12 @@ int main(int argc, char **argv) {
     scoring.family = scoring.moves ? RIG_BEARING : rig_family_named(argv[optind]);
     int count = whole(argv[optind + 1]), first_seed = whole(argv[optind + 2]);
     if (scoring.family == RIG_FAMILIES || count < 1 || first_seed < 0 || scoring.threads < 1 ||
-        scoring.runs < 1)
+        scoring.runs < 1 || (commission && scoring.family != RIG_BEARING))
         return usage();
     scoring.count = (size_t)count;
     scoring.first_seed = (unsigned long)first_seed;
+    if (commission)
+        return rig_score_commissioning(&scoring) ? 0 : 1;
     identify |= scoring.moves || scoring.family > RIG_BEARING;
     return (identify ? rig_score_identification(&scoring) : rig_score_tuning(&scoring)) ? 0 : 1;
 }

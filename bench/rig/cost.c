@@ -25,6 +25,7 @@ typedef struct {
 
 struct RigCost {
     const RigStage *stage;
+    RigForm own;
     bool fine;
     int grid_count, case_count;
     Grid grids[MOST_GRIDS];
@@ -68,7 +69,7 @@ static void add_drifts(RigCost *cost, const RigPlant *plant, double from, double
     for (int i = steps; i > 0; i--)
         for (int sign = -1; sign <= 1; sign += 2)
             add_case(cost, add_grid(cost, plant, sign * (from + (to - from) * i / steps)),
-                     RIG_ASSUMED, peak);
+                     cost->own, peak);
 }
 
 RigCost *rig_cost_new(const RigTruth *truth, double peak, bool fine) {
@@ -77,21 +78,22 @@ RigCost *rig_cost_new(const RigTruth *truth, double peak, bool fine) {
         abort();
     cost->stage = &truth->stage;
     cost->fine = fine;
+    cost->own = rig_own_form(truth);
     bool friction = truth->stage.coulomb > 0;
     for (int standing = 0; standing <= friction; standing++) {
         const RigPlant *plant = standing ? &truth->standstill : &truth->stage.plant;
         const Grid *nominal = add_grid(cost, plant, 0);
-        add_case(cost, nominal, RIG_ASSUMED, peak);
+        add_case(cost, nominal, cost->own, peak);
         add_drifts(cost, plant, 0, RIG_DRIFT, fine && !standing ? 4 : 1, peak);
         if (standing && !fine)
             break;
-        for (RigForm form = RIG_FORMS - 1; form > RIG_ASSUMED; form--)
+        for (RigForm form = RIG_FORMS - 1; form > RIG_ASSUMED && !truth->form_known; form--)
             add_case(cost, nominal, form, fmax(peak, RIG_RIVAL_PEAK));
         // A peak of 50 keeps a hair's breadth from instability, which a grid cannot place exactly.
         add_drifts(cost, plant, RIG_DRIFT, RIG_FAR_DRIFT, fine && !standing ? 3 : 1, 50);
     }
     if (friction)
-        add_case(cost, add_grid(cost, &truth->stuck, 0), RIG_ASSUMED, INFINITY);
+        add_case(cost, add_grid(cost, &truth->stuck, 0), cost->own, INFINITY);
     return cost;
 }
 

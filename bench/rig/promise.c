@@ -39,16 +39,20 @@ static bool linearise_bearings(const char *path, const RigStage *stage, RigPlant
     return true;
 }
 
-bool rig_truth_read(const char *folder, RigTruth *truth) {
+bool rig_truth_under(const char *folder, const char *gathering, RigTruth *truth) {
     const RigStage *stage = &truth->stage;
+    truth->form_known = false;
     if (!rig_stage_read(folder, &truth->stage))
         return false;
     truth->standstill = truth->stuck = stage->plant;
     if (stage->coulomb == 0)
         return true;
     truth->stuck.stiffness += stage->plant.gain * stage->coulomb / stage->presliding;
-    return linearise_bearings(rig_text("%s/excitation.dat", folder).text, stage,
-                              &truth->standstill);
+    return linearise_bearings(gathering, stage, &truth->standstill);
+}
+
+bool rig_truth_read(const char *folder, RigTruth *truth) {
+    return rig_truth_under(folder, rig_text("%s/excitation.dat", folder).text, truth);
 }
 
 double rig_knock_remains(const RigStage *stage, const RigTuning *tuning) {
@@ -99,9 +103,11 @@ static RigLoop loop_of(const Trial *trial, const RigPlant *plant, double drift, 
 }
 
 // Points 1 to 5. Returns the error.
-static double try_plant(Trial *trial, const RigStage *stage, const RigPlant *plant) {
+static double try_plant(Trial *trial, const RigTruth *truth, const RigPlant *plant) {
+    const RigStage *stage = &truth->stage;
+    RigForm own = rig_own_form(truth);
     RigVerdict *verdict = &trial->verdict;
-    RigLoop nominal = loop_of(trial, plant, 0, RIG_ASSUMED);
+    RigLoop nominal = loop_of(trial, plant, 0, own);
     double noise = nominal.noise_gain * stage->resolution / sqrt(12) / stage->limit;
     verdict->noise = fmax(verdict->noise, noise);
     verdict->notch_loss_db = fmax(verdict->notch_loss_db, nominal.notch_loss_db);
@@ -109,11 +115,12 @@ static double try_plant(Trial *trial, const RigStage *stage, const RigPlant *pla
     require(trial, 5, noise <= RIG_NOISE);
     long near = lround(RIG_DRIFT / DRIFT_STEP), far = lround(RIG_FAR_DRIFT / FAR_DRIFT_STEP);
     for (long i = -near; i <= near && !over(trial); i++) {
-        double peak = loop_of(trial, plant, (double)i * DRIFT_STEP, RIG_ASSUMED).peak;
+        double peak = loop_of(trial, plant, (double)i * DRIFT_STEP, own).peak;
         verdict->peak = fmax(verdict->peak, peak);
         require(trial, 1, peak <= trial->peak);
     }
-    for (RigForm form = RIG_ASSUMED + 1; form < RIG_FORMS && !over(trial); form++) {
+    for (RigForm form = RIG_ASSUMED + 1; form < RIG_FORMS && !truth->form_known && !over(trial);
+         form++) {
         double peak = loop_of(trial, plant, 0, form).peak;
         verdict->rival_peak = fmax(verdict->rival_peak, peak);
         require(trial, 3, peak <= trial->rival_peak);
@@ -121,7 +128,7 @@ static double try_plant(Trial *trial, const RigStage *stage, const RigPlant *pla
     for (long i = -far; i <= far && !over(trial); i++) {
         double drift = (double)i * FAR_DRIFT_STEP;
         if (fabs(drift) > RIG_DRIFT)
-            require(trial, 2, loop_of(trial, plant, drift, RIG_ASSUMED).stable);
+            require(trial, 2, loop_of(trial, plant, drift, own).stable);
     }
     return nominal.error;
 }
@@ -133,12 +140,13 @@ static RigVerdict try_all(const RigTruth *truth, const RigTuning *tuning, double
                    .hasty = hasty};
     trial.verdict.knock_remains = rig_knock_remains(stage, tuning);
     require(&trial, 7, trial.verdict.knock_remains < RIG_KNOCK_REMAINS);
-    trial.verdict.error = try_plant(&trial, stage, &stage->plant);
+    trial.verdict.error = try_plant(&trial, truth, &stage->plant);
     if (stage->coulomb > 0) {
         trial.standing = true;
-        try_plant(&trial, stage, &truth->standstill);
+        try_plant(&trial, truth, &truth->standstill);
         for (RigForm form = 0; form < RIG_FORMS && !over(&trial); form++)
-            require(&trial, 6, loop_of(&trial, &truth->stuck, 0, form).stable);
+            if (!truth->form_known || form == stage->form)
+                require(&trial, 6, loop_of(&trial, &truth->stuck, 0, form).stable);
     }
     return trial.verdict;
 }

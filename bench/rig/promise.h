@@ -13,10 +13,18 @@ typedef struct {
     RigStage stage;
     RigPlant standstill; // with the spring and damper that the bearings show in the capture
     RigPlant stuck;      // with the bearings' whole stiffness, and none of their loss
+    bool form_known;     // a capture has confirmed it, so the promise speaks of no other
 } RigTruth;
+
+// The form under which the promise is kept in full.
+static inline RigForm rig_own_form(const RigTruth *truth) {
+    return truth->form_known ? truth->stage.form : RIG_ASSUMED;
+}
 
 // Reads truth.json and, for a stage with friction, the positions in excitation.dat.
 bool rig_truth_read(const char *folder, RigTruth *truth);
+// The same with the positions of another gathering, in its second column.
+bool rig_truth_under(const char *folder, const char *gathering, RigTruth *truth);
 
 typedef struct {
     unsigned broken;   // bit N is set where point N breaks; 1 to 5 speak of the sliding stage

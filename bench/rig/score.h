@@ -3,6 +3,7 @@
 
 #include "rig/family.h"
 #include "rig/files.h"
+#include "rig/promise.h"
 
 typedef struct {
     RigFamily family;
@@ -18,6 +19,12 @@ typedef struct {
 // Each prints a line a stage to standard error, and returns whether every target is met.
 bool rig_score_tuning(const RigScoring *scoring);
 bool rig_score_identification(const RigScoring *scoring);
+bool rig_score_commissioning(const RigScoring *scoring);
+
+// Of the best tuning known, which may be one of the proposals. The stored reference is checked
+// again, and is replaced only by a better one.
+double rig_reference_error(const RigScoring *scoring, const RigTruth *truth, const char *folder,
+                           const RigTuning *proposals, size_t count);
 
 // The folder of the stage at `index`, generated unless it is there. A failure ends the program.
 RigPath rig_score_folder(const RigScoring *scoring, size_t index);

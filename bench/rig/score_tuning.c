@@ -55,17 +55,19 @@ static void offer_tune_on_truth(const RigScoring *scoring, const RigTruth *truth
                                 const char *folder, RigBest *best) {
     RigPath plant = rig_text("%s/true_plant.json", folder);
     RigTuning tuning;
-    if (!rig_stage_export(plant.text, &truth->stage))
+    if (!rig_stage_export(plant.text, &truth->stage, false))
         exit(2);
     rig_score_run(scoring, folder, "tune-truth",
-                  (const char *[]){"tune", plant.text, "--effort", "4", NULL});
+                  (const char *[]){"tune", plant.text, "--effort", "4",
+                                   truth->form_known ? "--notch-form" : NULL,
+                                   RIG_FORM_NAMES[truth->stage.form], NULL});
     if (read_written(folder, "tune-truth/stages.ini", &tuning)) {
         rig_offer(truth, &tuning, PEAK, best);
         rig_polish(truth, &tuning, PEAK, best);
     }
 }
 
-static void store_reference(const char *folder, const RigBest *best) {
+static void store_reference(const char *folder, const char *name, const RigBest *best) {
     RigPath draft = rig_text("%s/reference.new", folder);
     FILE *file = fopen(draft.text, "w");
     if (file) {
@@ -73,27 +75,26 @@ static void store_reference(const char *folder, const RigBest *best) {
                 best->error);
         rig_tuning_print(file, &best->tuning);
     }
-    if (!file || fclose(file) || rename(draft.text, rig_text("%s/reference.ini", folder).text))
+    if (!file || fclose(file) || rename(draft.text, rig_text("%s/%s", folder, name).text))
         rig_complain(draft.text, "cannot be stored");
 }
 
-// The stored reference is checked again, and is replaced only by a better one.
-static double reference_error(const RigScoring *scoring, const RigTruth *truth, const char *folder,
-                              const Card *card) {
+double rig_reference_error(const RigScoring *scoring, const RigTruth *truth, const char *folder,
+                           const RigTuning *proposals, size_t count) {
+    const char *name = truth->form_known ? "reference-known-form.ini" : "reference.ini";
     RigBest best = {.error = INFINITY};
     RigTuning stored;
-    if (read_written(folder, "reference.ini", &stored))
+    if (read_written(folder, name, &stored))
         rig_offer(truth, &stored, PEAK, &best);
     double before = best.error;
     if (scoring->refresh || isinf(before)) {
         rig_search(truth, PEAK, scoring->runs, &best);
         offer_tune_on_truth(scoring, truth, folder, &best);
     }
-    for (int i = 0; i < 2; i++)
-        if (card->attempts[i].proposal.written)
-            rig_offer(truth, &card->attempts[i].proposal.tuning, PEAK, &best);
+    for (size_t i = 0; i < count; i++)
+        rig_offer(truth, &proposals[i], PEAK, &best);
     if (best.error < before)
-        store_reference(folder, &best);
+        store_reference(folder, name, &best);
     return best.error;
 }
 
@@ -107,9 +108,14 @@ static Card card_of(const RigScoring *scoring, size_t index, int attempts) {
     if (!rig_truth_read(folder.text, &truth))
         exit(2);
     Card card = {0};
-    for (int i = 0; i < attempts; i++)
+    RigTuning proposals[2];
+    size_t count = 0;
+    for (int i = 0; i < attempts; i++) {
         card.attempts[i] = attempt(scoring, &truth, folder.text, i);
-    double reference = reference_error(scoring, &truth, folder.text, &card);
+        if (card.attempts[i].proposal.written)
+            proposals[count++] = card.attempts[i].proposal.tuning;
+    }
+    double reference = rig_reference_error(scoring, &truth, folder.text, proposals, count);
     card.has_reference = isfinite(reference);
     for (int i = 0; i < attempts; i++) {
         Attempt *made = &card.attempts[i];

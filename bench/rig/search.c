@@ -149,7 +149,7 @@ static void scatter(Population *population, const RigPlant *plant) {
 
 static double nominal_error(const RigTruth *truth, const RigTuning *tuning) {
     RigSampled plant = rig_sample(&truth->stage.plant, 0);
-    RigCorrector corrector = rig_corrector(tuning, RIG_ASSUMED, plant.period_s);
+    RigCorrector corrector = rig_corrector(tuning, rig_own_form(truth), plant.period_s);
     return rig_loop(&plant, &corrector).error;
 }
 

@@ -95,16 +95,25 @@ bool rig_stage_write(const char *folder, const RigStage *stage, const char *orig
     return save(rig_text("%s/truth.json", folder).text, root);
 }
 
-bool rig_stage_export(const char *path, const RigStage *stage) {
+bool rig_stage_export(const char *path, const RigStage *stage, bool with_forces) {
     const RigPlant *plant = &stage->plant;
     json_t *modes = json_array();
     for (const RigMode *mode = plant->modes; mode < plant->modes + plant->mode_count; mode++)
         json_array_append_new(modes, json_pack("{s:f,s:f,s:f,s:f}", "frequency_hz", mode->hz,
                                                "damping", mode->damping, "zero_hz", mode->zero_hz,
                                                "zero_damping", mode->zero_damping));
-    return save(path, json_pack("{s:i,s:s,s:f,s:f,s:f,s:f,s:f,s:f,s:f,s:o}", "format", 1, "name",
-                                "synthetic", "period_s", plant->period_s, "gain", plant->gain,
-                                "drag_per_s", plant->drag, "stiffness_per_s2", plant->stiffness,
-                                "lag_hz", plant->lag_hz, "delay_s", plant->delay * plant->period_s,
-                                "encoder_step", stage->resolution, "modes", modes));
+    json_t *root = json_pack("{s:i,s:s,s:f,s:f,s:f,s:f,s:f,s:f,s:f,s:o}", "format", 1, "name",
+                             "synthetic", "period_s", plant->period_s, "gain", plant->gain,
+                             "drag_per_s", plant->drag, "stiffness_per_s2", plant->stiffness,
+                             "lag_hz", plant->lag_hz, "delay_s", plant->delay * plant->period_s,
+                             "encoder_step", stage->resolution, "modes", modes);
+    // The disturbance is that of the rig's own captures: 0.3 % of the limit, in 2 % of the band.
+    if (with_forces)
+        json_object_update_new(
+            root, json_pack("{s:i,s:f,s:f,s:f,s:{s:f},s:[{s:f,s:f}]}", "format", 2,
+                            "disturbance_rms", 0.0004 * stage->limit, "coulomb", stage->coulomb,
+                            "static_friction", stage->coulomb, "bearings", "presliding",
+                            stage->coulomb > 0 ? stage->presliding : 0, "cogging", "period",
+                            stage->magnet_period, "amplitude", stage->cogging));
+    return save(path, root);
 }

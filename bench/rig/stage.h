@@ -38,5 +38,5 @@ double rig_full_scale(const RigStage *stage);
 
 bool rig_stage_read(const char *folder, RigStage *stage);
 bool rig_stage_write(const char *folder, const RigStage *stage, const char *origin);
-// Writes the sliding plant as a plant.json for stagelab.
-bool rig_stage_export(const char *path, const RigStage *stage);
+// Writes a plant.json for stagelab: the sliding plant, or that with the forces on its carriage.
+bool rig_stage_export(const char *path, const RigStage *stage, bool with_forces);

@@ -8,7 +8,7 @@
 
 static RigTruth plain_mass(void) {
     RigPlant plant = {.period_s = 1e-4, .gain = 1, .drag = 2, .lag_hz = 1500, .delay = 1};
-    return (RigTruth){{.plant = plant, .resolution = 1e-6, .limit = 5000}, plant, plant};
+    return (RigTruth){{.plant = plant, .resolution = 1e-6, .limit = 5000}, plant, plant, false};
 }
 
 static RigTuning pid(double kp, double ki, double kd) {
