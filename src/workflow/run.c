@@ -16,8 +16,10 @@ static void run_terminal(Task *task) {
     for (size_t i = 0; i < calls->count && !task_must_end(task); i++) {
         const TerminalCall *line = &calls->items[i];
         Arena arena = {0};
-        ApiCall call = {
-            .arena = &arena, .name = line->name, .words = line->words, .inputs_alone = true};
+        ApiCall call = {.arena = &arena,
+                        .name = line->name,
+                        .words = line->words,
+                        .inputs_alone = !line->has_placeholder};
         const char *where = text_format(&arena, "%s:%zu", task->path, line->line);
         task_call(task, &call, 0, (CallRecord){.where = where, .line = line->line});
         Text reply = {.arena = &arena};

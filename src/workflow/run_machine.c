@@ -1,5 +1,6 @@
 #include "workflow/run_machine.h"
 
+#include "formats/calibration/compensation_files.h"
 #include "formats/plant_file.h"
 #include "formats/table/table.h"
 #include "workflow/load.h"
@@ -45,6 +46,28 @@ static bool add_groups(Job *job, Controller *controller) {
             return false;
     return !job->options.positioner.given || controller_axis(controller, name) ||
            FAIL(&job->error, "the configuration has no positioner %s", name);
+}
+
+// A controller does not boot with a mapping that it cannot load.
+static bool add_compensation(Job *job, Controller *controller) {
+    bool active = false;
+    for (size_t i = 0; i < controller->axis_count; i++) {
+        LiveAxis *axis = &controller->axes[i];
+        LiveGroup *group = axis->group;
+        if (!compensation_load(&job->sources, job->config, axis->stage, &axis->compensation, NULL,
+                               &job->error) ||
+            (axis == group->axes &&
+             !group_compensation_load(&job->sources, job->config, group->name, &group->mapping,
+                                      NULL, &job->error)))
+            return false;
+        active |= compensation_moves_encoder(&axis->compensation) ||
+                  axis->compensation.backlash != 0 || group_compensation_is_active(&group->mapping);
+    }
+    if (active)
+        findings_add(job->findings, SEVERITY_NOTE, "compensation-not-applied",
+                     "Mappings, linear correction and backlash do not change the simulated motion: "
+                     "positions and pulses are in the user's coordinates.");
+    return true;
 }
 
 static bool give_plant(Job *job, LiveAxis *axis, const char *path) {
@@ -166,7 +189,8 @@ Controller *run_machine(Job *job, const RunRequest *request) {
     controller->seed = (unsigned long)job_number(job, &request->seed) * 1000003;
     job_setting(job, (Setting){"ready", cell_flag(request->ready.given), NULL,
                                request->ready.given ? "option" : "default"});
-    bool made = add_groups(job, controller) && add_plants(job, controller, request->plants) &&
+    bool made = add_groups(job, controller) && add_compensation(job, controller) &&
+                add_plants(job, controller, request->plants) &&
                 (!request->inputs.given || add_inputs(job, controller, request->inputs.text)) &&
                 controller_boot(controller, request->ready.given, &job->error);
     return made ? controller : NULL;

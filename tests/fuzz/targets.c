@@ -1,5 +1,6 @@
 #include "fuzz/targets.h"
 
+#include "fuzz/calls_target.h"
 #include "fuzz/program_targets.h"
 #include "fuzz/survey_target.h"
 
@@ -19,7 +20,7 @@ const FuzzTarget FUZZ_TARGETS[] = {
     {"linearc", fuzz_line_arc}, {"spline", fuzz_spline},
     {"agito", fuzz_agito},      {"mcs2", fuzz_mcs2},
     {"xms", fuzz_xms},          {"numpy", fuzz_table},
-    {"mat", fuzz_mat},
+    {"mat", fuzz_mat},          {"calls", fuzz_calls},
 };
 
 const size_t FUZZ_TARGET_COUNT = COUNT_OF(FUZZ_TARGETS);

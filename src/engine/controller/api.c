@@ -6,8 +6,9 @@
 #include <math.h>
 #include <string.h>
 
-static const ApiFunction *const TABLES[] = {GROUP_CALLS, POSITIONER_CALLS, GATHERING_CALLS,
-                                            SYSTEM_CALLS};
+static const ApiFunction *const TABLES[] = {GROUP_CALLS,  POSITIONER_CALLS, GATHERING_CALLS,
+                                            SYSTEM_CALLS, MODE_CALLS,       TRAJECTORY_CALLS,
+                                            EVENT_CALLS,  COMPARE_CALLS};
 
 Words api_names(Arena *arena, ControllerModel model, const ApiFunction *more) {
     Words names = api_unmodelled_names(arena);

@@ -44,7 +44,8 @@ struct ApiCall {
 };
 
 // Each ends in a row with no name.
-extern const ApiFunction GROUP_CALLS[], POSITIONER_CALLS[], GATHERING_CALLS[], SYSTEM_CALLS[];
+extern const ApiFunction GROUP_CALLS[], POSITIONER_CALLS[], GATHERING_CALLS[], SYSTEM_CALLS[],
+    MODE_CALLS[], TRAJECTORY_CALLS[], EVENT_CALLS[], COMPARE_CALLS[];
 
 // Checks the arguments and starts the call, which is looked for in `more` as well.
 void api_begin(ApiCall *call, const ApiFunction *more);

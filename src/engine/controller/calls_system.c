@@ -5,9 +5,6 @@
 
 #include <string.h>
 
-static const double DAC_LIMIT_V = 10;
-enum { DIGITAL_BITS = 0xFFFF };
-
 static int get_version(ApiCall *call) {
     ControllerModel model = call->controller->model;
     const char *name = model == MODEL_D ? "XPS-D" : model == MODEL_Q ? "XPS-Q8" : "XPS-C8";
@@ -64,6 +61,25 @@ static int accept(ApiCall *call) {
     return call->result_names.count ? call_reply(call, 0) : 0;
 }
 
+static int get_status_text(ApiCall *call) {
+    return call->numbers[0] == 0
+               ? call_reply_text(call, "no fault")
+               : call_not_modelled(call, "the controller status %s", call->texts.items[0]);
+}
+
+static int get_fault_text(ApiCall *call) {
+    static const char *const FAULTS[] = {NULL, "fatal following error", "homing took too long",
+                                         "a move did not settle in time"};
+    unsigned bits = (unsigned)(int)call->numbers[0];
+    Words words = {0};
+    if (bits & ~(unsigned)(FAULT_FOLLOWING | FAULT_HOME_TIMEOUT | FAULT_MOTION_TIMEOUT))
+        return call_not_modelled(call, "the positioner error %s", call->texts.items[0]);
+    for (size_t bit = 1; bit < COUNT_OF(FAULTS); bit++)
+        if (bits >> bit & 1)
+            LIST_PUSH(call->arena, &words, FAULTS[bit]);
+    return call_reply_text(call, bits ? words_joined(call->arena, words, "and") : "no fault");
+}
+
 static int use_global(ApiCall *call) {
     Controller *controller = call->controller;
     if (call->numbers[0] < 0 || call->numbers[0] >= GLOBAL_VALUES)
@@ -108,11 +124,6 @@ static Port *find_port(ApiCall *call, size_t place, bool digital) {
     return NULL;
 }
 
-static void put(Port *port, double value) {
-    port->changes += value != port->value;
-    port->value = value;
-}
-
 static int get_ports(ApiCall *call) {
     for (size_t i = 0; i < call->texts.count; i++) {
         const Port *port = find_port(call, i, call->function->variant);
@@ -131,7 +142,7 @@ static int set_digital(ApiCall *call) {
     if (fmin(given[1], given[2]) < 0 || fmax(given[1], given[2]) > DIGITAL_BITS)
         return call_refuse(call, CODE_RANGE, "mask and value must be from 0 to %d", DIGITAL_BITS);
     unsigned mask = (unsigned)given[1];
-    put(port, ((unsigned)port->value & ~mask) | ((unsigned)given[2] & mask));
+    port_put(port, ((unsigned)port->value & ~mask) | ((unsigned)given[2] & mask));
     return 0;
 }
 
@@ -140,10 +151,10 @@ static int set_analog(ApiCall *call) {
         if (!find_port(call, i, false))
             return CODE_OBJECT;
         if (fabs(call->numbers[i + 1]) > DAC_LIMIT_V)
-            return call_refuse(call, CODE_RANGE, "an output gives at most %g V", DAC_LIMIT_V);
+            return call_refuse(call, CODE_RANGE, "an output gives at most %d V", DAC_LIMIT_V);
     }
     for (size_t i = 0; i < call->texts.count; i += 2)
-        put(find_port(call, i, false), call->numbers[i + 1]);
+        port_put(find_port(call, i, false), call->numbers[i + 1]);
     return 0;
 }
 
@@ -159,6 +170,8 @@ const ApiFunction SYSTEM_CALLS[] = {
     {"Login", "ss", .run = accept},
     {"ControllerStatusGet", "o", .run = accept},
     {"ControllerStatusRead", "o", .run = accept},
+    {"ControllerStatusStringGet", "io", .run = get_status_text},
+    {"PositionerErrorStringGet", "io", .run = get_fault_text},
     {"GlobalArrayGet", "io", .run = use_global},
     {"GlobalArraySet", "is", .run = use_global},
     {"DoubleGlobalArrayGet", "io", use_global, .variant = 1},

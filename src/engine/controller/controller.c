@@ -262,10 +262,16 @@ void controller_step(Controller *controller) {
         for (size_t i = 0; i < controller->axis_count; i++)
             if ((controller->axes[i].group->state == STATE_SLAVE) == slaves)
                 axis_advance(controller, &controller->axes[i]);
+    for (size_t i = 0; i < controller->group_count; i++)
+        trajectory_step(controller, &controller->groups[i]);
     for (size_t i = 0; i < controller->axis_count; i++)
         close_loop(controller, &controller->axes[i]);
     for (size_t i = 0; i < controller->axis_count; i++)
         watch(controller, &controller->axes[i]);
+    for (size_t i = 0; i < controller->axis_count; i++)
+        if (controller->axes[i].compare)
+            compare_step(controller, &controller->axes[i]);
+    events_step(controller);
     gathering_step(controller);
     trace(controller);
     controller->cycle++;

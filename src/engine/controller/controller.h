@@ -5,6 +5,7 @@
 #include "base/capture.h"
 #include "base/text.h"
 #include "base/words.h"
+#include "engine/compensation/compensation.h"
 #include "engine/controller/codes.h"
 #include "engine/laws/law.h"
 #include "engine/mechanics.h"
@@ -70,6 +71,13 @@ typedef struct {
     size_t changes, pulses;
 } Port;
 
+enum { DAC_LIMIT_V = 10, DIGITAL_BITS = 0xFFFF };
+
+static inline void port_put(Port *port, double value) {
+    port->changes += value != port->value;
+    port->value = value;
+}
+
 typedef struct {
     AnalogTracking law;
     const Port *port;
@@ -118,6 +126,7 @@ struct LiveAxis {
     const Tracking *tracked;
     const Port *fault;
     Compare *compare;
+    Compensation compensation; // only to convert positions for a call
 
     const char *verified; // the file of the last verification, or NULL
     AxisExtent extent;
@@ -135,10 +144,11 @@ struct LiveGroup {
     bool switches_off;
     const LiveAxis *master;
     double ratio;
+    GroupCompensation mapping; // likewise
 
     Arena *trajectory_arena;
     const Trajectory *trajectory; // while it runs
-    size_t element;
+    size_t trajectory_start, element;
     double path_velocity, path_acceleration;
     PulseSetting pulse_setting; // for the next trajectory; a step of 0 for none
     Pulses pulses;

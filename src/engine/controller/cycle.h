@@ -4,3 +4,6 @@
 #include "engine/controller/controller.h"
 
 void gathering_step(Controller *controller);
+void events_step(Controller *controller);
+void trajectory_step(Controller *controller, LiveGroup *group);
+void compare_step(Controller *controller, LiveAxis *axis);

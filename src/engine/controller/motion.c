@@ -40,6 +40,13 @@ void axis_shift(LiveAxis *axis, double distance) {
         *places[i] += distance;
 }
 
+unsigned axis_switches(const LiveAxis *axis) {
+    enum { HOME = 4, MINUS = 256, PLUS = 512 };
+    return (axis->position < axis->home_switch ? HOME : 0) |
+           (axis->position < axis->switch_low ? MINUS : 0) |
+           (axis->position > axis->switch_high ? PLUS : 0);
+}
+
 void axis_start(LiveAxis *axis, AxisRun run) {
     arena_free(axis->run_arena);
     axis->run = run;
@@ -144,6 +151,7 @@ static void follow_plan(const Controller *controller, LiveAxis *axis) {
     axis->settling_s = 0;
     bool settles = axis->done.windowed && run->category && axis->group->state != STATE_HOMING;
     run->kind = settles ? RUN_SETTLE : RUN_REST;
+    axis->phases = settles ? PHASE_UNSETTLED : 0;
 }
 
 // Features 3.5, with the means taken from the end of the profile.
@@ -166,6 +174,7 @@ static void settle(Controller *controller, LiveAxis *axis) {
     axis->settling_s = (double)k * period_s;
     if ((double)run->calm_cycles > round(rule->checking_time_s / period_s)) {
         run->kind = RUN_REST;
+        axis->phases = 0;
     } else if (axis->settling_s >= rule->timeout_s) {
         axis->errors |= FAULT_MOTION_TIMEOUT;
         int state = axis->group->state == STATE_REFERENCING ? STATE_REFERENCING_ERROR
@@ -232,9 +241,10 @@ void axis_advance(Controller *controller, LiveAxis *axis) {
     }
     if (run->kind == RUN_PAUSE) {
         axis->now.excitation = run->excitation ? run->excitation[run->cycle] : 0;
-        axis->phases = run->excitation ? PHASE_EXCITATION : 0;
         if (++run->cycle >= run->cycles)
             run->kind = RUN_REST;
+        else if (run->excitation)
+            axis->phases = PHASE_EXCITATION;
     }
     axis->setpoint_step = axis->now.setpoint - before;
     double turn = axis->spindle_period;

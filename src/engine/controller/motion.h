@@ -11,6 +11,9 @@ double axis_rounded(const LiveAxis *axis, double position);
 // Adds to every position that the controller displays. Nothing moves.
 void axis_shift(LiveAxis *axis, double distance);
 
+// The bits of PositionerHardwareStatusGet for the home switch and the two ends of run.
+unsigned axis_switches(const LiveAxis *axis);
+
 // Begins a run, and forgets the last one and its memory.
 void axis_start(LiveAxis *axis, AxisRun run);
 // Begins one axis of a plan that starts where the axis stands.

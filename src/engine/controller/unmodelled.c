@@ -9,11 +9,8 @@ static const char *const FAMILIES[][2] = {
      "ActionExtendedListGet ActionListGet CIEHeaderGet CIERegister32ValueGet CIERegister64ValueGet "
      "CIERegisterValueSet CIEReset CPUCoreAndBoardSupplyVoltagesGet CPUTemperatureAndFanSpeedGet "
      "CleanCoreDumpFolder CleanTmpFolder CloseAllOtherSockets CloseInstrument Crash CreateQNXEvent "
-     "DRV11StatusGet EndJog ErrorListGet EventActionSetAndStart EventAdd EventExtendedAllGet "
-     "EventExtendedConfigurationActionGet EventExtendedConfigurationActionSet "
-     "EventExtendedConfigurationTriggerGet EventExtendedConfigurationTriggerSet EventExtendedGet "
-     "EventExtendedRemove EventExtendedStart EventExtendedWait EventGet EventListGet EventRemove "
-     "EventTriggerSet EventWait FileScriptHistoryRename FirmwareBuildVersionNumberGet GetAccParams "
+     "DRV11StatusGet EndJog ErrorListGet EventActionSetAndStart EventGet EventListGet "
+     "EventTriggerSet FileScriptHistoryRename FirmwareBuildVersionNumberGet GetAccParams "
      "GetBrakeState GetCurrentPosition GetGantryMode GetJogAcceleration GetJogVelocity "
      "GetLastError GetLibraryVersion GetPistonState GetVarX GetVarXSecondary GetVarY GetVelParams "
      "GetVerCommand GetXVelParams GetYVelParams GetZone HardwareDateAndTimeGet "
@@ -26,16 +23,13 @@ static const char *const FAMILIES[][2] = {
      "ReferencingSensorListGet RelockFiles RestartApplication RunPidin RunQconn "
      "RunTraceloggerProcessWithRollingBuffer RunTraceloggerProcessWithTimeSetting SetAccParams "
      "SetBrake SetGantryMode SetJogAcceleration SetJogVelocity SetPiston SetTimeout SetVarX "
-     "SetVarXSecondary SetVarY SetVelParams SetXVelParams SetYVelParams SetZone "
-     "SingleAxisSlaveModeDisable SingleAxisSlaveModeEnable SingleAxisSlaveParametersGet "
-     "SingleAxisSlaveParametersSet SocketsStatusGet SpindleSlaveModeDisable SpindleSlaveModeEnable "
-     "SpindleSlaveParametersGet SpindleSlaveParametersSet StartEventsAcqusition StartJog "
-     "StopEventsAcqusition SystemIniParameterGet SystemIniParameterSet SystemRefParameterSet "
-     "TCLScriptsListGet TestTCP TrajectoryFilesListGet UnlockFiles WaitMotionEnd "
-     "WriteToInstrument"},
+     "SetVarXSecondary SetVarY SetVelParams SetXVelParams SetYVelParams SetZone SocketsStatusGet "
+     "StartEventsAcqusition StartJog StopEventsAcqusition SystemIniParameterGet "
+     "SystemIniParameterSet SystemRefParameterSet TCLScriptsListGet TestTCP TrajectoryFilesListGet "
+     "UnlockFiles WaitMotionEnd WriteToInstrument"},
     {"Controller", "MotionKernelMinMaxTimeLoadGet MotionKernelMinMaxTimeLoadReset "
                    "MotionKernelPeriodMinMaxReset MotionKernelTimeLoadGet RTTimeGet SlaveStatusGet "
-                   "SlaveStatusStringGet StatusListGet StatusStringGet SynchronizeCorrectorISR"},
+                   "SlaveStatusStringGet StatusListGet SynchronizeCorrectorISR"},
     {"DataCollection", "BufferAndTimeReset BufferReset Request TimeStampGet TimeStampReset"},
     {"Debug",
      "CorrectorTimeUsageGet ISRCorrectorLoadRatioGet ISRCorrectorUsageGet ISRProfilerLoadRatioGet "
@@ -50,14 +44,11 @@ static const char *const FAMILIES[][2] = {
              "DigitalPulseWidthGet DigitalPulseWidthSet"},
     {"Gathering", "CurrentIndexGet UserDatasGet UserDatasReset"},
     {"Group",
-     "AllPositionTrace AnalogTrackingModeDisable AnalogTrackingModeEnable BrakeSet BrakeStateGet "
-     "ExternalProfilerDisable ExternalProfilerEnable GantryModeGet GantryModeSet GoToNotReferenced "
-     "HomeSearchAndRelativeMove InitializeFromRegistration InitializeWithEncoderCalibration "
-     "InterlockDisable InterlockEnable JogCurrentGet JogModeDisable JogModeEnable JogParametersGet "
-     "JogParametersSet KillWithRegistration MotorMatrixInverseTrace MotorMatrixTrace MoveEndWait "
-     "MoveRelativeSimulated PositionCurrentRawGet ReadyAtPosition ReferencingActionExecute "
-     "ReferencingStart ReferencingStop SpinCurrentGet SpinModeStop SpinParametersGet "
-     "SpinParametersSet StatusListGet"},
+     "AllPositionTrace BrakeSet BrakeStateGet ExternalProfilerDisable ExternalProfilerEnable "
+     "GantryModeGet GantryModeSet GoToNotReferenced HomeSearchAndRelativeMove "
+     "InitializeFromRegistration InitializeWithEncoderCalibration InterlockDisable InterlockEnable "
+     "KillWithRegistration MotorMatrixInverseTrace MotorMatrixTrace MoveEndWait "
+     "MoveRelativeSimulated PositionCurrentRawGet ReadyAtPosition StatusListGet"},
     {"Hexapod",
      "CoordinateSystemGet CoordinateSystemSet CoordinatesGet MoveAbsolute MoveIncremental "
      "MoveIncrementalControl MoveIncrementalControlLimitGet "
@@ -68,35 +59,21 @@ static const char *const FAMILIES[][2] = {
                     "PVTLoadToMemory PVTParametersGet PVTPulseOutputGet PVTPulseOutputSet "
                     "PVTResetInMemory PVTSave PVTVerification PVTVerificationResultGet"},
     {"MultipleAxes",
-     "DisableShutter GetShutterPositions PTExecution PTLoadToMemory PTParametersGet "
-     "PTPulseOutputGet PTPulseOutputSet PTResetInMemory PTVerification PTVerificationResultGet "
-     "PVTExecution PVTLoadToMemory PVTParametersGet PVTPulseOutputGet PVTPulseOutputSet "
-     "PVTResetInMemory PVTVerification PVTVerificationResultGet ScanPositions SetShutterPositions "
-     "TraceNextScan"},
+     "DisableShutter GetShutterPositions ScanPositions SetShutterPositions TraceNextScan"},
     {"MultipleAxesPDSA",
      "AxisByAxisExecution DichotomyExecution EscaladeContinuousExecution EscaladeStepExecution "
      "RasterExecution SpiralContinuousExecution SpiralStepExecution"},
     {"Positioner",
-     "AccelerationAutoScaling AnalogTrackingPositionParametersGet "
-     "AnalogTrackingPositionParametersSet AnalogTrackingVelocityParametersGet "
-     "AnalogTrackingVelocityParametersSet BacklashDisable BacklashEnable BacklashGet BacklashSet "
-     "CompensatedFastPCOAbort CompensatedFastPCOCurrentStatusGet CompensatedFastPCOEnable "
-     "CompensatedFastPCOFromFile CompensatedFastPCOLoadToMemory CompensatedFastPCOMemoryReset "
-     "CompensatedFastPCOPrepare CompensatedFastPCOPulseParametersGet "
-     "CompensatedFastPCOPulseParametersSet CompensatedFastPCOSet CompensatedPCOAbort "
-     "CompensatedPCOCurrentStatusGet CompensatedPCOEnable CompensatedPCOFromFile "
-     "CompensatedPCOLoadToMemory CompensatedPCOMemoryReset CompensatedPCOPrepare CompensatedPCOSet "
+     "AccelerationAutoScaling BacklashDisable BacklashEnable BacklashGet BacklashSet "
      "DriverFiltersGet DriverFiltersSet DriverPositionOffsetsGet DriverStatusGet "
      "DriverStatusListGet DriverStatusStringGet EncoderAbsoluteHardConfigurationGet "
      "EncoderAmplitudeValuesGet EncoderCalibrationParametersGet EncoderLinearCorrectionGet "
-     "EncoderLinearCorrectionSet ErrorListGet ErrorStringGet GantryEndReferencingPositionGet "
+     "EncoderLinearCorrectionSet ErrorListGet GantryEndReferencingPositionGet "
      "HardInterpolatorFactorGet HardInterpolatorFactorSet HardInterpolatorPositionGet "
-     "HardwareStatusGet HardwareStatusListGet HardwareStatusStringGet "
-     "JogMaximumVelocityAndAccelerationGet MagneticTrackPositionAtHomeGet "
+     "HardwareStatusListGet HardwareStatusStringGet MagneticTrackPositionAtHomeGet "
      "MagneticTrackPositionAtHomeSet MotorDualSinForceBalanceGet MotorDualSinForceBalanceSet "
      "MotorOutputOffsetGet MotorOutputOffsetSet MotorReferencePositionGet RawEncoderPositionGet "
-     "SGammaMoveResultGet StageParameterSet TimeFlasherDisable TimeFlasherEnable TimeFlasherGet "
-     "TimeFlasherSet sEncoderIndexDifferenceGet"},
+     "SGammaMoveResultGet StageParameterSet sEncoderIndexDifferenceGet"},
     {"PositionerCompensation",
      "DisturbanceDisable DisturbanceEnable DisturbanceFileLoad DisturbanceStatusGet "
      "DualLoopNotchFilterGet DualLoopNotchFilterSet DualLoopPhaseCorrectionFilterGet "
@@ -119,9 +96,7 @@ static const char *const FAMILIES[][2] = {
     {"PositionerFeedforward", "AccDisable AccEnable AccGet AccSet AccStatusGet PositionDisable "
                               "PositionEnable PositionGet PositionSet PositionStatusGet"},
     {"PositionerPositionCompare",
-     "AquadBAlwaysEnable AquadBPrescalerGet AquadBPrescalerSet AquadBWindowedGet AquadBWindowedSet "
-     "Disable Enable Get PulseParametersGet PulseParametersSet ScanAccelerationLimitGet "
-     "ScanAccelerationLimitSet Set"},
+     "AquadBWindowedGet AquadBWindowedSet ScanAccelerationLimitGet ScanAccelerationLimitSet"},
     {"SingleAxisTheta",
      "ClampDisable ClampEnable FeedforwardJerkParametersGet FeedforwardJerkParametersSet "
      "FeedforwardParametersGet FeedforwardParametersSet PositionRawCorrectedGet PositionRawGet "
@@ -138,18 +113,10 @@ static const char *const FAMILIES[][2] = {
     {"XY",
      "ClampDisable ClampEnable CrossTalkCompensationMotorDecouplingGet "
      "CrossTalkCompensationMotorDecouplingSet DualCorrectorMappingGet DualCorrectorMappingSet "
-     "GantryDestressingMappingGet GantryDestressingMappingSet GroupPositionCorrectedProfilerGet "
-     "GroupPositionPCORawEncoderGet LineArcExecution LineArcParametersGet LineArcPulseOutputGet "
-     "LineArcPulseOutputSet LineArcVerification LineArcVerificationResultGet MappingGet MappingSet "
-     "PTExecution PTLoadToMemory PTParametersGet PTPulseOutputGet PTPulseOutputSet PTResetInMemory "
-     "PTVerification PTVerificationResultGet PVTExecution PVTLoadToMemory PVTParametersGet "
-     "PVTPulseOutputGet PVTPulseOutputSet PVTResetInMemory PVTVerification "
-     "PVTVerificationResultGet ScanExecutePVT ScanMoveAbsolute ScanMoveRelative ScanNextGet "
-     "ScanNextSet ScanShutterDisable ScanShutterEnable ShutterInterlockMonitoringDisable "
-     "ShutterInterlockMonitoringEnable ShutterInterlockParametersGet ShutterInterlockParametersSet "
-     "ZGroupPositionCorrectedProfilerGet ZGroupPositionPCORawEncoderGet ZSplineExecution "
-     "ZSplineParametersGet ZSplinePulseOutputGet ZSplinePulseOutputSet ZSplineVerification "
-     "ZSplineVerificationResultGet"},
+     "GantryDestressingMappingGet GantryDestressingMappingSet MappingGet MappingSet ScanExecutePVT "
+     "ScanMoveAbsolute ScanMoveRelative ScanNextGet ScanNextSet ScanShutterDisable "
+     "ScanShutterEnable ShutterInterlockMonitoringDisable ShutterInterlockMonitoringEnable "
+     "ShutterInterlockParametersGet ShutterInterlockParametersSet"},
     {"Zygo",
      "ADCDiagnosticStatusGet AmplitudeGet ConnectToServer DisconnectFromServer ErrorStatusGet "
      "ErrorStatusStringGet EthernetCommunicationStatusGet GetPEGLastCommunicationTime "

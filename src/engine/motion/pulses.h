@@ -27,6 +27,11 @@ typedef struct {
     double width_s; // of a pulse
 } PulseOutput;
 
+// The step of position that the compare hardware can tell; 0 when it is not known.
+double pulses_trigger_resolution(Stage *stage, bool extended);
+// The nearest multiple of `grid`, unless that is 0.
+double pulses_on_grid(double value, double grid);
+
 // Position compare: a pulse on entering a window of positions, then at every step of position.
 bool pulses_by_position(Trajectory *trajectory, PulseOutput output, PulseSetting setting,
                         Pulses *pulses, Error *error);

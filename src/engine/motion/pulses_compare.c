@@ -101,7 +101,7 @@ static void sweep_all(Trajectory *trajectory, size_t axis, PulseSetting window, 
 }
 
 // 0 when it is not known.
-static double trigger_resolution(Stage *stage, bool extended) {
+double pulses_trigger_resolution(Stage *stage, bool extended) {
     const char *type = stage_text(stage, "EncoderType");
     bool analog = type ? strcasestr(type, "Analog") != NULL : stage_has(stage, "EncoderScalePitch");
     if (!analog)
@@ -110,7 +110,7 @@ static double trigger_resolution(Stage *stage, bool extended) {
     return pitch > 0 ? pitch / (extended ? EXTENDED_DIVISIONS : BASIC_DIVISIONS) : 0;
 }
 
-static double on_grid(double value, double grid) {
+double pulses_on_grid(double value, double grid) {
     return grid > 0 && fabs(remainder(value, grid)) > STEP_SLACK * grid ? round(value / grid) * grid
                                                                         : value;
 }
@@ -144,9 +144,9 @@ bool pulses_by_position(Trajectory *trajectory, PulseOutput output, PulseSetting
                         Pulses *pulses, Error *error) {
     if (!check_window(setting, error))
         return false;
-    double grid = trigger_resolution(trajectory->axes[output.axis].stage, output.extended);
-    PulseSetting used = {on_grid(setting.from, grid), on_grid(setting.to, grid),
-                         on_grid(fmax(setting.step, grid), grid)};
+    double grid = pulses_trigger_resolution(trajectory->axes[output.axis].stage, output.extended);
+    PulseSetting used = {pulses_on_grid(setting.from, grid), pulses_on_grid(setting.to, grid),
+                         pulses_on_grid(fmax(setting.step, grid), grid)};
     if (!((used.to - used.from) / used.step <= MOST_STEPS))
         return FAIL(error, "the window holds more than the limit of %g steps", MOST_STEPS);
     note_rounding(trajectory, setting, used, grid);
@@ -180,7 +180,7 @@ bool pulses_by_flasher(Trajectory *trajectory, PulseOutput output, PulseSetting 
     double clock_hz = stage_number(trajectory->axes[output.axis].stage, "TimeFlasherBaseFrequency");
     double grid_s = clock_hz > 0 ? 1 / clock_hz : FLASHER_GRID_S;
     PulseSetting used = setting;
-    used.step = on_grid(setting.step, grid_s) == setting.step && setting.step >= grid_s
+    used.step = pulses_on_grid(setting.step, grid_s) == setting.step && setting.step >= grid_s
                     ? setting.step
                     : ceil(setting.step / grid_s) * grid_s;
     note_rounding(trajectory, setting, used, grid_s);

@@ -246,7 +246,7 @@ static void note_error(const Script *script) {
     Task *task = script->task;
     Session *session = task->session;
     Arena *arena = session->controller->arena;
-    const char *message = Tcl_GetStringResult(script->interp);
+    const char *message = text_format(arena, "%.1000s", Tcl_GetStringResult(script->interp));
     const char *where = text_format(arena, "%s:%d", task->path, Tcl_GetErrorLine(script->interp));
     if (Tcl_LimitExceeded(script->interp)) {
         session->end = session->end ? session->end : END_WORK;

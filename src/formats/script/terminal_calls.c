@@ -77,6 +77,10 @@ bool terminal_calls_read(Arena *arena, const char *name, const char *text, Termi
             return FAIL(error, "%s:%zu: the bracket of %s is not closed", name, line, call.name);
         if (!is_comment(at + 1))
             return FAIL(error, "%s:%zu: text follows the call; give one call a line", name, line);
+        for (size_t i = 0; i < call.words.count; i++) {
+            const char *word = call.words.items[i];
+            call.has_placeholder |= *word && (word[0] == '&' || word[strlen(word) - 1] == '*');
+        }
         LIST_PUSH(arena, calls, call);
     }
     return true;

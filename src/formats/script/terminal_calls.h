@@ -9,6 +9,7 @@ typedef struct {
     const char *name;
     Words words;
     size_t line;
+    bool has_placeholder; // "double *" or "&name" stands for a result
 } TerminalCall;
 
 typedef LIST(TerminalCall) TerminalCalls;
