@@ -80,8 +80,9 @@ static ConfigKind timing_file(Delivery *delivery, const char *key) {
 static bool add_stage_value(Delivery *delivery, const Stage *stage, const StageValue *value) {
     const Parameter *parameter = parameter_find(value->key);
     ParameterHome home = parameter ? parameter_home(parameter) : HOME_STAGES;
-    bool overrides = value->origin == ORIGIN_OPTION || capture_record_is_named(value->file);
-    ValueSource source = overrides ? VALUE_OVERRIDE : VALUE_GIVEN;
+    ValueSource source = value->origin == ORIGIN_OPTION ? VALUE_OVERRIDE : VALUE_GIVEN;
+    if (capture_record_is_named(value->file)) // the controller has it, whatever its files say
+        source = VALUE_RESULT;
     IniChange change = {delivery_section(stage), value->key, value->text};
     if (home == HOME_SYSTEM)
         return source == VALUE_GIVEN ||

@@ -100,7 +100,7 @@ bool recorded_values_enter(Job *job, const CaptureRecord *record, const Axis *ax
     if (differences.size)
         findings_add(job->findings, SEVERITY_WARNING, "configuration-stale",
                      "The controller reported other values than the configuration has, and its own "
-                     "are used (%s): %s.",
+                     "are used and written (%s): %s.",
                      record->name, differences.bytes);
     return true;
 }
