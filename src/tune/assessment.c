@@ -94,17 +94,19 @@ static void add_case(Assessment *assessment, const LoopCase *loop, const Margins
         assessment->rival_peak = fmax(assessment->rival_peak, peak);
     if (loop->clause == CLAUSE_STUCK)
         assessment->stuck_peak = fmax(assessment->stuck_peak, peak);
+    // Stuck bearings count too: at standstill the crossover lies anywhere up to theirs.
+    if ((loop->clause == CLAUSE_PEAK || loop->clause == CLAUSE_STUCK) && loop->drift == 1 &&
+        margins->crossover_hz > 0) {
+        Transfer transfer = case_feedback(&assessment->corrector, loop);
+        assessment->filter_gain =
+            fmin(assessment->filter_gain, least_filter_gain(&transfer, margins->crossover_hz));
+    }
     if (loop->clause != CLAUSE_PEAK)
         return;
     assessment->stable &= margins->stable;
     assessment->peak = fmax(assessment->peak, peak_of(margins));
-    if (loop->drift != 1)
-        return;
-    Transfer transfer = case_feedback(&assessment->corrector, loop);
-    assessment->noise_gain = fmax(assessment->noise_gain, margins->noise_gain);
-    if (margins->crossover_hz > 0)
-        assessment->filter_gain =
-            fmin(assessment->filter_gain, least_filter_gain(&transfer, margins->crossover_hz));
+    if (loop->drift == 1)
+        assessment->noise_gain = fmax(assessment->noise_gain, margins->noise_gain);
 }
 
 // A measured response cannot be simulated. Saturation acts as a loss of gain with the integral at
