@@ -97,10 +97,10 @@ static const char *letters_of(const ApiCall *call, const char *signature, size_t
     if (!*rest)
         return text_string(&letters);
     spell(&part, rest + 1);
-    size_t each = call->inputs_alone ? count_inputs(part.bytes) : part.size;
-    size_t times = *rest == '['                  ? call->axis_count
-                   : given > letters.size + each ? (given - letters.size) / each
-                                                 : 1;
+    size_t each = call->inputs_alone ? count_inputs(text_string(&part)) : part.size;
+    size_t times = *rest == '['                          ? call->axis_count
+                   : each && given > letters.size + each ? (given - letters.size) / each
+                                                         : 1;
     for (size_t i = 0; i < times; i++)
         text_append(&letters, part.bytes, part.size);
     return text_string(&letters);

@@ -340,10 +340,10 @@ static int get_switches(ApiCall *call) {
 }
 
 #define SLAVE(group_kind)                                                                          \
-    {group_kind "SlaveParametersSet", "Gsd", set_master, .kind = group_kind},                      \
-        {group_kind "SlaveParametersGet", "Goo", get_master, .kind = group_kind},                  \
-        {group_kind "SlaveModeEnable", "G", enable_slave, .kind = group_kind}, {                   \
-        group_kind "SlaveModeDisable", "G", leave_mode, STATE_SLAVE, .kind = group_kind            \
+    {group_kind "SlaveParametersSet", "Gsd", set_master, .kind = (group_kind)},                    \
+        {group_kind "SlaveParametersGet", "Goo", get_master, .kind = (group_kind)},                \
+        {group_kind "SlaveModeEnable", "G", enable_slave, .kind = (group_kind)}, {                 \
+        group_kind "SlaveModeDisable", "G", leave_mode, STATE_SLAVE, .kind = (group_kind)          \
     }
 
 const ApiFunction MODE_CALLS[] = {

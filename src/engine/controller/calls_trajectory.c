@@ -247,17 +247,17 @@ void trajectory_step(Controller *controller, LiveGroup *group) {
 }
 
 #define COMMON(stem, type, group_kind, execution, progress, pulses)                                \
-    {stem "Verification", "Gs", verify, type, .kind = group_kind},                                 \
-        {stem "VerificationResultGet", "P5o", get_verification, type, .kind = group_kind},         \
-        {stem "Execution", execution, execute, type, .kind = group_kind},                          \
-        {stem "ParametersGet", progress, get_progress, type, .kind = group_kind},                  \
-        {stem "PulseOutputSet", pulses, use_pulses, type, .kind = group_kind}, {                   \
-        stem "PulseOutputGet", "Gooo", use_pulses, type, .kind = group_kind                        \
+    {stem "Verification", "Gs", verify, type, .kind = (group_kind)},                               \
+        {stem "VerificationResultGet", "P5o", get_verification, type, .kind = (group_kind)},       \
+        {stem "Execution", execution, execute, type, .kind = (group_kind)},                        \
+        {stem "ParametersGet", progress, get_progress, type, .kind = (group_kind)},                \
+        {stem "PulseOutputSet", pulses, use_pulses, type, .kind = (group_kind)}, {                 \
+        stem "PulseOutputGet", "Gooo", use_pulses, type, .kind = (group_kind)                      \
     }
 #define TIMED(stem, type, group_kind)                                                              \
     COMMON(stem, type, group_kind, "Gsi", "Goo", "Giid"),                                          \
-        {stem "LoadToMemory", "G*s", use_memory, type, .kind = group_kind}, {                      \
-        stem "ResetInMemory", "G", use_memory, type, .kind = group_kind                            \
+        {stem "LoadToMemory", "G*s", use_memory, type, .kind = (group_kind)}, {                    \
+        stem "ResetInMemory", "G", use_memory, type, .kind = (group_kind)                          \
     }
 
 const ApiFunction TRAJECTORY_CALLS[] = {

@@ -184,6 +184,8 @@ void task_call(Task *task, ApiCall *call, double timeout_s, CallRecord place) {
         call->code = call_refuse(
             call, CODE_TIMEOUT,
             "no reply within the socket's timeout of %g s; the controller goes on", timeout_s);
+    if (call->code && !call->cause)
+        call->cause = code_words(call->code);
     session->failure_count += call->code != 0;
     if (session->call_count <= SESSION_LISTED_CALLS ||
         (call->code && session->failure_count <= SESSION_LISTED_FAILURES))

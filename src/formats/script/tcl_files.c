@@ -28,7 +28,7 @@ static int read_stream(ClientData data, char *to, int wanted, int *failure) {
     size_t size = stream->file ? stream->file->contents.size : 0;
     size_t count = stream->at < size ? size - stream->at : 0;
     count = count < (size_t)wanted ? count : (size_t)wanted;
-    if (count)
+    if (count && stream->file)
         memcpy(to, stream->file->contents.bytes + stream->at, count);
     stream->at += count;
     *failure = 0;

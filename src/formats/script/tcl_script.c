@@ -65,9 +65,12 @@ static CallRecord place_of(Script *script, Arena *arena) {
     work = 0;
     if (Tcl_EvalEx(interp, "::simulated::where", -1, 0) == TCL_OK)
         Tcl_ListObjGetElements(NULL, Tcl_GetObjResult(interp), &count, &places);
-    for (int i = 0; i + 1 < count; i += 2)
-        text_printf(&where, "%s%s:%s", i ? ", from " : "", Tcl_GetString(places[i]),
+    for (int i = 0; i + 1 < count; i += 2) {
+        const char *file = Tcl_GetString(places[i]);
+        bool same = i && strcmp(file, Tcl_GetString(places[i - 2])) == 0;
+        text_printf(&where, "%s%s%s%s", i ? " from " : "", same ? "" : file, same ? "" : ":",
                     Tcl_GetString(places[i + 1]));
+    }
     if (count > 1)
         Tcl_GetIntFromObj(NULL, places[1], &line);
     Tcl_ResetResult(interp);

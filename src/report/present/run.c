@@ -68,15 +68,14 @@ static void mark_time(Figure *figure, const Session *session, const LiveGroup *g
     const Controller *controller = session->controller;
     const StateChange *last = NULL, *end = controller->states.items + controller->states.count;
     size_t marks = 0;
-    for (const StateChange *change = controller->states.items;
-         change <= end && marks < TIMELINE_ROWS; change++) {
+    for (const StateChange *change = controller->states.items; change <= end; change++) {
         if (change < end && change->group != group)
             continue;
-        if (last && !state_is_powered(last->state) && last->state != STATE_BOOT)
-            figure_mark(
-                figure,
-                (Mark){MARK_SPAN, labelled && !marks++ ? "motor off" : NULL, last->time_s,
-                       .x_end = change < end ? change->time_s : controller_time_s(controller)});
+        if (last && !state_is_powered(last->state) && last->state != STATE_BOOT &&
+            marks++ < TIMELINE_ROWS)
+            figure_mark(figure, (Mark){MARK_SPAN, NULL, last->time_s,
+                                       .x_end = change < end ? change->time_s
+                                                             : controller_time_s(controller)});
         last = change;
     }
     marks = 0;
@@ -140,7 +139,7 @@ static void add_timeline(Document *document, const Session *session) {
     size_t state = 0, rows = 0, count = session->records.count;
     for (size_t i = 0, same = 1; i < count; i += same, rows++) {
         const CallRecord *call = &session->records.items[i];
-        for (same = 1; i + same < count && call[same].line == call->line &&
+        for (same = 1; i + same < count && text_same(call[same].where, call->where) &&
                        call[same].code == call->code && strcmp(call[same].name, call->name) == 0 &&
                        strcmp(call[same].arguments, call->arguments) == 0;)
             same++;
