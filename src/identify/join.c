@@ -113,31 +113,81 @@ static void take_forces(RigidBody body, Identification *excited) {
     }
 }
 
+static bool body_under_modes(const TestConditions *given, const Experiment *moves,
+                             const Plant *plant, RigidBody *body) {
+    BodyHints hints = {RIGID_BELOW_HZ, given->cogging_period, plant->presliding, .flexing = plant};
+    return rigid_body_of_moves(moves, hints, body) && !isnan(body->inertia.value) &&
+           !isnan(body->viscous.value);
+}
+
+static void take_moves(Arena *arena, const TestConditions *given, const Experiment *moves,
+                       const RigidBody *body, Identification *excited) {
+    take_rigid_body(arena, body, excited);
+    take_forces(*body, excited);
+    sliding_store_errors(excited);
+    excited->moves = given->name;
+    excited->output_peak = fmax(excited->output_peak, array_peak(moves->output, moves->rows));
+}
+
 bool join_moves(Arena *arena, const TestConditions *given, const Experiment *moves,
                 Identification *excited, Findings *findings) {
-    const Plant *plant = &excited->known.plant;
     RigidBody body;
-    BodyHints hints = {RIGID_BELOW_HZ, given->cogging_period, plant->presliding, .flexing = plant};
-    if (!can_be_joined(excited) || !rigid_body_of_moves(moves, hints, &body) ||
-        isnan(body.inertia.value) || isnan(body.viscous.value))
+    if (!can_be_joined(excited) || !body_under_modes(given, moves, &excited->known.plant, &body))
         return false;
     const char *difference = disagreement(arena, excited, &body);
     if (difference) {
         findings_add(findings, SEVERITY_WARNING, "captures-differ",
                      "The moves in %s do not show the stage of %s: they give %s, as another "
-                     "payload would. The two are not joined. For each payload, give an excited "
+                     "payload would, or a resonance of the frame below the measured band. The two "
+                     "are not joined. For each payload, give an excited "
                      "capture of its own.",
                      given->name, excited->known.name, difference);
         return false;
     }
-    take_rigid_body(arena, &body, excited);
-    take_forces(body, excited);
-    sliding_store_errors(excited);
-    excited->moves = given->name;
-    excited->output_peak = fmax(excited->output_peak, array_peak(moves->output, moves->rows));
+    take_moves(arena, given, moves, &body, excited);
     findings_add(findings, SEVERITY_NOTE, "captures-joined",
                  "%s and %s show the same inertia, and are taken as one measurement: the "
                  "resonances from the first, and the stage in motion from the second.",
                  excited->known.name, given->name);
     return true;
+}
+
+bool join_borrow_modes(Arena *arena, const TestConditions *given, const Experiment *moves,
+                       const Identification *excited, size_t count, Identification *borrowed) {
+    // As a ratio of inertias. It moves a resonance by about 10 %, which every tuning withstands.
+    static const double FURTHEST = 1.21;
+    double nearest = FURTHEST;
+    RigidBody body, kept = NO_RIGID_BODY;
+    for (const Identification *it = excited; it < excited + count; it++) {
+        if (!can_be_joined(it) || !body_under_modes(given, moves, &it->known.plant, &body))
+            continue;
+        double ratio = body.inertia.value * it->known.plant.gain, apart = fmax(ratio, 1 / ratio);
+        if (ratio > 0 && apart < nearest) {
+            nearest = apart;
+            kept = body;
+            *borrowed = *it;
+        }
+    }
+    if (nearest == FURTHEST)
+        return false;
+    borrowed->known.name =
+        text_format(arena, "%s, with the resonances of %s", given->name, borrowed->known.name);
+    sliding_scale_gain(arena, borrowed, 1 / (kept.inertia.value * borrowed->known.plant.gain));
+    RigidBody *own = &borrowed->body;
+    own->inertia.value = 1 / borrowed->known.plant.gain;
+    own->inertia.std = fmax(own->inertia.std, kept.inertia.std);
+    kept.inertia.std = NAN; // it is counted
+    sliding_move_to_bearings(arena, borrowed,
+                             fmax(kept.viscous.value, 0) * borrowed->known.plant.gain,
+                             borrowed->known.plant.stiffness_per_s2);
+    own->viscous.std = NAN;
+    take_moves(arena, given, moves, &kept, borrowed);
+    return true;
+}
+
+bool join_contradicts(const Identification *moved, const Identification *excited) {
+    const Plant *plant = &excited->known.plant;
+    return plant->body == BODY_INERTIA &&
+           !within(moved->body.inertia, (Estimate){1 / plant->gain, 0},
+                   SAME_STAGE / fabs(plant->gain));
 }

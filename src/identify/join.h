@@ -12,3 +12,9 @@ bool join_read_moves(Arena *arena, const TestConditions *given, Experiment *move
 // when either is of a kind that cannot be compared.
 bool join_moves(Arena *arena, const TestConditions *given, const Experiment *moves,
                 Identification *excited, Findings *findings);
+// For moves that join nothing: their own rigid body under the resonances of the nearest of the
+// excited captures. False when they are too far from all.
+bool join_borrow_modes(Arena *arena, const TestConditions *given, const Experiment *moves,
+                       const Identification *excited, size_t count, Identification *borrowed);
+// Whether the inertia of `moved` proves another stage than that of `excited`.
+bool join_contradicts(const Identification *moved, const Identification *excited);

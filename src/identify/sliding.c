@@ -73,6 +73,23 @@ static double *scaled(Arena *arena, const double *std, const double complex *fac
     return result;
 }
 
+static void scale_points(Arena *arena, const double complex *factors,
+                         Identification *identification) {
+    KnownPlant *known = &identification->known;
+    Frf *frf = &known->measured;
+    double complex *response = NEW(arena, double complex, frf->count);
+    for (size_t i = 0; i < frf->count; i++) {
+        double complex point = frf->response[i] * factors[i];
+        response[i] = complex_of(round_to_digits(creal(point), FORCE_DIGITS),
+                                 round_to_digits(cimag(point), FORCE_DIGITS));
+    }
+    frf->response = response;
+    frf->std = scaled(arena, frf->std, factors, frf->count);
+    known->model_std = scaled(arena, known->model_std, factors, frf->count);
+    identification->noise_std = scaled(arena, identification->noise_std, factors, frf->count);
+    identification->fit_std = scaled(arena, identification->fit_std, factors, frf->count);
+}
+
 void sliding_move_to_bearings(Arena *arena, Identification *identification, double drag_per_s,
                               double stiffness_per_s2) {
     KnownPlant *known = &identification->known;
@@ -85,25 +102,27 @@ void sliding_move_to_bearings(Arena *arena, Identification *identification, doub
     if (known->bearing_stiffness_per_s2 > 0 || known->bearing_drag_per_s > 0)
         known->bearing_drag_per_s =
             round_to_digits(fmax(known->bearing_drag_per_s + before.drag_per_s - drag_per_s, 0), 4);
-    double complex *factors = NEW(arena, double complex, frf->count),
-                   *response = NEW(arena, double complex, frf->count);
-    for (size_t i = 0; i < frf->count; i++) {
+    double complex *factors = NEW(arena, double complex, frf->count);
+    for (size_t i = 0; i < frf->count; i++)
         factors[i] = complex_divide(body_at(&before, frf->frequency_hz[i]),
                                     body_at(plant, frf->frequency_hz[i]));
-        double complex point = frf->response[i] * factors[i];
-        response[i] = complex_of(round_to_digits(creal(point), FORCE_DIGITS),
-                                 round_to_digits(cimag(point), FORCE_DIGITS));
-    }
-    frf->response = response;
-    frf->std = scaled(arena, frf->std, factors, frf->count);
-    known->model_std = scaled(arena, known->model_std, factors, frf->count);
-    identification->noise_std = scaled(arena, identification->noise_std, factors, frf->count);
-    identification->fit_std = scaled(arena, identification->fit_std, factors, frf->count);
+    scale_points(arena, factors, identification);
     identification->body.viscous.value = plant->drag_per_s / plant->gain;
     identification->spring.value =
         stiffness_per_s2 > 0 ? plant->stiffness_per_s2 / plant->gain : NAN;
     identification->spring.std = stiffness_per_s2 > 0 ? identification->spring.std : NAN;
     judge_again(identification);
+}
+
+void sliding_scale_gain(Arena *arena, Identification *identification, double factor) {
+    KnownPlant *known = &identification->known;
+    Frf *frf = &known->measured;
+    double complex *factors = NEW(arena, double complex, frf->count);
+    for (size_t i = 0; i < frf->count; i++)
+        factors[i] = factor;
+    known->plant.gain = round_to_digits(known->plant.gain * factor, PLANT_DIGITS);
+    identification->gain = (Estimate){known->plant.gain, identification->gain.std * factor};
+    scale_points(arena, factors, identification);
 }
 
 static double stored(double *std) {

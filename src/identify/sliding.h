@@ -18,3 +18,5 @@ void sliding_store_errors(Identification *identification);
 double sliding_spring_hz(const Plant *plant, const Law *law);
 // The stage as it slides if that spring and its loss are only the bearings'.
 Identification sliding_without_spring(Arena *arena, const Identification *sprung);
+// Multiplies the plant and its points by a positive factor.
+void sliding_scale_gain(Arena *arena, Identification *identification, double factor);

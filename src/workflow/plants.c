@@ -266,8 +266,43 @@ static void pass_on(const Findings *from, Findings *to) {
         findings_add(to, it->severity, it->id, "%s", it->message);
 }
 
-// Moves join every excited capture that they agree with; those that join none are a plant of the
-// set. Beside a capture that they join, it is no fault that they differ from another.
+// Moves that join nothing. The first `excited` plants serve without them, so they may stand in the
+// way only by showing another stage, which `differ` says that they have.
+static bool add_lone_moves(Loader *loader, const Moves *moves, size_t excited, bool differ) {
+    Job *job = loader->job;
+    const Identification *others = loader->loaded->plants.items;
+    Identification plant;
+    if (differ && join_borrow_modes(job->arena, &moves->conditions, &moves->experiment, others,
+                                    excited, &plant)) {
+        pass_on(&moves->findings, job->findings);
+        findings_add(job->findings, SEVERITY_NOTE, "resonances-borrowed",
+                     "The set gains the plant \"%s\", so that a tuning holds for both inertias.",
+                     plant.known.name);
+        LIST_PUSH(job->arena, &loader->loaded->plants, plant);
+        return true;
+    }
+    if (differ || excited == 0)
+        return add_capture(loader, &moves->conditions);
+    Findings said = {.arena = job->arena};
+    Error error = {0};
+    bool identified = identify_capture(job->arena, &moves->conditions, &plant, &said, &error);
+    bool contradicts = identified;
+    for (size_t i = 0; i < excited; i++)
+        contradicts = contradicts && join_contradicts(&plant, &others[i]);
+    if (identified && (contradicts || !isnan(plant.departure.typical))) {
+        pass_on(&said, job->findings);
+        return add_plant(loader, true, &plant);
+    }
+    findings_add(job->findings, SEVERITY_WARNING, "moves-set-aside",
+                 "The moves in %s could not be joined to another input, and are not used. %s.",
+                 moves->conditions.name,
+                 identified ? "They give only a rigid body, and show no other stage"
+                            : error.message);
+    return true;
+}
+
+// Moves join every excited capture that they agree with. Beside a capture that they join, it is no
+// fault that they differ from another.
 static bool place_moves(Loader *loader) {
     Job *job = loader->job;
     LoadedPlants *loaded = loader->loaded;
@@ -284,7 +319,7 @@ static bool place_moves(Loader *loader) {
             joined |= agree;
         }
         pass_on(joined ? &moves->findings : &differences, job->findings);
-        if (!joined && !add_capture(loader, &moves->conditions))
+        if (!joined && !add_lone_moves(loader, moves, excited, differences.count > 0))
             return false;
     }
     return true;

@@ -76,6 +76,34 @@ Test(bearings_command, moves_under_another_payload_stay_apart) {
     CHECK_RELATIVE(json_number_at(run.json, "variants[0].rigid_body.inertia"), 1 / 0.8, 0.02);
 }
 
+Test(bearings_command, moves_with_a_little_more_inertia_borrow_the_resonances) {
+    shake("still.dat", 0.9, BEARINGS);
+    move("heavy.dat", 0.82, BEARINGS);
+    Run run = RUN_STAGELAB("tune still.dat heavy.dat %s " QUICK, config());
+    CHECK_EXIT(run, 0);
+    CHECK(json_finding(run.json, "captures-differ") &&
+          json_finding(run.json, "resonances-borrowed"));
+    run = RUN_STAGELAB("identify out/plant.json %s --no-report --json -o again", config());
+    CHECK_RELATIVE(json_number_at(run.json, "gain"), 0.9, 0.01);
+    CHECK_RELATIVE(json_number_at(run.json, "variants[0].gain"), 0.82, 0.01);
+    CHECK_RELATIVE(json_number_at(run.json, "variants[0].modes[0].frequency_hz"), 215, 1e-3);
+
+    move("heavy.dat", 0.6, BEARINGS);
+    run = RUN_STAGELAB("identify still.dat heavy.dat %s --no-report --json -o far", config());
+    CHECK(json_finding(run.json, "captures-differ") &&
+          !json_finding(run.json, "resonances-borrowed"));
+    CHECK_RELATIVE(json_number_at(run.json, "variants[0].gain"), 0.6, 0.02);
+}
+
+Test(bearings_command, moves_that_show_nothing_are_set_aside) {
+    shake("still.dat", 0.9, BEARINGS);
+    capture("tiny.dat", 0.9, BEARINGS,
+            "--move 0.00002 --settle 0.1 --gather setpoint,position,output");
+    Run run = RUN_STAGELAB("identify still.dat tiny.dat %s " QUICK, config());
+    CHECK_EXIT(run, 0);
+    CHECK(json_finding(run.json, "moves-set-aside") && !json_at(run.json, "variants"));
+}
+
 Test(bearings_command, moves_join_only_the_capture_with_their_payload) {
     shake("light.dat", 0.9, BEARINGS);
     shake("heavy.dat", 0.8, BEARINGS);
