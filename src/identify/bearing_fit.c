@@ -38,6 +38,7 @@ typedef struct {
     double *noise;  // of each band: the power a bin that the fit leaves, referred to the output
     double cost;    // the negative log likelihood of that noise, less a constant
     double inertia; // of the last solution; 0 before the first
+    Leftover *left; // where solutions are recorded; else NULL
     bool no_spring, no_friction;
 } Equations;
 
@@ -108,8 +109,7 @@ static Equations equations_of(Arena *arena, const Bearings *bearings, const Plan
                               Pruning pruning) {
     static const double NEARBY = 1.3; // the powers of s stand for modes further above the bands
     const Shake *shake = &bearings->shake;
-    BinRange last = shake->bands.items[shake->bands.count - 1];
-    double top_hz = NEARBY * shake->bin_hz * (double)(last.first + last.count);
+    double top_hz = NEARBY * shake->bin_hz * (double)shake_end(shake);
     Equations equations = {
         arena,
         bearings,
@@ -126,7 +126,8 @@ static Equations equations_of(Arena *arena, const Bearings *bearings, const Plan
             suspended = false;
             continue;
         }
-        if (pruning == PRUNE_REMNANTS && could_be_remnant(mode, resonance_hz))
+        if (pruning == PRUNE_REMNANTS && !bearings->frame_mode &&
+            could_be_remnant(mode, resonance_hz))
             continue;
         for (size_t i = 0; i < COUNT_OF(pairs) && pairs[i].natural_hz != 0; i++) {
             Pair *pair = &pairs[i];
@@ -226,6 +227,24 @@ static void add_rows(const Equations *equations, const double *overlap, Regressi
     }
 }
 
+static void record_leftover(const Equations *equations, const double *overlap,
+                            const double *value) {
+    const Shake *shake = &equations->bearings->shake;
+    for (size_t i = 0; i < shake->bands.count; i++) {
+        BinRange band = shake->bands.items[i];
+        double weight = 1 / sqrt(equations->noise[i]), share = disturbance_share(equations, i);
+        for (size_t k = band.first;
+             k < band.first + band.count && shake->bin_hz * (double)k < LEFTOVER_BELOW_HZ; k++) {
+            double complex terms[MOST_TERMS],
+                right = 0, left = equation_at(equations, k, overlap, share, terms);
+            for (size_t j = 0; j < equations->terms; j++)
+                *(j < LEAKAGE ? &right : &left) += (j < LEAKAGE ? 1 : -1) * value[j] * terms[j];
+            equations->left[k] = (Leftover){weight * (left - right), weight * right,
+                                            weight * terms[SPRING], weight * terms[COULOMB]};
+        }
+    }
+}
+
 // Weights each band by the noise that the last solution left in it, and finds that noise anew.
 static bool solve(Equations *equations, RegressionFit *fit) {
     const Shake *shake = &equations->bearings->shake;
@@ -249,6 +268,8 @@ static bool solve(Equations *equations, RegressionFit *fit) {
         }
         equations->cost += (double)band.count * portable_log(equations->noise[i]);
     }
+    if (equations->left)
+        record_leftover(equations, overlap, fit->value);
     return scale_to_rest(overlap, fit);
 }
 
@@ -276,6 +297,7 @@ static void take_fit(const RegressionFit *fit, Bearings *bearings) {
 static void try_sliders(Equations *equations, Bearings *bearings) {
     static const double SIGNIFICANT = 40; // in log likelihood; chance gives under 10
     double dahl_cost = equations->cost;
+    equations->left = NULL;
     equations->terms += SLIDERS;
     RegressionFit fit;
     if (!solve(equations, &fit) || dahl_cost - equations->cost < SIGNIFICANT ||
@@ -367,6 +389,7 @@ void bearing_fit(Bearings *bearings, const Plant *guide) {
     if (choose_equations(&scratch, bearings, guide, &equations) && solve(&equations, &fit)) {
         equations.no_spring =
             !(fit.value[COULOMB] > 0 && fabs(fit.value[SPRING]) > STANDS_OUT * fit.std[SPRING]);
+        equations.left = bearings->left;
         if (fit_dahl(&equations, bearings))
             try_sliders(&equations, bearings);
     }
@@ -386,6 +409,8 @@ bool bearing_fit_suspects(const Plant *guide) {
 // Dahl's friction alone, and then beside a spring.
 static bool beats_linear_spring(Arena *arena, Bearings *bearings, const Plant *guide) {
     static const double SIGNIFICANT = 25; // in log likelihood; chance gives under 10
+    // In standard errors. Only the bend of the force gives the friction, so this tests for one.
+    static const double BENDS = 3;
     Equations equations;
     RegressionFit fit;
     if (!choose_equations(arena, bearings, guide, &equations))
@@ -401,6 +426,7 @@ static bool beats_linear_spring(Arena *arena, Bearings *bearings, const Plant *g
         if (sprung)
             bearings_anchor(bearings, bearings->shake.motion);
         if (fit_dahl(&equations, bearings) && equations.cost + SIGNIFICANT < linear_cost &&
+            bearings->coulomb.value > BENDS * bearings->coulomb.std &&
             bearings->carriage.presliding > bearings->shake.step &&
             bearings->carriage.presliding <= LINEAR * bearings->shake.motion)
             return true;

@@ -36,6 +36,7 @@ Bearings *bearings_new(Arena *arena, const Shake *shake, Carriage carriage) {
         NO_ESTIMATE;
     found.dahl = NEW(arena, double complex, shake->fourier->count / 2 + 1);
     found.slope = NEW(arena, double complex, shake->fourier->count / 2 + 1);
+    found.left = NEW(arena, Leftover, shake_end(shake));
     bearings_anchor(&found, found.carriage.presliding);
     double reach = 2 * fmin(found.anchor, shake->motion);
     // The first two are soft ones, which creep as Dahl's friction does.

@@ -14,6 +14,13 @@ typedef struct {
     double sliders[SLIDERS];
 } BearingForce;
 
+// What a fit left of the carriage's equation at a bin, its right side, x and D[x], over the noise.
+typedef struct {
+    double complex residual, force, position, dahl;
+} Leftover;
+
+#define LEFTOVER_BELOW_HZ 80.0
+
 typedef struct {
     Shake shake;
     Carriage carriage;
@@ -26,6 +33,8 @@ typedef struct {
     // From bearing_fit, under Dahl's law; until then NO_ESTIMATE.
     Estimate inertia, drag_per_s, stiffness_per_s2, coulomb, presliding;
     bool dahl_holds; // else the sliders are in use, and the drag is only what the data proves
+    Leftover *left;  // under Dahl's law, by bin; 0 outside the shake's bands
+    bool frame_mode; // the guide's lowest mode is proven, and no remnant of their spring
 } Bearings;
 
 // What the carriage's forces come to, as a linear body with a spring and a damper beside it.

@@ -41,6 +41,12 @@ static inline double complex shake_s(const Shake *shake, size_t bin) {
     return complex_of(0, TWO_PI * shake->bin_hz * (double)bin);
 }
 
+// The first bin above the bands, of which there must be one.
+static inline size_t shake_end(const Shake *shake) {
+    BinRange last = shake->bands.items[shake->bands.count - 1];
+    return last.first + last.count;
+}
+
 Shake shake_of(Arena *arena, const Experiment *experiment);
 // The transform of D[x]. It stays valid until the next use of shake->fourier.
 const double complex *shake_dahl_bins(const Shake *shake, double presliding);

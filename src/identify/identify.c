@@ -9,6 +9,7 @@
 #include "identify/body_kind.h"
 #include "identify/capture_faults.h"
 #include "identify/forces.h"
+#include "identify/frame_mode.h"
 #include "identify/model_start.h"
 #include "identify/reading.h"
 #include "identify/scatter.h"
@@ -115,6 +116,29 @@ static Choice refine(Reading *reading, Choice choice) {
     return choice;
 }
 
+// The bins place the pole better than the points can, so it is held. The mass line above stays.
+static bool add_frame_mode(Reading *reading, Choice *choice) {
+    Model *model = &choice->fit.model;
+    Plant guide = model_plant(model);
+    Mode mode;
+    if (!reading->bearings || model->body != BODY_INERTIA || model->mode_count == PLANT_MAX_MODES ||
+        !frame_mode_find(reading->bearings, &guide, &mode) ||
+        mode.frequency_hz < reading->given->fit_hz[0])
+        return false;
+    model->value[AT_INERTIA] *= square(mode.frequency_hz / mode.zero_hz);
+    model_add_mode(model, mode);
+    size_t added = model->mode_count - 1;
+    model->free[mode_at(added, MODE_LOG_HZ)] = model->free[mode_at(added, MODE_LOG_DAMPING)] =
+        false;
+    reading->bearings->frame_mode = true;
+    for (int round = 0; round < 2; round++) {
+        guide = model_plant(model);
+        reading_repeat(reading, &guide);
+        *choice = model_final_choice(&reading->measurement, choice);
+    }
+    return true;
+}
+
 // Moves put nearly all their power into the lowest few points of the response, so the fit in time
 // usually knows the rigid body better.
 static void prefer_motion_in_time(const Reading *reading, Choice choice,
@@ -145,7 +169,13 @@ static bool fit_model(Reading *reading, Identification *identification, Error *e
         reading_repeat(reading, &refined);
         choice = refine(reading, first_choice(reading->given, &reading->measurement));
     }
+    bool rocks = add_frame_mode(reading, &choice);
     identification_fill(reading->arena, &reading->measurement, &choice, identification);
+    if (rocks) { // the steps of its search
+        ModeEstimate *frame = &identification->modes[0];
+        frame->frequency_hz.std = frame->frequency_hz.value * frame->damping.value / 2;
+        frame->damping.std = frame->damping.value / 2;
+    }
     if (reading_instrument(reading) == INSTRUMENT_SETPOINT)
         prefer_motion_in_time(reading, choice, identification);
     return check_model(reading->given, identification, error);
@@ -207,6 +237,24 @@ static void add_noise(const Reading *reading, Plant *plant) {
                                   : 0;
 }
 
+// Distortion of any kind can pass for hysteresis. Where the carriage's equation then finds no
+// friction, the capture is read again as it is, and that reading stands if it is undistorted.
+static bool fit_confirmed_model(Reading *reading, Identification *identification, Error *error) {
+    bool fitted = fit_model(reading, identification, error);
+    if (!reading->bearings || isfinite(reading->bearings->coulomb.value))
+        return fitted;
+    Reading plain = {reading->arena, reading->given, reading->experiment, .body = NO_RIGID_BODY,
+                     .spring_examined = true};
+    Identification linear = {.known.name = reading->given->name};
+    Error ignored;
+    if (!reading_start(&plain) || !fit_model(&plain, &linear, &ignored) ||
+        plain.measurement.distorted)
+        return fitted;
+    *reading = plain;
+    *identification = linear;
+    return true;
+}
+
 bool identify_capture(Arena *arena, const TestConditions *given, Identification *identification,
                       Findings *findings, Error *error) {
     Reading reading = {.arena = arena, .given = given, .body = NO_RIGID_BODY};
@@ -221,7 +269,7 @@ bool identify_capture(Arena *arena, const TestConditions *given, Identification 
         (measured || reading_instrument(&reading) != INSTRUMENT_OUTPUT) &&
         !check_aliasing(arena, given, experiment, &reading.spectra, findings, error))
         return false;
-    if (!(measured ? fit_model : fit_rigid_body_alone)(&reading, identification, error))
+    if (!(measured ? fit_confirmed_model : fit_rigid_body_alone)(&reading, identification, error))
         return false;
     identification->instrument = reading_instrument(&reading);
     identification->periodic = reading.periodic;

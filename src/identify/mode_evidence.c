@@ -85,7 +85,9 @@ size_t first_unsupported_mode(const Observed *observed, const Fit *fit) {
     Plant plant = model_plant(model);
     const double *squares = model_over_errors(&scratch, observed, &plant);
     size_t mode = 0;
-    while (mode < model->mode_count && is_supported(observed, &plant, squares, white, mode))
+    // A mode whose frequency is held was found by other means than these points.
+    while (mode < model->mode_count && (!model->free[mode_at(mode, MODE_LOG_HZ)] ||
+                                        is_supported(observed, &plant, squares, white, mode)))
         mode++;
     arena_free(&scratch);
     return mode;

@@ -152,7 +152,7 @@ static bool may_show_bearings(const Reading *reading) {
 
 bool reading_start(Reading *reading) {
     Experiment *experiment = &reading->experiment;
-    if (may_show_bearings(reading))
+    if (may_show_bearings(reading) && !reading->spring_examined)
         reading->bearings = bearings_find(reading->arena, experiment);
     for (size_t tried = 0; tried < experiment->candidate_count; tried++) {
         Candidate next = experiment->candidates[tried];

@@ -16,9 +16,9 @@ typedef struct {
     LocalEstimate estimate;
     Measurement measurement;
     RigidBody body;
-    double chatter;     // the friction that turns with the excitation and was taken out; else 0
-    Bearings *bearings; // NULL unless the spectra are of the position without their forces
-    bool spring_examined;
+    double chatter;       // the friction that turns with the excitation and was taken out; else 0
+    Bearings *bearings;   // NULL unless the spectra are of the position without their forces
+    bool spring_examined; // set from the start, no bearings are looked for
 } Reading;
 
 static inline Instrument reading_instrument(const Reading *reading) {
