@@ -81,7 +81,8 @@ static void add_nominal(Assessment *assessment, const PlantSet *plants, const Li
                                     lowest_held_mode_hz(&known->plant, &transfer, limits->drift));
 }
 
-static void add_case(Assessment *assessment, const LoopCase *loop, const Margins *margins) {
+static void add_case(Assessment *assessment, const PlantSet *plants, const LoopCase *loop,
+                     const Margins *margins) {
     double peak = margins->stable ? peak_of(margins) : INFINITY;
     double excess = margins->stable ? peak / loop->peak - 1 : INFINITY;
     if (excess > assessment->worst_excess) {
@@ -94,19 +95,19 @@ static void add_case(Assessment *assessment, const LoopCase *loop, const Margins
         assessment->rival_peak = fmax(assessment->rival_peak, peak);
     if (loop->clause == CLAUSE_STUCK)
         assessment->stuck_peak = fmax(assessment->stuck_peak, peak);
-    // Stuck bearings count too: at standstill the crossover lies anywhere up to theirs.
-    if ((loop->clause == CLAUSE_PEAK || loop->clause == CLAUSE_STUCK) && loop->drift == 1 &&
-        margins->crossover_hz > 0) {
-        Transfer transfer = case_feedback(&assessment->corrector, loop);
-        assessment->filter_gain =
-            fmin(assessment->filter_gain, least_filter_gain(&transfer, margins->crossover_hz));
-    }
     if (loop->clause != CLAUSE_PEAK)
         return;
     assessment->stable &= margins->stable;
     assessment->peak = fmax(assessment->peak, peak_of(margins));
-    if (loop->drift == 1)
-        assessment->noise_gain = fmax(assessment->noise_gain, margins->noise_gain);
+    if (loop->drift != 1)
+        return;
+    assessment->noise_gain = fmax(assessment->noise_gain, margins->noise_gain);
+    Response response = case_response(plants, loop);
+    Transfer transfer = case_feedback(&assessment->corrector, loop);
+    if (margins->crossover_hz > 0)
+        assessment->filter_gain =
+            fmin(assessment->filter_gain,
+                 least_filter_gain(&transfer, sure_crossover_hz(&response, &transfer, margins)));
 }
 
 // A measured response cannot be simulated. Saturation acts as a loss of gain with the integral at
@@ -162,7 +163,7 @@ Assessment assess(const PlantSet *plants, const Corrector *corrector, const Limi
                              .held_mode_hz = NAN,
                              .worst_excess = -INFINITY};
     for (size_t i = 0; i < cases.count; i++) {
-        add_case(&assessment, &cases.items[i], &margins[i]);
+        add_case(&assessment, plants, &cases.items[i], &margins[i]);
         if (case_is_nominal(&cases.items[i]))
             add_nominal(&assessment, plants, limits, &cases.items[i], &margins[i]);
     }

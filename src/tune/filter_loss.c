@@ -4,8 +4,25 @@
 #include "base/portable_math.h"
 
 // A dip of the model that barely reaches 0 dB may be none on the stage, so only one that gets down
-// to SURELY_CROSSED counts. Its crossover is put a little late, by what a good model can be off.
-static const float SURELY_CROSSED = 0.9f, CROSSED = 0.98f;
+// to SURELY_CROSSED counts. The search wants a little more, and puts the crossover a little late.
+static const float SURELY_CROSSED = 0.88f, CROSSED = 0.98f;
+static const double PROVED_CROSSED = 0.9;
+
+double sure_crossover_hz(const Response *response, const Transfer *corrector,
+                         const Margins *margins) {
+    enum { STEPS = 24 };
+    const Crossing *at = margins->crossovers, *end = at + margins->crossover_count;
+    while (at < end && at->frequency_hz < margins->crossover_hz)
+        at++;
+    for (; at + 2 < end; at += 2)
+        for (int i = 1; i < STEPS; i++) {
+            double hz = at[0].frequency_hz + (at[1].frequency_hz - at[0].frequency_hz) * i / STEPS;
+            if (magnitude(response_value(response, hz) * transfer_response(corrector, hz)) <
+                PROVED_CROSSED)
+                return at->frequency_hz;
+        }
+    return at < end ? at->frequency_hz : margins->crossover_hz;
+}
 
 // At w = i tangent; see Bilinear.
 static double gain_squared(const Bilinear *corrector, double tangent) {
@@ -65,7 +82,8 @@ double swept_filter_gain(const Grid *grid, const Sweep *sweep, const Bilinear *c
     if (corrector->count < 2)
         return 1;
     double top = 0;
-    for (size_t i = 0; i < grid->plants->count; i++)
+    for (size_t i = 0; i < grid->curves.count && grid->curves.items[i].first < grid->nominal_blocks;
+         i++)
         top = fmax(top, crossover_tangent(grid, sweep, &grid->curves.items[i]));
     return fmax(least_gain(corrector, top, 2), 1e-4);
 }

@@ -3,8 +3,12 @@
 // differs.
 #pragma once
 
+#include "loop/margins.h"
 #include "tune/kernel.h"
 
+// The first crossover after which the loop gets well below 0 dB.
+double sure_crossover_hz(const Response *response, const Transfer *corrector,
+                         const Margins *margins);
 // The least gain of all sections but the first, from 0 Hz to `top_hz`.
 double least_filter_gain(const Transfer *corrector, double top_hz);
 // The same for the search, from a sweep of the grid's nominal curves.

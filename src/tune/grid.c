@@ -187,8 +187,11 @@ Grid grid_new(Arena *arena, const PlantSet *plants, Limits limits, const Correct
         uncertainties[i] = uncertainty_of(arena, &plants->items[i]);
         grid_add_case(arena, &grid, nominal_case(&limits, corrector, i));
     }
-    grid.nominal_blocks = grid.blocks.count;
     LoopCases cases = promise_cases(arena, plants, &limits, corrector, drift_steps);
+    for (const LoopCase *loop = cases.items; loop < cases.items + cases.count; loop++)
+        if (loop->clause == CLAUSE_PEAK && loop->drift == 1 && !loop->far_from_target)
+            grid_add_case(arena, &grid, *loop);
+    grid.nominal_blocks = grid.blocks.count;
     for (size_t i = 0; i < cases.count; i++)
         if (is_usual(&cases.items[i]))
             grid_add_case(arena, &grid, cases.items[i]);

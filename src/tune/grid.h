@@ -33,9 +33,9 @@ typedef struct {
     LIST(Lanes) blocks;
     LIST(double) frequency_hz; // LANES for each block
     LIST(Curve) curves;        // first the nominal one of each plant, which are the group 0
-    size_t nominal_blocks;
-    LIST(LoopCase) groups; // one case of each set that shares its corrector and its finite peak
-    double step;           // the change in log P from one point to the next
+    size_t nominal_blocks;     // those, and the same plants as measured
+    LIST(LoopCase) groups;     // one case of each set that shares its corrector and its finite peak
+    double step;               // the change in log P from one point to the next
 } Grid;
 
 // With the cases that most often limit a tuning, and `drift_steps` drifts on either side.

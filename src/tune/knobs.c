@@ -153,12 +153,18 @@ Knobs space_settled_knobs(const DesignSpace *space, const Knobs *knobs) {
     Knobs settled = *knobs;
     for (size_t i = 0; i < LAW_MAX_FILTERS; i++) {
         double *knob = &settled.value[filter_knob(i, 0)];
-        double widest = space->base.law->filters[i].kind == FILTER_NOTCH
+        const Filter *filter = &space->base.law->filters[i];
+        if (knob[FILTER_HZ] == 0)
+            continue;
+        // A value that is kept is not in the knobs.
+        for (size_t j = 0; j < FILTER_KNOBS && filter->kind == FILTER_NOTCH; j++)
+            if (!space->turns[filter_knob(i, j)] && space->base.values[filter->first + j] > 0)
+                knob[j] = space->base.values[filter->first + j];
+        double widest = filter->kind == FILTER_NOTCH
                             ? fmin(space->widest_notch * knob[FILTER_GAIN], WIDEST_NOTCH)
                             : INFINITY;
-        if (knob[FILTER_HZ] > 0)
-            knob[FILTER_WIDTH] = clamp(knob[FILTER_WIDTH], NARROWEST_FILTER * knob[FILTER_HZ],
-                                       fmax(widest, NARROWEST_FILTER) * knob[FILTER_HZ]);
+        knob[FILTER_WIDTH] = clamp(knob[FILTER_WIDTH], NARROWEST_FILTER * knob[FILTER_HZ],
+                                   fmax(widest, NARROWEST_FILTER) * knob[FILTER_HZ]);
     }
     return settled;
 }

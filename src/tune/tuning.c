@@ -184,6 +184,8 @@ static Limits limits_of(const TuningProblem *problem) {
                      .slowest_hz = slowest_hz(&problem->present)};
     if (problem->output_limit > 0 && problem->position_noise > 0)
         limits.noise_gain = problem->noise_share * problem->output_limit / problem->position_noise;
+    // Below the band a stiff stage stays flat, where a mass may meet friction or a spring.
+    limits.below_band = problem->plants[0].known.plant.body == BODY_STIFF;
     if (problem->plants[0].known.band_hz[1] > 0)
         limits.noise_gain *= 1 - NOISE_DOUBT;
     for (size_t i = 0; i < problem->plant_count; i++)

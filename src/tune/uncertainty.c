@@ -113,11 +113,56 @@ static void describe_edge(Uncertainty *uncertainty) {
             : fmin(1, ABSORBED_TAIL + misfits / count);
 }
 
+// The zero's damping goes with the pole's, which keeps the mode's strength and so shows least.
+static Mode with_damping(Mode mode, double damping) {
+    if (mode.zero_hz > 0 && fabs(mode.zero_hz / mode.frequency_hz - 1) < 0.3)
+        mode.zero_damping += damping - mode.damping;
+    mode.damping = damping;
+    return mode;
+}
+
+static bool points_rule_out(const KnownPlant *known, size_t index, Mode changed) {
+    static const double RULED_OUT = 25; // five standard errors: the other parameters take up some
+    Plant other = known->plant;
+    other.modes[index] = changed;
+    Frf near = frf_within(&known->measured, changed.frequency_hz / 2, 2 * changed.frequency_hz);
+    double squares = 0;
+    for (size_t i = 0; i < near.count && squares < RULED_OUT; i++)
+        squares += norm_squared(plant_response(&other, near.frequency_hz[i]) -
+                                plant_response(&known->plant, near.frequency_hz[i])) /
+                   square(near.std[i]);
+    return squares >= RULED_OUT;
+}
+
+// The model's standard errors are known only at the points. A peak with none on it may be as sharp
+// as its flanks allow.
+static void find_sharpest(Uncertainty *uncertainty) {
+    static const double LEAST_DAMPING = 0.003, STEP = 0.8;
+    const KnownPlant *known = uncertainty->known;
+    uncertainty->sharpest = known->plant;
+    for (size_t i = 0; i < known->plant.mode_count; i++) {
+        Mode mode = known->plant.modes[i], *sharpest = &uncertainty->sharpest.modes[i];
+        double half_width_hz = 2 * mode.damping * mode.frequency_hz;
+        if (mode.frequency_hz > uncertainty->edge_hz || mode.frequency_hz < known->band_hz[0] ||
+            known->measured.count == 0 ||
+            frf_within(&known->measured, mode.frequency_hz - half_width_hz,
+                       mode.frequency_hz + half_width_hz)
+                    .count >= 2)
+            continue;
+        while (STEP * sharpest->damping > LEAST_DAMPING &&
+               !points_rule_out(known, i, with_damping(mode, STEP * sharpest->damping))) {
+            *sharpest = with_damping(mode, STEP * sharpest->damping);
+            uncertainty->has_sharper = true;
+        }
+    }
+}
+
 Uncertainty uncertainty_of(Arena *arena, const KnownPlant *known) {
     Uncertainty uncertainty = {known, .end_hz = measured_end_hz(known)};
     fill_radii(arena, &uncertainty);
     if (known->band_hz[1] > 0)
         describe_edge(&uncertainty);
+    find_sharpest(&uncertainty);
     return uncertainty;
 }
 
@@ -128,7 +173,10 @@ static double unseen_radius(const Uncertainty *uncertainty, double hz) {
     double strength =
         uncertainty->edge_gain * uncertainty->edge_slack * (square(hz / uncertainty->edge_hz) - 1);
     double most = uncertainty->edge_slack < 1 ? 1 : STRONGEST_MODE;
-    strength = fmin(strength, most * fmax(1, uncertainty->edge_gain));
+    // A stiff stage's modes share its static travel between them.
+    strength = fmin(strength, uncertainty->known->plant.body == BODY_STIFF
+                                  ? 1
+                                  : most * fmax(1, uncertainty->edge_gain));
     return fmax(UNSEEN_QUALITY * strength * body_gain(uncertainty, hz),
                 magnitude(known_response(uncertainty->known, hz)));
 }
@@ -170,6 +218,9 @@ double uncertainty_radius(const Uncertainty *uncertainty, double from_hz, double
                fmin(uncertainty->radii[0] / magnitude(known_response(known, frf->frequency_hz[0])),
                     LARGEST_SHARE_BELOW);
     double measured = largest_between(frf, uncertainty->radii, from_hz, hz);
+    if (uncertainty->has_sharper)
+        measured += magnitude(plant_continuous_response(&uncertainty->sharpest, hz) -
+                              plant_continuous_response(&known->plant, hz));
     if (!beyond_edge)
         return measured;
     return fmax(fmin(measured, unseen_radius(uncertainty, hz)),

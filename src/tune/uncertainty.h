@@ -12,6 +12,9 @@ typedef struct {
     double edge_gain;     // there, over that of the rigid body
     double edge_slack;    // the share of the response there that the tail of an unseen mode may be
     double end_hz;        // up to where noisy points bound it; 0 when they cover the servo's range
+    bool has_sharper;
+    Plant
+        sharpest; // each mode that lies between two points, with the least damping that they allow
 } Uncertainty;
 
 Uncertainty uncertainty_of(Arena *arena, const KnownPlant *known);

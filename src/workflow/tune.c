@@ -9,9 +9,16 @@
 
 #include <string.h>
 
-#define CAPTURE_AGAIN                                                                              \
-    "Gather SetpointPosition, CurrentPosition and CorrectorOutput at every servo cycle during "    \
-    "strong, wide excitation: PositionerExcitationSignalSet in mode 2, at 2000 Hz, for 6 s"
+// Only the XPS's three PID correctors have the excitation call.
+static const char *capture_again(const TuningProblem *problem) {
+    return word_matches("PID*", problem->present.law->name)
+               ? "Gather SetpointPosition, CurrentPosition and CorrectorOutput at every servo "
+                 "cycle during "
+                 "strong, wide excitation: \"stagelab capture\" writes the script, or call "
+                 "PositionerExcitationSignalSet in mode 2, at 2000 Hz, for 6 s"
+               : "Measure position against output again, with a stronger signal and from well "
+                 "below the wanted bandwidth to beyond the resonances";
+}
 
 static bool read_kept(Job *job, Words lists, const LoadedPlants *loaded, TuningProblem *problem) {
     LIST(const char *) kept = {0};
@@ -111,8 +118,8 @@ static bool check_plants(Job *job, const TuningProblem *problem) {
         if (it->known.band_hz[1] > 0 && isnan(it->departure.typical))
             return REFUSE(&job->error, "rigid-body-only",
                           "%s gives only the rigid body, and tuning needs the delay and the "
-                          "resonances too. " CAPTURE_AGAIN,
-                          it->known.name);
+                          "resonances too. %s",
+                          it->known.name, capture_again(problem));
         else if (it->known.plant.gain < 0)
             return REFUSE(&job->error, "reversed-sign",
                           "the plant in %s moves against its output, and no positive gains hold "
@@ -142,19 +149,20 @@ static bool report_failure(Job *job, const TuningProblem *problem, const Tuning 
     if (tuning->outcome == TUNING_UNSUPPORTED)
         return REFUSE(&job->error, "no-better-tuning",
                       "The measurement is too narrow or too uncertain to vouch for anything better "
-                      "than the present tuning. " CAPTURE_AGAIN);
+                      "than the present tuning. %s",
+                      capture_again(problem));
     if (nearest->broken == CLAUSE_MEASUREMENT)
         return REFUSE(&job->error, "measurement-contradicts-model",
                       "The tunings that keep the limits on the model do not keep them on the "
                       "measured points near "
-                      "%.4g Hz, so the model cannot be trusted there. " CAPTURE_AGAIN,
-                      nearest->assessment.contradicted_hz);
+                      "%.4g Hz, so the model cannot be trusted there. %s",
+                      nearest->assessment.contradicted_hz, capture_again(problem));
     const char *message = failure_in_words(job->arena, tuning);
     if (tuning->outcome == TUNING_NONE && !problem->kept[0] &&
         tuning->plants.items[0].band_hz[1] > 0)
         return REFUSE(&job->error, "no-tuning",
-                      "%s. Loosen --ms, --drift or --noise, or capture again. " CAPTURE_AGAIN,
-                      message);
+                      "%s. Loosen --ms, --drift or --noise, or capture again. %s", message,
+                      capture_again(problem));
     findings_add(job->findings, SEVERITY_ERROR, "no-tuning", "%s.", message);
     job_verdict(job, VERDICT_BAD, "Nothing is proposed. %s.", message);
     job->negative = true;

@@ -63,7 +63,8 @@ static void judge_evidence(Findings *findings, const KnownPlant *known) {
             findings, SEVERITY_WARNING, "unchecked-above-band",
             "%s shows nothing above %.4g Hz, so the loop is unchecked from there to %.4g Hz. The "
             "tuning "
-            "rolls off enough for any resonance there with 0.5 %% damping or more that the data "
+            "rolls off enough to stay stable, if not quiet, with any resonance there with 0.5 %% "
+            "damping or more that the data "
             "leaves "
             "room for. A measurement that goes higher would remove the doubt, and allow more gain.",
             name, end_hz, 0.5 / known->plant.period_s);

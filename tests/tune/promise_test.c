@@ -190,3 +190,50 @@ Test(promise, a_frame_mode_below_the_crossover_leaves_the_gentle_step_its_bandwi
     Assessment gentle = tune(test_arena(), &request).gentle.assessment;
     CHECK(gentle.stable && gentle.peak <= GENTLE_PEAK && gentle.margins.crossover_hz > 30);
 }
+
+// The model has twice the true damping, which points 7 % to either side cannot show.
+Test(promise, a_peak_between_two_points_may_be_sharper_than_the_model) {
+    Plant truth = MASS, model = MASS;
+    truth.mode_count = model.mode_count = 1;
+    truth.modes[0] = (Mode){290, 0.005, 306, 0.005};
+    model.modes[0] = (Mode){290, 0.012, 306, 0.012};
+    KnownPlant known = {"sparse",
+                        model,
+                        {5, 4500},
+                        frf_new(test_arena(), 40),
+                        .model_std = NEW(test_arena(), double, 40)};
+    for (int i = 0; i < 40; i++) {
+        double hz = 270 * pow(1.19, i - 23);
+        frf_add(&known.measured, hz, plant_response(&truth, hz),
+                0.02 * cabs(plant_response(&truth, hz)));
+    }
+    Identification sparse = identification_of_known(&known);
+    Corrector present = trial_corrector();
+    TuningProblem request = usual_request(&model, &present);
+    request.plants = &sparse;
+    Tuning tuning = tune(test_arena(), &request);
+    Assessment ours = assessed_on(&truth, &tuning.after.assessment.corrector);
+    CHECK(tuning.outcome == TUNING_PROPOSED && broken_clause(&ours, &USUAL, 0.1) == CLAUSE_NONE);
+}
+
+Test(promise, a_piezo_that_is_measured_to_below_its_resonance_gets_a_slow_integrator) {
+    Plant piezo = {1e-4, BODY_STIFF, 1, .mode_count = 1, .modes = {{1000, 0.02, 0, 0}}};
+    Identification known =
+        identification_of_known(&(KnownPlant){.plant = piezo, .band_hz = {20, 800}});
+    Corrector present = corrector_from_words("CorrectorType=PIPosition KP=0 KI=1");
+    TuningProblem request = usual_request(&piezo, &present);
+    request.plants = &known;
+    Tuning tuning = tune(test_arena(), &request);
+    CHECK(tuning.outcome == TUNING_PROPOSED &&
+          corrector_value(&tuning.after.assessment.corrector, "KI") > 20);
+    piezo.modes[0].damping = 0.005;
+    CHECK(assessed_on(&piezo, &tuning.after.assessment.corrector).stable);
+}
+
+Test(promise, a_notch_whose_frequency_is_kept_is_no_wider_than_any_other) {
+    Corrector present = pid("KP=1 KI=1 KD=1 NotchFrequency1=100 NotchBandwidth1=50 NotchGain1=0.5");
+    DesignSpace space = space_new(&present, LAW_KEYS("NotchFrequency1"));
+    Corrector widest = space_corrector(&space, &(Knobs){{1, 1, 1, 0, 2000, 4000, 0.5}});
+    CHECK(corrector_value(&widest, "NotchFrequency1") == 100 &&
+          corrector_value(&widest, "NotchBandwidth1") == 500);
+}
