@@ -121,18 +121,46 @@ static bool add_saturated_cases(Optimizer *optimizer) {
     return added;
 }
 
+// The goal wants all the integral that the peaks allow, which leaves a slow loop swinging for
+// longer than a knock may take.
+static Design with_less_integral(Optimizer *optimizer, const Design *failed) {
+    enum { MOST_HALVINGS = 6 };
+    const DesignSpace *whole = optimizer->problem.space;
+    DesignSpace capped = *whole;
+    Design design = *failed;
+    optimizer->problem.space = &capped;
+    for (int i = 0; i < MOST_HALVINGS && design.broken == CLAUSE_KNOCK &&
+                    knob_is_live(whole, &design.knobs, KNOB_I);
+         i++) {
+        Knobs knobs = design.knobs;
+        capped.high[KNOB_I] = knobs.value[KNOB_I] /= 2;
+        design = finished(optimizer, (Iterate){knobs, .error = design.assessment.error}, INFINITY);
+    }
+    optimizer->problem.space = whole;
+    return design;
+}
+
 static Design better_of(Design a, Design b) {
     return b.found && (!a.found || b.assessment.error < a.assessment.error) ? b : a;
 }
 
 Design design_best(Optimizer *optimizer) {
     static const double TOO_COSTLY = 1.15; // a runner-up is then likely to be better
+    static const double SLOW_HZ = 10;      // ten swings in the second that a knock is given
     Optima optima = search_optima(optimizer->arena, &optimizer->problem);
     Design design = finished(optimizer, search_pick(&optima), TOO_COSTLY);
     if (design.found)
         return design;
-    if (design.broken == CLAUSE_KNOCK && add_saturated_cases(optimizer))
-        return better_of(design, design_best(optimizer));
+    if (design.broken == CLAUSE_KNOCK) {
+        design = better_of(design, with_less_integral(optimizer, &design));
+        // A loop this fast fails by swinging, not by creeping, and may do better in another
+        // optimum.
+        bool fast = design.assessment.margins.crossover_hz > SLOW_HZ;
+        if ((fast || !design.found) && add_saturated_cases(optimizer))
+            return better_of(design, design_best(optimizer));
+        if (design.found)
+            return design;
+    }
     design = better_of(
         design, finished(optimizer, search_reserve(optimizer->arena, &optimizer->problem, &optima),
                          INFINITY));

@@ -126,12 +126,14 @@ static void rank(Population *population) {
 // A loose penalty also rewards an optimum beyond the limits from which no path leads back, and a
 // few of those would crowd out all others. They go to the end of the ranking.
 static Iterate unless_trapped(Descent *descent, MeritFunction merit_function, Iterate iterate) {
-    static const double TRAPPED = 0.04, DEMOTION = 100;
-    enum { PROBE_STEPS = 15 };
+    static const double TRAPPED = 0.01, DEMOTION = 100;
+    enum { PROBE_STEPS = 10 };
     if (merit_function.penalty_weight >= MEDIUM_PENALTY)
         return iterate;
     merit_function.penalty_weight = MEDIUM_PENALTY;
     Iterate probe = descent_run(descent, &merit_function, &iterate.knobs, PROBE_STEPS);
+    merit_function.penalty_weight = TIGHT_PENALTY;
+    probe = descent_run(descent, &merit_function, &probe.knobs, PROBE_STEPS);
     iterate.merit += largest_excess(&probe) > TRAPPED ? DEMOTION : 0;
     return iterate;
 }

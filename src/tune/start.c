@@ -110,11 +110,15 @@ Iterate start_draw_gains(Descent *descent, const MeritFunction *merit_function,
     double margin_rad = random_uniform(random, 0.6, 1.2),
            integral_share = random_log_uniform(random, 0.05, 0.4);
     double cutoff_ratio = random_log_uniform(random, 4, 100);
+    double first_hz = hz;
     Iterate best = {.merit = INFINITY};
     for (int i = 0; i < MOST_LOWERINGS && !will_do(&best); i++) {
         knobs.value[KNOB_CUTOFF] =
             clamp(cutoff_ratio * hz, space->low[KNOB_CUTOFF], space->high[KNOB_CUTOFF]);
         aim_at(space, &known->plant, hz, margin_rad, integral_share, &knobs);
+        // On a flat plant a lower crossover leaves the proportional gain as it was.
+        if (known->plant.body == BODY_STIFF && !space->structure->cascade)
+            knobs.value[KNOB_P] *= hz / first_hz;
         Iterate iterate = descent_evaluate(descent, merit_function, &knobs);
         if (will_do(&iterate) || iterate.merit < best.merit)
             best = iterate;

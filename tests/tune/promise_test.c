@@ -237,3 +237,14 @@ Test(promise, a_notch_whose_frequency_is_kept_is_no_wider_than_any_other) {
     CHECK(corrector_value(&widest, "NotchFrequency1") == 100 &&
           corrector_value(&widest, "NotchBandwidth1") == 500);
 }
+
+// So much delay leaves a crossover near 2 Hz, where the best integral swings for over a second.
+Test(promise, a_slow_loop_gives_up_integral_to_come_back_from_a_knock) {
+    Plant slow = {1e-3, BODY_INERTIA, 1, 0.1, .delay_s = 0.03};
+    Corrector present = pid("KP=10 KI=1 KD=5 CorrectorISRPeriod=1e-3");
+    TuningProblem request = usual_request(&slow, &present);
+    Tuning tuning = tune(test_arena(), &request);
+    CHECK(tuning.outcome == TUNING_PROPOSED);
+    CHECK(recovers_from_knocks(&slow, &tuning.after.assessment.corrector) &&
+          recovers_from_knocks(&slow, &tuning.gentle.assessment.corrector));
+}
