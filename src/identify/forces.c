@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "base/text.h"
 #include "identify/capture_faults.h"
 #include "identify/sliding.h"
 
@@ -46,16 +47,21 @@ static void tell_of_bearings(const Reading *reading, Findings *findings) {
     if (reading->bearings->dahl_holds)
         findings_add(findings, SEVERITY_NOTE, "bearing-friction",
                      "At standstill in %s the bearings act as a damped spring, resonating near "
-                     "%.2g Hz, which vanishes as soon as the stage moves. Their force follows "
+                     "%g Hz, which vanishes as soon as the stage moves. Their force follows "
                      "Dahl's law and was taken out: the plant is the stage while it slides.",
-                     name, resonance_hz);
+                     name, round_to_digits(resonance_hz, 2));
     else
         findings_add(findings, SEVERITY_WARNING, "bearing-friction-approximate",
-                     "At standstill in %s the bearings act as a damped spring, resonating near "
-                     "%.2g Hz, but Dahl's law describes them only roughly. The stage is taken to "
-                     "slide without that spring, and with only the drag that the capture proves. "
+                     "At standstill in %s friction acts as a damper%s, but Dahl's law describes it "
+                     "only roughly. "
+                     "The stage is taken to slide without that, and with only the drag that the "
+                     "capture proves. "
                      "A capture of ordinary moves, given as well, measures the drag.",
-                     name, resonance_hz);
+                     name,
+                     resonance_hz > 0
+                         ? text_format(reading->arena, " and a spring, resonating near %g Hz",
+                                       round_to_digits(resonance_hz, 2))
+                         : "");
 }
 
 static void enter_bearings(const Reading *reading, Identification *identification,

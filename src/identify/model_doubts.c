@@ -82,7 +82,7 @@ static void judge_unseen(const Identification *identification, Findings *finding
         findings_add(findings, worst->peak > LARGE ? SEVERITY_WARNING : SEVERITY_NOTE,
                      "mode-could-hide",
                      "A sharp mode (damping %g) could hide between the points of %s, most easily "
-                     "near %.3g Hz, where its peak would have to change the response by %g %% "
+                     "near %.4g Hz, where its peak would have to change the response by %g %% "
                      "to be found.",
                      UNSEEN_DAMPING, name, worst->worst_hz, round_to_digits(100 * worst->peak, 2));
 }

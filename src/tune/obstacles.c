@@ -135,9 +135,9 @@ const char *obstacle_in_words(Arena *arena, const Obstacle *obstacle) {
     case OBSTACLE_NOISE:
         return "encoder noise in the output";
     case OBSTACLE_BAND:
-        return text_format(arena, "the end of the trusted band at %.3g Hz", obstacle->frequency_hz);
+        return text_format(arena, "the end of the trusted band at %.4g Hz", obstacle->frequency_hz);
     case OBSTACLE_UNCERTAINTY:
-        return text_format(arena, "the measurement's uncertainty near %.3g Hz",
+        return text_format(arena, "the measurement's uncertainty near %.4g Hz",
                            obstacle->frequency_hz);
     case OBSTACLE_NOTCH_FORM:
         return "not knowing the form of the firmware's notch";
