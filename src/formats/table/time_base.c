@@ -19,6 +19,8 @@ enum { STEPS_FOR_MEDIAN = 4096, FEWEST_STEADY_ROWS = 5 };
 // Motion is steady above this share of the peak velocity, changing by less than this in a row.
 #define STEADY_LEVEL 0.05
 #define STEADY_CHANGE 0.3
+#define FEWEST_GRAINS 10 // a shorter step is too much rounding to give a time
+#define SEVEN_DIGITS 1e-6
 #define RESIDUE 1e-10
 #define SHORTEST_PERIOD_S 1e-12
 
@@ -85,7 +87,17 @@ typedef struct {
     const double *position, *velocity;
     size_t rows;
     double peak_velocity;
+    double grain; // what the positions may be rounded to
 } Motion;
+
+// The smallest step far from zero, but no more than seven digits leave.
+static double grain_of(const double *position, size_t rows) {
+    double peak = array_peak(position, rows), grain = SEVEN_DIGITS * peak;
+    for (size_t row = 1; row < rows; row++)
+        if (position[row] != position[row - 1] && 2 * fabs(position[row]) > peak)
+            grain = fmin(grain, fabs(position[row] - position[row - 1]));
+    return grain;
+}
 
 // The time from the row before, where the velocity is steady over both and their neighbours; else
 // NaN. A setpoint that goes against its velocity is a spindle passing 360 degrees.
@@ -95,8 +107,9 @@ static inline double steady_step(const Motion *motion, size_t row) {
     if (fabs(mean) <= STEADY_LEVEL * motion->peak_velocity || fabs(v[0] - v[-1]) > change ||
         fabs(v[-1] - v[-2]) > change || fabs(v[1] - v[0]) > change)
         return NAN;
-    double step_s = (motion->position[row] - motion->position[row - 1]) / mean;
-    return step_s >= SHORTEST_PERIOD_S ? step_s : NAN;
+    double moved = motion->position[row] - motion->position[row - 1], step_s = moved / mean;
+    return step_s >= SHORTEST_PERIOD_S && fabs(moved) >= FEWEST_GRAINS * motion->grain ? step_s
+                                                                                       : NAN;
 }
 
 // Distance over the sum of velocities. Over whole moves this is exact, however the controller
@@ -133,10 +146,11 @@ static Spacing first_uneven_setpoint(const Motion *motion, double usual_s) {
 
 Spacing spacing_of_setpoints(const Axis *axis) {
     Motion motion = {axis->signal[ROLE_SETPOINT], axis->signal[ROLE_SETPOINT_VELOCITY], axis->rows,
-                     0};
+                     0, 0};
     if (!motion.position || !motion.velocity)
         return (Spacing){.kind = SPACING_UNKNOWN};
     motion.peak_velocity = array_peak(motion.velocity, motion.rows);
+    motion.grain = grain_of(motion.position, motion.rows);
     double steps[STEPS_FOR_MEDIAN] = {0};
     size_t count = 0, moving = 0;
     for (size_t row = 2; row + 1 < motion.rows && count < STEPS_FOR_MEDIAN; row++) {

@@ -82,6 +82,19 @@ Test(table_period, setpoints_check_the_controllers_first_line) {
     CHECK(external.capture.period_s == 0 && external.axis->signal[ROLE_POSITION]);
 }
 
+Test(table_period, single_precision_far_from_zero_is_not_uneven) {
+    for (int digits = 7; digits <= 9; digits += 2) {
+        Text text = {.arena = test_arena()};
+        text_printf(&text, "0.0001\t0\nG.P.SetpointPosition\tG.P.SetpointVelocity\n");
+        for (int row = 0; row < 2000; row++) {
+            double time_s = row * 1e-4, position = (float)(2000 + 10 * time_s * time_s);
+            text_printf(&text, "%.*g\t%g\n", digits, position, 20 * time_s);
+        }
+        Outcome table = table_of(text.bytes, NULL);
+        CHECK(table.capture.period_s == 1e-4 && table.findings.count == 0);
+    }
+}
+
 Test(table_period, assumptions_are_stated) {
     Outcome bare = table_of("time,pos\n0,0\n1,0\n2,0\n", NULL);
     CHECK(bare.capture.period_s == 1 && *outcome_finding(&bare, "time-unit-assumed"));
