@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "identify/real_zero.h"
 
 static const double GOOD_STD = 0.15;
 static const double HEAVY_DAMPING = 0.65; // near the most that a mode may have
@@ -96,8 +97,8 @@ static bool shed_far_zero(Model *model) {
 bool body_rename(const Measurement *measurement, Model *model) {
     Plant plant = model_plant(model);
     if (model->body == BODY_STIFF) {
-        if (plant.mode_count == 0 || !is_soft(measurement, plant.modes[0].frequency_hz) ||
-            !shed_far_zero(model))
+        if (plant.mode_count == 0 || is_real_zero(model, 0) ||
+            !is_soft(measurement, plant.modes[0].frequency_hz) || !shed_far_zero(model))
             return false;
         take_as_spring(model, 0, inertia_above(model, &plant.modes[0]));
         return true;
@@ -120,7 +121,7 @@ bool body_rival(const Measurement *measurement, const Model *model, Model *rival
     Plant plant = model_plant(model);
     const Mode *first = &plant.modes[0];
     *rival = *model;
-    if (plant.mode_count == 0)
+    if (plant.mode_count == 0 || is_real_zero(model, 0))
         return false;
     if (model->body == BODY_STIFF && first->zero_hz == 0 && first->damping > HEAVY_DAMPING)
         take_as_spring(rival, 0, inertia_above(model, first));

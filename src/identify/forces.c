@@ -55,8 +55,8 @@ static void tell_of_bearings(const Reading *reading, Findings *findings) {
                      "At standstill in %s friction acts as a damper%s, but Dahl's law describes it "
                      "only roughly. "
                      "The stage is taken to slide without that, and with only the drag that the "
-                     "capture proves. "
-                     "A capture of ordinary moves, given as well, measures the drag.",
+                     "capture proves, "
+                     "unless ordinary moves are joined to it: they measure the drag.",
                      name,
                      resonance_hz > 0
                          ? text_format(reading->arena, " and a spring, resonating near %g Hz",

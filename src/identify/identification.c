@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "identify/real_zero.h"
 
 enum { PLANT_DIGITS = 7, POINT_DIGITS = 6, STD_DIGITS = 3 };
 
@@ -65,6 +66,19 @@ static void fill_values(Identification *identification) {
     }
 }
 
+// |zero_hz| = (fp / |b1|)^1/2 and zero_damping = (b1 + 1/fp) |zero_hz| / 2, so both follow from the
+// logarithms of fp and b1.
+static void fill_real_zero_errors(const Model *model, const Covariance *covariance, size_t at,
+                                  ModeEstimate *mode) {
+    size_t pole = at + MODE_LOG_HZ, zero = at + MODE_B1;
+    double b1 = model->value[zero], zero_hz = fabs(mode->zero_hz.value);
+    double own = covariance->of[pole][pole] + covariance->of[zero][zero] / square(b1),
+           shared = 2 * covariance->of[pole][zero] / b1;
+    mode->zero_hz.std = zero_hz / 2 * sqrt(fmax(own - shared, 0));
+    mode->zero_damping.std =
+        fabs(b1 - 1 / mode->frequency_hz.value) * zero_hz / 4 * sqrt(fmax(own + shared, 0));
+}
+
 // zero_hz = b2^-1/2 and zero_damping = b1 zero_hz / 2, to first order.
 static void fill_mode_errors(const Model *model, const Covariance *covariance, size_t index,
                              ModeEstimate *mode) {
@@ -73,6 +87,10 @@ static void fill_mode_errors(const Model *model, const Covariance *covariance, s
         mode->frequency_hz.value * sqrt(covariance->of[at + MODE_LOG_HZ][at + MODE_LOG_HZ]);
     mode->damping.std =
         mode->damping.value * sqrt(covariance->of[at + MODE_LOG_DAMPING][at + MODE_LOG_DAMPING]);
+    if (is_real_zero(model, index)) {
+        fill_real_zero_errors(model, covariance, at, mode);
+        return;
+    }
     double by_b1 = fabs(mode->zero_hz.value) / 2,
            by_b2 = -mode->zero_damping.value / (2 * model->value[b2]);
     mode->zero_hz.std = by_b1 * sqrt(covariance->of[b2][b2]) / fabs(model->value[b2]);

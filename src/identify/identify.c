@@ -10,12 +10,29 @@
 #include "identify/capture_faults.h"
 #include "identify/forces.h"
 #include "identify/frame_mode.h"
-#include "identify/model_start.h"
+#include "identify/phase_delay.h"
 #include "identify/reading.h"
 #include "identify/scatter.h"
 
 static Choice first_choice(const TestConditions *given, const Measurement *measurement) {
     return model_first_choice(measurement, given->period_s);
+}
+
+// Modes would imitate a delay that a plant cannot have. A lag is as steep, but not for a whole
+// turn; short of that, it takes a fit that ends on its bound. `fitted_s` is 0 before there is one.
+static bool check_delay(const TestConditions *given, const Frf *band, double fitted_s,
+                        Error *error) {
+    double delay_s = phase_delay(band).least_s - given->period_s / 2;
+    double longest_s = LONGEST_FITTED_CYCLES * given->period_s;
+    if (delay_s > longest_s && (delay_s * band->frequency_hz[band->count - 1] > 1 ||
+                                fitted_s > longest_s - given->period_s / 2))
+        return REFUSE(error, "delay-too-long",
+                      "The phase in %s shows a delay of about %.2g s, which is %.0f servo cycles "
+                      "of %g s; a model can have %d. Check --period or the servo period, the unit "
+                      "of the frequencies, and that no column is shifted in time",
+                      given->name, delay_s, round_to_digits(delay_s / given->period_s, 2),
+                      given->period_s, LONGEST_FITTED_CYCLES);
+    return true;
 }
 
 // Points that no model follows are still of use, unless they answer before they are driven.
@@ -24,7 +41,7 @@ static bool check_model(const TestConditions *given, const Identification *ident
     static const double HOPELESS_MISFIT = 0.3, LEAD_RAD = 1;
     const KnownPlant *known = &identification->known;
     Frf band = frf_within(&known->measured, known->band_hz[0], known->band_hz[1]);
-    double lead_s = band.count ? -model_start_delay(&band, given->period_s) : 0;
+    double lead_s = given->period_s / 2 - phase_delay(&band).highest_s;
     if (!(identification->departure.typical < HOPELESS_MISFIT) &&
         TWO_PI * known->band_hz[1] * lead_s > LEAD_RAD)
         return REFUSE(error, "outside-model-family",
@@ -32,7 +49,7 @@ static bool check_model(const TestConditions *given, const Identification *ident
                       "that the columns are the output to the driver and the position, that "
                       "neither is shifted in time, and the sign of a table's phase",
                       given->name, lead_s);
-    return true;
+    return check_delay(given, &band, known->plant.delay_s, error);
 }
 
 // Has the measurement merely found the corrector's inverse, so that 1 + P C is 0?
@@ -304,6 +321,9 @@ bool identify_response(Arena *arena, const TestConditions *given, Frf *frf,
                       "%s gives the response to 10 %% over no useful band: measure it with more "
                       "excitation, more averages or more points",
                       given->name);
+    Frf band = frf_within(measurement.frf, measurement.band_hz[0], measurement.band_hz[1]);
+    if (!check_delay(given, &band, 0, error))
+        return false;
     Choice choice = first_choice(given, &measurement);
     for (int round = 0; round < 2; round++) {
         choice = model_improve_choice(&measurement, &choice.fit.model);

@@ -9,14 +9,17 @@
 #include "base/levenberg_marquardt.h"
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "identify/phase_delay.h"
 #include "identify/prediction.h"
+#include "identify/real_zero.h"
 
 #include <gsl/gsl_linalg.h>
 #include <string.h>
 
 enum { MOST_STEPS = 60, MOST_SAMPLING_UPDATES = 4 };
 static const double FREEDOM = 14;
-static const double LEAST_DAMPING = 3e-4, MOST_DAMPING = 0.7, MOST_DELAY_CYCLES = 150;
+static const double LEAST_DAMPING = 3e-4, MOST_DAMPING = 0.7;
+static const double FASTEST_POLE = 5;  // of a real zero, in servo rates: as good as none
 static const double LOWEST_ZERO = 0.1; // of its pole's frequency
 // A weak prior, so that a mode beyond the measured band gets a usual damping.
 static const double USUAL_DAMPING = 0.03, DAMPING_LOG_SPREAD = 1.5;
@@ -50,7 +53,7 @@ static void set_bounds(Problem *problem, const Model *model) {
     problem->low[scale] = 1e-3 * model->value[scale];
     if (model->body == BODY_INERTIA)
         problem->low[scale] = fmax(problem->low[scale], 1e-6 * model->value[AT_VISCOUS]);
-    problem->high[AT_DELAY] = MOST_DELAY_CYCLES * model->period_s;
+    problem->high[AT_DELAY] = LONGEST_FITTED_CYCLES * model->period_s;
     for (size_t i = 0; i < model->mode_count; i++) {
         problem->low[mode_at(i, MODE_LOG_HZ)] = portable_log(frf->frequency_hz[0]);
         problem->high[mode_at(i, MODE_LOG_HZ)] = portable_log(0.5 / model->period_s);
@@ -60,6 +63,10 @@ static void set_bounds(Problem *problem, const Model *model) {
         double over_hz = portable_exp(-model->value[mode_at(i, MODE_LOG_HZ)]);
         problem->high[mode_at(i, MODE_B1)] = 2 * over_hz;
         problem->high[mode_at(i, MODE_B2)] = square(over_hz / LOWEST_ZERO);
+        if (is_real_zero(model, i)) {
+            problem->high[mode_at(i, MODE_LOG_HZ)] = portable_log(FASTEST_POLE / model->period_s);
+            problem->high[mode_at(i, MODE_B1)] = 1 / frf->frequency_hz[0];
+        }
         for (size_t at = mode_at(i, MODE_B1); at <= mode_at(i, MODE_B2); at++)
             problem->low[at] = -problem->high[at];
     }

@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "identify/real_zero.h"
 
 #include <string.h>
 
@@ -11,9 +12,14 @@ static Mode mode_of(const Model *model, size_t index) {
     const double *value = &model->value[mode_at(index, 0)];
     Mode mode = {portable_exp(value[MODE_LOG_HZ]), portable_exp(value[MODE_LOG_DAMPING]), 0, 0};
     if (model_has_zero(model, index)) {
-        double zero_hz = 1 / sqrt(fmax(fabs(value[MODE_B2]), 1 / square(HIGHEST_HZ)));
-        mode.zero_hz = copysign(zero_hz, value[MODE_B2]);
-        mode.zero_damping = value[MODE_B1] * zero_hz / 2;
+        double b1 = value[MODE_B1], b2 = value[MODE_B2];
+        if (is_real_zero(model, index)) { // times 1 + i f/fp
+            b2 = b1 / mode.frequency_hz;
+            b1 += 1 / mode.frequency_hz;
+        }
+        double zero_hz = 1 / sqrt(fmax(fabs(b2), 1 / square(HIGHEST_HZ)));
+        mode.zero_hz = copysign(zero_hz, b2);
+        mode.zero_damping = b1 * zero_hz / 2;
     }
     return mode;
 }
@@ -46,7 +52,7 @@ size_t model_free_count(const Model *model) {
 }
 
 bool model_has_zero(const Model *model, size_t mode) {
-    return model->free[mode_at(mode, MODE_B2)];
+    return model->free[mode_at(mode, MODE_B1)];
 }
 
 void model_add_mode(Model *model, Mode mode) {
@@ -100,6 +106,7 @@ static void pair_zeros(Model *model) {
     for (size_t j = 0; j < model->mode_count; j++) {
         double b2 = fabs(model->value[mode_at(j, MODE_B2)]);
         log_zero_hz[j] = b2 > 0 ? -portable_log(b2) / 2 : INFINITY;
+        paired[j] = is_real_zero(model, j);
     }
     for (size_t round = 0; round < model->mode_count; round++) {
         size_t pole = 0, zero = 0;
@@ -121,8 +128,21 @@ static void pair_zeros(Model *model) {
     }
 }
 
+// The lag and the pole of a real zero can change places; the zero gets the slower.
+static void order_real_poles(Model *model) {
+    for (size_t i = 0; i < model->mode_count; i++) {
+        double *log_hz = &model->value[mode_at(i, MODE_LOG_HZ)], lag_s = model->value[AT_LAG];
+        double pole_s = portable_exp(-*log_hz) / TWO_PI;
+        if (is_real_zero(model, i) && pole_s < lag_s) {
+            *log_hz = -portable_log(TWO_PI * lag_s);
+            model->value[AT_LAG] = pole_s;
+        }
+    }
+}
+
 void model_tidy(Model *model) {
     double *value = model->value;
+    order_real_poles(model);
     pair_zeros(model);
     for (size_t pass = 0; pass < model->mode_count; pass++)
         for (size_t i = 0; i + 1 < model->mode_count; i++)
@@ -168,13 +188,15 @@ double complex model_rational(const Model *model, const ModelPoles *poles, doubl
     for (size_t i = 0; i < model->mode_count; i++) {
         size_t at = mode_at(i, 0);
         double x = f * poles->over_hz[i], loss = 2 * poles->damping[i] * x;
-        double complex pole = complex_of(1 - x * x, loss);
+        bool real = is_real_zero(model, i);
+        double complex pole = real ? complex_of(1, x) : complex_of(1 - x * x, loss);
         double complex zero = complex_of(1 - value[at + MODE_B2] * f * f, value[at + MODE_B1] * f);
         numerator *= zero;
         denominator *= pole;
         if (slopes) {
             double complex over_pole = inverse(pole), over_zero = inverse(zero);
-            slopes[at + MODE_LOG_HZ] = complex_of(-2 * x * x, loss) * over_pole;
+            slopes[at + MODE_LOG_HZ] =
+                (real ? complex_of(0, x) : complex_of(-2 * x * x, loss)) * over_pole;
             slopes[at + MODE_LOG_DAMPING] = complex_of(0, -loss) * over_pole;
             slopes[at + MODE_B1] = complex_of(0, f) * over_zero;
             slopes[at + MODE_B2] = -f * f * over_zero;

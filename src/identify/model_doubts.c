@@ -2,14 +2,44 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "identify/mode_kind.h"
 
-static const double BROAD = 0.2; // the damping of what is no resonance of the mechanics
+// Without a point on it, a peak's height rests on a faint turn of the phase on its flanks, and the
+// fit's standard error understates how much higher it could be.
+static bool peak_is_unmeasured(const Frf *frf, const Mode *mode, double damping_std) {
+    static const double HALF_WIDTHS = 2, SURE = 0.07; // flanks that are clean enough do fix it
+    double reach_hz = HALF_WIDTHS * mode->damping * mode->frequency_hz;
+    return damping_std > SURE * mode->damping &&
+           frf_within(frf, mode->frequency_hz - reach_hz, mode->frequency_hz + reach_hz).count == 0;
+}
+
+// True for a mode that stands for a real zero or a delay.
+static bool judge_stand_in(const Mode *mode, Findings *findings) {
+    double zero_hz = mode_real_zero_hz(mode);
+    if (zero_hz != 0)
+        findings_add(findings, SEVERITY_NOTE, "real-zero",
+                     "The mode at %.4g Hz is no resonance. It stands for a real pole there, and a "
+                     "real zero at %.4g Hz in the %s.",
+                     mode->frequency_hz, fabs(zero_hz),
+                     zero_hz < 0 ? "right half plane: the stage first moves the wrong way, which "
+                                   "limits the bandwidth"
+                                 : "left half plane");
+    else if (mode_is_all_pass(mode))
+        findings_add(findings, SEVERITY_WARNING, "all-pass-mode",
+                     "The mode at %.4g Hz turns the phase and has no peak, so it is not counted as "
+                     "a resonance. It may stand for delay, and the true delay is then longer than "
+                     "the one given.",
+                     mode->frequency_hz);
+    return zero_hz != 0 || mode_is_all_pass(mode);
+}
 
 static void judge_mode(const Identification *identification, size_t index, Findings *findings) {
     static const double VAGUE = 0.15;
     const KnownPlant *known = &identification->known;
     const Mode *mode = &known->plant.modes[index];
     const Estimate *damping = &identification->modes[index].damping;
+    if (judge_stand_in(mode, findings))
+        return;
     if (known->band_hz[1] > 0 &&
         (mode->frequency_hz < known->band_hz[0] || mode->frequency_hz > known->band_hz[1]))
         findings_add(findings,
@@ -18,7 +48,7 @@ static void judge_mode(const Identification *identification, size_t index, Findi
                      "The mode at %.4g Hz lies outside the trusted band: it is inferred from weak "
                      "evidence, its damping most of all.",
                      mode->frequency_hz);
-    else if (mode->damping > BROAD && known->measured.count > 0)
+    else if (mode->damping > BROAD_MODE && known->measured.count > 0)
         findings_add(
             findings, SEVERITY_NOTE, "broad-mode",
             "The mode at %.4g Hz is too well damped to be a resonance of the mechanics. It "
@@ -30,7 +60,15 @@ static void judge_mode(const Identification *identification, size_t index, Findi
                      "so its damping of %.2g, and the height of its peak, are unsure by %.0f %%. "
                      "Capture for longer, or with lines closer together.",
                      mode->frequency_hz, mode->damping, 100 * damping->std / mode->damping);
+    else if (peak_is_unmeasured(&known->measured, mode, damping->std))
+        findings_add(findings, SEVERITY_WARNING, "mode-unresolved",
+                     "No point lies on the peak of the resonance at %.4g Hz, so its damping of "
+                     "%.2g is inferred from the flanks, and the peak may be several times higher. "
+                     "Capture for longer, or with lines closer together.",
+                     mode->frequency_hz, mode->damping);
 }
+
+static const double NOTICEABLE_LIFT = 1.15;
 
 // How far the poles and zeros that are no resonance of the measured range lift its top.
 static double lift_at_top(const Plant *plant, double top_hz) {
@@ -38,20 +76,21 @@ static double lift_at_top(const Plant *plant, double top_hz) {
     for (const Mode *mode = plant->modes; mode < plant->modes + plant->mode_count; mode++) {
         Plant alone = {.body = BODY_STIFF, .gain = 1, .mode_count = 1, .modes = {*mode}};
         Fraction own = plant_fraction(&alone, top_hz);
-        bool broad_zero = mode->zero_hz < 0 || fabs(mode->zero_damping) > BROAD;
-        if (mode->frequency_hz > top_hz || mode->damping > BROAD)
+        if (mode_real_zero_hz(mode) != 0 && fabs(mode_real_zero_hz(mode)) < top_hz)
+            continue;
+        if (mode->frequency_hz > top_hz || mode->damping > BROAD_MODE)
             lift /= magnitude(own.denominator);
-        if (mode->zero_hz != 0 && (fabs(mode->zero_hz) > top_hz || broad_zero))
+        if (mode->zero_hz != 0 && (fabs(mode->zero_hz) > top_hz || mode_has_broad_zero(mode)))
             lift *= magnitude(own.numerator);
     }
     return lift;
 }
 
 static void judge_top(const KnownPlant *known, Findings *findings) {
-    static const double NOTICEABLE = 1.15, WHOLE_RANGE = 0.45; // of the servo rate
+    static const double WHOLE_RANGE = 0.45; // of the servo rate
     double top_hz = known->measured.frequency_hz[known->measured.count - 1];
     double lift = lift_at_top(&known->plant, top_hz);
-    if (lift > NOTICEABLE && top_hz * known->plant.period_s < WHOLE_RANGE)
+    if (lift > NOTICEABLE_LIFT && top_hz * known->plant.period_s < WHOLE_RANGE)
         findings_add(
             findings, SEVERITY_WARNING, "resonance-beyond-band",
             "Where %s ends, at %.4g Hz, the response is %.2g times what the body and the "
@@ -87,6 +126,18 @@ static void judge_unseen(const Identification *identification, Findings *finding
                      UNSEEN_DAMPING, name, worst->worst_hz, round_to_digits(100 * worst->peak, 2));
 }
 
+// Modes above the last point are fitted only roughly, and that shows most near the end.
+static const char *cause_of_departure(const KnownPlant *known, const Departure *departure) {
+    const Plant *plant = &known->plant;
+    double top_hz = known->band_hz[1];
+    bool beyond =
+        lift_at_top(plant, top_hz) > NOTICEABLE_LIFT ||
+        (plant->mode_count > 0 && plant->modes[plant->mode_count - 1].frequency_hz > top_hz);
+    return beyond && departure->worst_hz > top_hz / 2
+               ? "Resonances past the end of the band"
+               : "Friction, backlash or a response that changes with position";
+}
+
 static void judge_fit(const Identification *identification, Findings *findings) {
     const KnownPlant *known = &identification->known;
     const Departure *departure = &identification->departure;
@@ -94,11 +145,12 @@ static void judge_fit(const Identification *identification, Findings *findings) 
         findings_add(findings, SEVERITY_WARNING, "outside-model-family",
                      "The plant in %s is outside the model's family (rigid body, lag, delay, "
                      "modes): at %zu points from %.4g to %.4g Hz the measurement departs from the "
-                     "model by more than its noise, by %.0f %% at %.4g Hz. Friction, backlash or a "
-                     "response that changes with position can do that. Tuning keeps that much more "
+                     "model by more than its noise, by %.0f %% at %.4g Hz. %s can do that. Tuning "
+                     "keeps that much more "
                      "distance there.",
                      known->name, departure->count, departure->low_hz, departure->high_hz,
-                     100 * departure->worst, departure->worst_hz);
+                     100 * departure->worst, departure->worst_hz,
+                     cause_of_departure(known, departure));
     if (known->model_misses)
         findings_add(findings, SEVERITY_WARNING, "model-misses",
                      "%s is measured well, but the best model that was found misses it grossly in "

@@ -9,9 +9,11 @@
 #include "identify/body_kind.h"
 #include "identify/modal_start.h"
 #include "identify/mode_evidence.h"
+#include "identify/mode_kind.h"
 #include "identify/model_rivals.h"
 #include "identify/model_start.h"
 #include "identify/partial_fractions.h"
+#include "identify/real_zero.h"
 #include "identify/vector_fit.h"
 
 enum { MOST_ROUNDS = 2 * PLANT_MAX_MODES };
@@ -156,6 +158,86 @@ static Fit best_of_bodies(const Measurement *measurement, const Observed *observ
     return best;
 }
 
+// The holder's sharp modes and its spring, with a real zero. A negative `zero_hz` is in the right
+// half plane.
+static Model start_with_real_zero(const Frf *good, const Model *holder, Body body, double zero_hz) {
+    Plant plant = model_plant(holder);
+    Model start = skeleton_of(body, holder->period_s);
+    double top_hz = good->frequency_hz[good->count - 1];
+    model_add_mode(&start, (Mode){top_hz, 1, 0, 0});
+    start.free[mode_at(0, MODE_LOG_DAMPING)] = false;
+    start.free[mode_at(0, MODE_B1)] = true;
+    start.value[mode_at(0, MODE_B1)] = 1 / zero_hz;
+    for (Mode *mode = plant.modes; mode < plant.modes + plant.mode_count; mode++) {
+        mode->zero_hz = mode_has_broad_zero(mode) ? 0 : mode->zero_hz;
+        if (mode_is_resonance(mode) && mode->frequency_hz < top_hz)
+            model_add_mode(&start, *mode);
+    }
+    model_start_body(good, &start);
+    if (plant.stiffness_per_s2 > 0) {
+        start.value[AT_SPRING] = plant.stiffness_per_s2 * start.value[AT_INERTIA];
+        start.free[AT_SPRING] = true;
+    }
+    return start;
+}
+
+// Friction also bends the response, but a little, and at its low end. A zero above the band cannot
+// be told from a shift in time.
+static bool has_plain_real_zero(const Measurement *measurement, const Model *model) {
+    static const double ABOVE_START = 3, BELOW_POLE = 2;
+    for (size_t i = 0; i < model->mode_count; i++) {
+        double b1 = model->value[mode_at(i, MODE_B1)];
+        if (is_real_zero(model, i))
+            return ABOVE_START * measurement->band_hz[0] * fabs(b1) < 1 &&
+                   measurement->band_hz[1] * fabs(b1) > 1 &&
+                   (b1 < 0 ||
+                    b1 * portable_exp(model->value[mode_at(i, MODE_LOG_HZ)]) > BELOW_POLE);
+    }
+    return false;
+}
+
+// No step of one mode leads to a real zero, so it is tried where a fit misses, or leans on poles
+// and zeros that are no resonance. True when that wins.
+static bool try_real_zero(const Measurement *measurement, const Observed *observed, Fit *holder) {
+    static const double ZEROS[] = {-0.03, -0.12, -0.5, 0.03, 0.12, 0.5}; // of the top frequency
+    static const double CLEARLY = 10;                                    // in the score
+    static const double LITTLE_LEFT = 0.2;                               // of the cost
+    Plant plant = model_plant(&holder->model);
+    bool called_for = misses(observed, holder) || observed->misfit > ROUGH_MISFIT;
+    for (size_t i = 0; i < plant.mode_count; i++) {
+        if (is_real_zero(&holder->model, i))
+            return false;
+        called_for |= !mode_is_resonance(&plant.modes[i]) || mode_has_broad_zero(&plant.modes[i]);
+    }
+    if (!called_for || plant.mode_count > 2 * FEW_MODES || measurement->least_misfit > 0 ||
+        (measurement->averaged && measurement->distorted))
+        return false;
+    Arena scratch = {0};
+    Frf good = good_points(&scratch, measurement);
+    Body body = body_is_possible(measurement, BODY_INERTIA) ? BODY_INERTIA : plant.body;
+    Fit fits[COUNT_OF(ZEROS)];
+    size_t count = good.count > 0 ? COUNT_OF(ZEROS) : 0;
+#pragma omp parallel for schedule(dynamic)
+    for (size_t i = 0; i < count; i++) {
+        Model start =
+            start_with_real_zero(&good, &holder->model, body, ZEROS[i] * measurement->band_hz[1]);
+        fits[i] = fit_supported(observed, &start, ROUGH_TOLERANCE);
+    }
+    arena_free(&scratch);
+    bool wins = false;
+    for (size_t i = 0; i < count; i++) {
+        // Without noise, what little is left runs together, and the score would discount the gain.
+        if (fits[i].cost < LITTLE_LEFT * holder->cost)
+            fits[i].correlation = 1;
+        if (has_plain_real_zero(measurement, &fits[i].model) &&
+            advantage(observed, &fits[i], holder) > (wins ? 0 : CLEARLY)) {
+            *holder = fits[i];
+            wins = true;
+        }
+    }
+    return wins;
+}
+
 // A first model guides the next measurement, and one that is far off would spoil it. So it gains
 // the modes that its residual plainly shows, for as long as that brings it much nearer.
 static void add_plain_modes(const Observed *observed, Fit *fit) {
@@ -230,7 +312,8 @@ Choice model_improve_choice(const Measurement *measurement, const Model *start) 
         Rivals rivals;
         model_rivals(measurement, &observed, &fit, &rivals);
         if (!hold_contest(&observed, &rivals, &fit) &&
-            !(restarts++ < MOST_RESTARTS && start_afresh(measurement, &observed, &fit)))
+            !(restarts++ < MOST_RESTARTS && (try_real_zero(measurement, &observed, &fit) ||
+                                             start_afresh(measurement, &observed, &fit))))
             break;
     }
     return (Choice){fit, observed.misfit};

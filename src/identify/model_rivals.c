@@ -4,6 +4,7 @@
 #include "base/portable_math.h"
 #include "identify/body_kind.h"
 #include "identify/model_start.h"
+#include "identify/real_zero.h"
 
 static const double BROAD_DAMPING = 0.15;
 
@@ -55,7 +56,7 @@ static void mark_weakest(const Model *model, const Covariance *covariance, bool 
     static const double NEEDED = 200; // several times what a mode is charged
     double squares[PLANT_MAX_MODES];
     for (size_t i = 0; i < model->mode_count; i++)
-        squares[i] = model_has_zero(model, i)
+        squares[i] = model_has_zero(model, i) && !is_real_zero(model, i)
                          ? fmax(zero_chi_squared(model, covariance, i, cancelling), 0)
                          : INFINITY;
     for (size_t i = 0; i < model->mode_count; i++) {
@@ -99,7 +100,7 @@ static void add_simpler(const Observed *observed, const Fit *fit, Rivals *rivals
             model_drop_mode(rival, i);
             rivals->count -= mode->damping < BROAD_DAMPING && !could_go(observed, fit, rival);
         }
-        if (model_has_zero(model, i) && (few || weak_zero[i]))
+        if (model_has_zero(model, i) && !is_real_zero(model, i) && (few || weak_zero[i]))
             add_without_zero(observed, fit, mode, i, rivals);
     }
     // A mode beyond the points may only be making up for a lag that was taken as delay.

@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "identify/phase_delay.h"
 
 // What is left of the response when the modes are divided out, at a few dozen points.
 enum { BODY_POINTS = 48 };
@@ -59,32 +60,8 @@ static double fit_body(const Remainder *remainder, Model *model) {
     return total - (sign * first > 0) * first_share - (sign * viscous > 0) * viscous_share;
 }
 
-// Most points lie between resonances, so a median leaves those out. Steps of a few points keep it
-// clear of the noise. NaN for too few points.
-static double group_delay(const Frf *frf) {
-    enum { FEWEST_POINTS = 8, STEPS = 30 };
-    Arena scratch = {0};
-    size_t step = 1 + frf->count / STEPS, count = 0;
-    double *delays = NEW(&scratch, double, frf->count);
-    for (size_t i = step; i < frf->count && frf->count >= FEWEST_POINTS; i++) {
-        double complex turn = frf->response[i - step] * conj(frf->response[i]);
-        // 2 tan(angle / 2), which is the angle where it is small.
-        double angle = 2 * cimag(turn) / fmax(magnitude(turn) + creal(turn), 0.1 * magnitude(turn));
-        delays[count++] = angle / (TWO_PI * (frf->frequency_hz[i] - frf->frequency_hz[i - step]));
-    }
-    double delay_s = array_quantile(delays, count, 0.5);
-    arena_free(&scratch);
-    return delay_s;
-}
-
-// Modes, and zeros in the right half plane, add to the slope: so the least of three stretches.
 double model_start_delay(const Frf *frf, double period_s) {
-    static const double EDGES[] = {0.01, 0.1, 0.33, 1}; // of the top frequency
-    double top_hz = frf->frequency_hz[frf->count - 1], delay_s = NAN;
-    for (size_t i = 0; i + 1 < COUNT_OF(EDGES); i++) {
-        Frf stretch = frf_within(frf, EDGES[i] * top_hz, EDGES[i + 1] * top_hz);
-        delay_s = fmin(delay_s, group_delay(&stretch));
-    }
+    double delay_s = phase_delay(frf).least_s;
     return isnan(delay_s) ? 0 : fmin(delay_s - period_s / 2, PLANT_MAX_DELAY_CYCLES * period_s);
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/numeric.h"
 #include "base/text.h"
+#include "identify/mode_kind.h"
 
 #include <stdlib.h>
 
@@ -38,7 +39,7 @@ static size_t cause_of(const KnownPlant *known, const LoopCase *loop, const Lane
     for (size_t i = 0; i < known->plant.mode_count; i++) {
         const Mode *mode = &known->plant.modes[i];
         double zero_hz = mode->zero_hz > 0 ? mode->zero_hz : mode->frequency_hz;
-        if (hz * NEAR_MODE > fmin(mode->frequency_hz, zero_hz) &&
+        if (mode_real_zero_hz(mode) == 0 && hz * NEAR_MODE > fmin(mode->frequency_hz, zero_hz) &&
             hz < NEAR_MODE * fmax(mode->frequency_hz, zero_hz))
             return i;
     }

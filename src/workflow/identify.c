@@ -2,19 +2,25 @@
 
 #include "base/numeric.h"
 #include "formats/frf_file.h"
+#include "identify/mode_kind.h"
 #include "workflow/plant_export.h"
 
 static const char *modes_in_words(Arena *arena, const Plant *plant) {
+    double hz[PLANT_MAX_MODES];
+    size_t count = 0;
+    for (size_t i = 0; i < plant->mode_count; i++)
+        if (mode_is_resonance(&plant->modes[i]))
+            hz[count++] = plant->modes[i].frequency_hz;
     Text text = {.arena = arena};
     text_printf(&text, "%s",
-                plant->mode_count == 0   ? "no resonance"
-                : plant->mode_count == 1 ? "a resonance at "
-                                         : "resonances at ");
-    for (size_t i = 0; i < plant->mode_count; i++)
-        text_printf(&text, "%.4g%s", plant->modes[i].frequency_hz,
-                    i + 1 == plant->mode_count   ? " Hz"
-                    : i + 2 == plant->mode_count ? " and "
-                                                 : ", ");
+                count == 0   ? "no resonance"
+                : count == 1 ? "a resonance at "
+                             : "resonances at ");
+    for (size_t i = 0; i < count; i++)
+        text_printf(&text, "%.4g%s", hz[i],
+                    i + 1 == count   ? " Hz"
+                    : i + 2 == count ? " and "
+                                     : ", ");
     return text.bytes;
 }
 

@@ -140,6 +140,57 @@ Test(model_choice, refuses_a_position_that_leads_its_output) {
     CHECK_CONTAINS(json_finding(run.json, "outside-model-family"), "leads the output");
 }
 
+Test(model_choice, a_long_delay_is_fitted_and_one_beyond_the_limit_refused) {
+    Plant plant = {1e-4, BODY_INERTIA, 1, 2, .delay_s = 0.018};
+    write_table(&plant, 1000, 0, 0);
+    Run run = RUN_STAGELAB("identify table.csv --period 1e-4 " QUICK);
+    CHECK_RELATIVE(json_number_at(run.json, "delay_s"), 0.018, 0.002);
+    CHECK(json_array_size(json_at(run.json, "modes")) == 0);
+    write_table(&plant, 1000, -0.007, 0);
+    run = RUN_STAGELAB("identify table.csv --period 1e-4 " QUICK);
+    CHECK_EXIT(run, 3);
+    CHECK_CONTAINS(json_finding(run.json, "delay-too-long"), "0.025 s");
+}
+
+Test(model_choice, an_all_pass_is_not_called_a_resonance) {
+    Plant plant = {1e-4, BODY_INERTIA, 1, 2, .mode_count = 1, .modes = {{200, 0.1, 200, -0.1}}};
+    write_table(&plant, 1000, 0, 0);
+    Run run = RUN_STAGELAB("identify table.csv --period 1e-4 " QUICK);
+    CHECK(json_finding(run.json, "all-pass-mode"));
+    CHECK_CONTAINS(run.out, "no resonance");
+}
+
+Test(model_choice, a_real_zero_on_either_side) {
+    // (1 - s/200) and (1 + s/200), in Hz, each over (1 + s/800)
+    static const Mode SECTIONS[] = {{800, 1, -400, -0.75}, {800, 1, 400, 1.25}};
+    for (size_t i = 0; i < COUNT_OF(SECTIONS); i++) {
+        Plant plant = {
+            1e-4, BODY_INERTIA, 1, 2, .delay_s = 1e-4, .mode_count = 1, .modes = {SECTIONS[i]}};
+        write_table(&plant, 2000, 0, 0);
+        Run run = RUN_STAGELAB("identify table.csv --period 1e-4 " QUICK);
+        CHECK_RELATIVE(json_number_at(run.json, "gain"), 1, 0.002);
+        CHECK_RELATIVE(json_number_at(run.json, "modes[0].zero_hz"), SECTIONS[i].zero_hz, 0.01);
+        CHECK_CONTAINS(json_finding(run.json, "real-zero"), i ? "left half" : "right half");
+        CHECK_CONTAINS(run.out, "no resonance");
+        CHECK_EXIT(RUN_STAGELAB("identify out/plant.json --no-report -o again"), 0);
+    }
+}
+
+Test(model_choice, a_peak_between_few_points_is_unresolved) {
+    Plant plant = {1e-4, BODY_INERTIA, 1, 2, .mode_count = 1, .modes = {{290, 0.01, 330, 0.01}}};
+    Text text = {.arena = test_arena()};
+    text_printf(&text, "frequency_hz,re,im,std\n");
+    for (int i = 0; i < 25; i++) {
+        double hz = 5 * pow(600, i / 24.0);
+        double complex exact = plant_response(&plant, hz);
+        text_printf(&text, "%.7g,%.7g,%.7g,%.3g\n", hz, creal(exact), cimag(exact),
+                    0.01 * cabs(exact));
+    }
+    scratch_write("table.csv", text.bytes);
+    Run run = RUN_STAGELAB("identify table.csv --period 1e-4 " QUICK);
+    CHECK_CONTAINS(json_finding(run.json, "mode-unresolved"), "No point lies on the peak");
+}
+
 Test(model_choice, the_shared_sparse_multisine_and_spring) {
     Run sparse = RUN_STAGELAB("identify '%s' " QUICK, shared_path("cases/sparse_multisine.csv"));
     check_mode(sparse.json, 0, 66, 1e-3);
