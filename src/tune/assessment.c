@@ -105,9 +105,10 @@ static void add_case(Assessment *assessment, const PlantSet *plants, const LoopC
     Response response = case_response(plants, loop);
     Transfer transfer = case_feedback(&assessment->corrector, loop);
     if (margins->crossover_hz > 0)
-        assessment->filter_gain =
-            fmin(assessment->filter_gain,
-                 least_filter_gain(&transfer, sure_crossover_hz(&response, &transfer, margins)));
+        assessment->filter_gain = fmin(
+            assessment->filter_gain,
+            least_filter_gain(&transfer, crossover_doubt(loop) *
+                                             sure_crossover_hz(&response, &transfer, margins)));
 }
 
 // A measured response cannot be simulated. Saturation acts as a loss of gain with the integral at

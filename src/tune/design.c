@@ -100,7 +100,7 @@ static Design finished(Optimizer *optimizer, Iterate iterate, double most_growth
         iterate = start_lower_gains(descent, &merit_function, iterate.knobs);
         iterate = descent_run(descent, &merit_function, &iterate.knobs, STEPS);
         design = design_exactly(optimizer, &iterate.knobs);
-        if (design.found || design.broken == CLAUSE_KNOCK)
+        if (design.found || design.broken == CLAUSE_KNOCK || isinf(iterate.merit))
             break;
     }
     design.obstacle_count = obstacles_of(descent_new(optimizer->arena, &optimizer->fine),

@@ -84,6 +84,7 @@ double swept_filter_gain(const Grid *grid, const Sweep *sweep, const Bilinear *c
     double top = 0;
     for (size_t i = 0; i < grid->curves.count && grid->curves.items[i].first < grid->nominal_blocks;
          i++)
-        top = fmax(top, crossover_tangent(grid, sweep, &grid->curves.items[i]));
+        top = fmax(top, crossover_doubt(&grid->curves.items[i].loop) *
+                            crossover_tangent(grid, sweep, &grid->curves.items[i]));
     return fmax(least_gain(corrector, top, 2), 1e-4);
 }

@@ -6,6 +6,11 @@
 #include "loop/margins.h"
 #include "tune/kernel.h"
 
+// The bearings' spring, and the crossover with it, varies with how hard the stage is shaken.
+static inline double crossover_doubt(const LoopCase *loop) {
+    return loop->bearings == BEARINGS_SLIDING ? 1 : 1.07;
+}
+
 // The first crossover after which the loop gets well below 0 dB.
 double sure_crossover_hz(const Response *response, const Transfer *corrector,
                          const Margins *margins);

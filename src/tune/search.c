@@ -179,6 +179,29 @@ MeritFunction search_final_merit(const SearchProblem *problem) {
     return merit_on(problem, problem->fine, FINAL_PENALTY);
 }
 
+// Under a tight penalty a descent crawls along a curved valley, and stops short of its end. Easing
+// the penalty again lets it move on.
+static void follow_valley(Multistart *multistart) {
+    enum { MOST_LAPS = 4 };
+    const double weights[] = {MEDIUM_PENALTY, TIGHT_PENALTY, FINAL_PENALTY};
+    const SearchProblem *problem = multistart->problem;
+    Population *population = &multistart->population;
+    for (int lap = 0; lap < MOST_LAPS && population->count > 0; lap++) {
+        Iterate before = population->items[0];
+        for (size_t i = 0; i < COUNT_OF(weights); i++)
+            run_round(multistart,
+                      (Round){START_FROM_BEST, 1, merit_on(problem, problem->fine, weights[i]),
+                              LONG_DESCENT});
+        double gain = population->count > 0 ? before.merit - population->items[0].merit : 0;
+        if (!(gain > 0)) {
+            population->items[0] = before;
+            population->count = 1;
+        }
+        if (!(gain > LEAST_BENEFIT))
+            return;
+    }
+}
+
 // Successive halving: each round takes fewer and runs them longer or on a finer grid, so that all
 // cost about the same. The shares are empirical; bench/ shows what a longer search would add. The
 // population holds the leaders of the multistart with one filter more, each with either filter off.
@@ -209,6 +232,7 @@ static Population run_multistart(Multistart *multistart, Population *reserves) {
     run_round(multistart, (Round){START_FROM_BEST, finalists / 2,
                                   merit_on(problem, problem->fine, TIGHT_PENALTY), LONG_DESCENT});
     run_round(multistart, (Round){START_FROM_BEST, 1, search_final_merit(problem), LONG_DESCENT});
+    follow_valley(multistart);
     return leaders;
 }
 

@@ -193,7 +193,9 @@ static size_t first_point_from(const Frf *frf, double hz) {
 
 // Interpolated; a grid may be coarser than the measurement, so no point since `from_hz` is passed
 // over.
-static double largest_between(const Frf *frf, const double *radii, double from_hz, double hz) {
+static double largest_between(const KnownPlant *known, const double *radii, double from_hz,
+                              double hz) {
+    const Frf *frf = &known->measured;
     const double *at = frf->frequency_hz;
     hz = fmin(hz, at[frf->count - 1]);
     double passed = 0;
@@ -203,7 +205,11 @@ static double largest_between(const Frf *frf, const double *radii, double from_h
     if (i == 0)
         return radii[0];
     double share = (hz - at[i - 1]) / (at[i] - at[i - 1]);
-    return fmax(passed, (1 - share) * radii[i - 1] + share * radii[i]);
+    // Between points far apart, a straight line would lie far above a response that falls as 1/f^2.
+    bool falls = known->plant.body == BODY_INERTIA;
+    double below = radii[i - 1] * (falls ? square(at[i - 1] / hz) : 1),
+           above = radii[i] * (falls ? square(at[i] / hz) : 1);
+    return fmax(passed, (1 - share) * below + share * above);
 }
 
 double uncertainty_radius(const Uncertainty *uncertainty, double from_hz, double hz) {
@@ -217,12 +223,12 @@ double uncertainty_radius(const Uncertainty *uncertainty, double from_hz, double
         return magnitude(known_response(known, hz)) *
                fmin(uncertainty->radii[0] / magnitude(known_response(known, frf->frequency_hz[0])),
                     LARGEST_SHARE_BELOW);
-    double measured = largest_between(frf, uncertainty->radii, from_hz, hz);
+    double measured = largest_between(known, uncertainty->radii, from_hz, hz);
     if (uncertainty->has_sharper)
         measured += magnitude(plant_continuous_response(&uncertainty->sharpest, hz) -
                               plant_continuous_response(&known->plant, hz));
     if (!beyond_edge)
         return measured;
     return fmax(fmin(measured, unseen_radius(uncertainty, hz)),
-                largest_between(frf, uncertainty->proven, from_hz, hz));
+                largest_between(known, uncertainty->proven, from_hz, hz));
 }
