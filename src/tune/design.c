@@ -39,6 +39,19 @@ Design design_exactly(Optimizer *optimizer, const Knobs *knobs) {
     return design;
 }
 
+// From a start that may be far from the optimum, towards which a tight penalty would only crawl.
+static Iterate descend_eased(Descent *descent, const MeritFunction *merit_function,
+                             const Knobs *start) {
+    static const double EASINGS[] = {100, 10, 1};
+    Iterate iterate = {.knobs = *start};
+    for (size_t i = 0; i < COUNT_OF(EASINGS); i++) {
+        MeritFunction eased = *merit_function;
+        eased.penalty_weight /= EASINGS[i];
+        iterate = descent_run(descent, &eased, &iterate.knobs, STEPS);
+    }
+    return iterate;
+}
+
 // A derivative or its filter that buys next to nothing is switched off.
 static Iterate simplified(Descent *descent, const MeritFunction *merit_function, Iterate iterate) {
     static const size_t OPTIONAL[] = {KNOB_CUTOFF, KNOB_D, KNOB_P};
@@ -52,11 +65,8 @@ static Iterate simplified(Descent *descent, const MeritFunction *merit_function,
         Iterate simpler = descent_evaluate(descent, merit_function, &knobs);
         if (!(simpler.worst < 0.4))
             continue;
-        for (int softer = 2; softer >= 0 && isfinite(simpler.merit); softer--) {
-            MeritFunction eased = *merit_function;
-            eased.penalty_weight /= softer == 2 ? 100 : softer == 1 ? 10 : 1;
-            simpler = descent_run(descent, &eased, &simpler.knobs, STEPS);
-        }
+        if (isfinite(simpler.merit))
+            simpler = descend_eased(descent, merit_function, &simpler.knobs);
         if (simpler.merit < iterate.merit + SIMPLER_IS_WORTH)
             iterate = simpler;
     }
@@ -86,6 +96,7 @@ static void tighten(Optimizer *optimizer, const Design *design, MeritFunction *m
 // Backs off from the limits until the rounded tuning is proved, or its error has grown by
 // `most_growth`.
 static Design finished(Optimizer *optimizer, Iterate iterate, double most_growth) {
+    static const double FAR_OFF = 1.1; // in error, after the gains were lowered for a new case
     Design design = {0};
     if (!isfinite(iterate.merit))
         return design;
@@ -98,7 +109,9 @@ static Design finished(Optimizer *optimizer, Iterate iterate, double most_growth
             tighten(optimizer, &design, &merit_function);
         Descent *descent = descent_new(optimizer->arena, &optimizer->fine);
         iterate = start_lower_gains(descent, &merit_function, iterate.knobs);
-        iterate = descent_run(descent, &merit_function, &iterate.knobs, STEPS);
+        bool lowered = iterate.error > FAR_OFF * first_error;
+        iterate = lowered ? descend_eased(descent, &merit_function, &iterate.knobs)
+                          : descent_run(descent, &merit_function, &iterate.knobs, STEPS);
         design = design_exactly(optimizer, &iterate.knobs);
         if (design.found || design.broken == CLAUSE_KNOCK || isinf(iterate.merit))
             break;
