@@ -10,6 +10,7 @@
 #include "identify/capture_faults.h"
 #include "identify/forces.h"
 #include "identify/frame_mode.h"
+#include "identify/low_modes.h"
 #include "identify/phase_delay.h"
 #include "identify/reading.h"
 #include "identify/scatter.h"
@@ -133,6 +134,18 @@ static Choice refine(Reading *reading, Choice choice) {
     return choice;
 }
 
+// The points lean on their guide, so they are measured again without the modes that go.
+static bool drop_low_modes(Reading *reading, Choice *choice) {
+    if (!low_modes_drop(&reading->measurement, choice))
+        return false;
+    for (int round = 0; round < 2; round++) {
+        Plant guide = model_plant(&choice->fit.model);
+        reading_repeat(reading, &guide);
+        *choice = model_final_choice(&reading->measurement, choice);
+    }
+    return true;
+}
+
 // The bins place the pole better than the points can, so it is held. The mass line above stays.
 static bool add_frame_mode(Reading *reading, Choice *choice) {
     Model *model = &choice->fit.model;
@@ -180,11 +193,15 @@ static bool fit_model(Reading *reading, Identification *identification, Error *e
     Choice choice = first_choice(reading->given, &reading->measurement);
     if (is_inverse_of_corrector(reading, &choice.fit.model))
         return refuse_unexcited(reading->arena, reading->given, &reading->experiment, error);
+    bool examined = reading->spring_examined;
     choice = refine(reading, choice);
+    if (drop_low_modes(reading, &choice)) // they may have hidden the bearings
+        reading->spring_examined = examined;
     Plant refined = model_plant(&choice.fit.model);
     if (reading_examine_spring(reading, &refined)) {
         reading_repeat(reading, &refined);
         choice = refine(reading, first_choice(reading->given, &reading->measurement));
+        drop_low_modes(reading, &choice);
     }
     bool rocks = add_frame_mode(reading, &choice);
     identification_fill(reading->arena, &reading->measurement, &choice, identification);
@@ -331,6 +348,7 @@ bool identify_response(Arena *arena, const TestConditions *given, Frf *frf,
         measure_table(arena, given, frf, &guide, &measurement);
     }
     choice = model_final_choice(&measurement, &choice);
+    low_modes_drop(&measurement, &choice);
     identification_fill(arena, &measurement, &choice, identification);
     identification->known.plant.encoder_step = given->encoder_step;
     return check_model(given, identification, error);

@@ -37,3 +37,17 @@ Test(bearing_stages, a_frame_mode_too_faint_for_the_points_is_found_in_the_bins)
                    0.03);
     CHECK_RELATIVE(json_number_at(run.json, "gain"), truth.plant.gain, 0.015);
 }
+
+Test(bearing_stages, the_spring_of_faint_bearings_is_no_resonance) {
+    RigStage truth;
+    const char *folder = scratch_path("stage");
+    CHECK(rig_generate(rig_family_named("bearing"), 3072, folder) &&
+          rig_stage_read(folder, &truth));
+    Run run =
+        RUN_STAGELAB("identify stage/excitation.dat --config stage --no-report --json -o out");
+    CHECK_EXIT(run, 0);
+    CHECK_RELATIVE(json_number_at(run.json, "modes[0].frequency_hz"), truth.plant.modes[0].hz,
+                   0.01);
+    CHECK_RELATIVE(json_number_at(run.json, "gain"), truth.plant.gain, 0.02);
+    CHECK(json_finding(run.json, "bearing-friction") || json_finding(run.json, "spring-in-doubt"));
+}
