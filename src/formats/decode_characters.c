@@ -34,7 +34,7 @@ static uint32_t next_character(const char **at, const char *end) {
     size_t size = utf8_character(*at, end, &code);
     if (size == 0) {
         code = (unsigned char)**at;
-        code = code < 0xA0 ? WINDOWS_1252[code - 0x80] : code;
+        code = code >= 0x80 && code < 0xA0 ? WINDOWS_1252[code - 0x80] : code;
     }
     *at += size ? size : 1;
     return code;

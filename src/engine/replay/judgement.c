@@ -70,14 +70,13 @@ static void judge_by_fit(Arena *arena, const Axis *axis, Judgement *judgement) {
         judgement->changes = clear_changes(&replay->trial.corrector, &judgement->fitted);
     bool in_doubt = DOUBTFUL_IMPROVEMENT * best_rms < replay->residual_rms &&
                     replay->residual_rms > LEAST_CHANGE * replay->signal_rms;
+    bool exact = replay->evidence.divisor == 1 && !replay->inferred;
     if (replay->residual_rms < NEGLIGIBLE * replay->signal_rms)
         judgement->outcome = OUTCOME_CLOSE;
-    else if (replay->evidence.divisor == 1 && !replay->inferred)
-        judgement->outcome = OUTCOME_UNEXPLAINED;
-    else if (judgement->changes.count > 0)
+    else if (!exact && judgement->changes.count > 0)
         judgement->outcome = OUTCOME_DISAGREES;
-    else if (replay->evidence.divisor == 1 &&
-             !inference_may_explain(replay, axis, NEGLIGIBLE * replay->signal_rms))
+    else if (exact || (replay->evidence.divisor == 1 &&
+                       !inference_may_explain(replay, axis, NEGLIGIBLE * replay->signal_rms)))
         judgement->outcome = OUTCOME_UNEXPLAINED;
     else
         judgement->outcome =
