@@ -134,19 +134,19 @@ static bool add_saturated_cases(Optimizer *optimizer) {
     return added;
 }
 
-// The goal wants all the integral that the peaks allow, which leaves a slow loop swinging for
-// longer than a knock may take.
-static Design with_less_integral(Optimizer *optimizer, const Design *failed) {
-    enum { MOST_HALVINGS = 6 };
+// Lowers the bound on one gain until the knock passes, and lets the others follow.
+static Design with_less_gain(Optimizer *optimizer, const Design *failed, size_t knob,
+                             double factor) {
+    enum { MOST_LOWERINGS = 7 };
     const DesignSpace *whole = optimizer->problem.space;
     DesignSpace capped = *whole;
     Design design = *failed;
     optimizer->problem.space = &capped;
-    for (int i = 0; i < MOST_HALVINGS && design.broken == CLAUSE_KNOCK &&
-                    knob_is_live(whole, &design.knobs, KNOB_I);
+    for (int i = 0; i < MOST_LOWERINGS && design.broken == CLAUSE_KNOCK &&
+                    knob_is_live(whole, &design.knobs, knob);
          i++) {
         Knobs knobs = design.knobs;
-        capped.high[KNOB_I] = knobs.value[KNOB_I] /= 2;
+        capped.high[knob] = knobs.value[knob] *= factor;
         design = finished(optimizer, (Iterate){knobs, .error = design.assessment.error}, INFINITY);
     }
     optimizer->problem.space = whole;
@@ -165,10 +165,12 @@ Design design_best(Optimizer *optimizer) {
     if (design.found)
         return design;
     if (design.broken == CLAUSE_KNOCK) {
-        design = better_of(design, with_less_integral(optimizer, &design));
-        // A loop this fast fails by swinging, not by creeping, and may do better in another
+        // A slow loop swings for too long on all the integral that the peaks allow. A fast one has
+        // too little lead, KD / KP, to brake while it is saturated, and may do better in another
         // optimum.
         bool fast = design.assessment.margins.crossover_hz > SLOW_HZ;
+        design = better_of(design, fast ? with_less_gain(optimizer, &design, KNOB_P, 0.75)
+                                        : with_less_gain(optimizer, &design, KNOB_I, 0.5));
         if ((fast || !design.found) && add_saturated_cases(optimizer))
             return better_of(design, design_best(optimizer));
         if (design.found)

@@ -248,3 +248,27 @@ Test(promise, a_slow_loop_gives_up_integral_to_come_back_from_a_knock) {
     CHECK(recovers_from_knocks(&slow, &tuning.after.assessment.corrector) &&
           recovers_from_knocks(&slow, &tuning.gentle.assessment.corrector));
 }
+
+// With no drag and hardly any lag, the best linear loop has too little lead to come out of
+// saturation.
+Test(promise, a_fast_loop_gives_up_stiffness_to_come_back_from_a_knock) {
+    Plant sliding = {125e-6,
+                     BODY_INERTIA,
+                     0.76,
+                     .lag_hz = 1660,
+                     .delay_s = 125e-6,
+                     .mode_count = 1,
+                     .modes = {{90, 0.029, 72, 0.024}}},
+          sprung = sliding;
+    sprung.stiffness_per_s2 = 9800;
+    Corrector present = pid("KP=2000 KI=1e4 KD=100 CorrectorISRPeriod=125e-6");
+    TuningProblem request = usual_request(&sliding, &present);
+    Identification both[] = {request.plants[0],
+                             identification_of_known(&(KnownPlant){.plant = sprung})};
+    request.plants = both;
+    request.plant_count = 2;
+    Tuning tuning = tune(test_arena(), &request);
+    CHECK(tuning.outcome == TUNING_PROPOSED && tuning.after.assessment.margins.crossover_hz > 30);
+    CHECK(recovers_from_knocks(&sliding, &tuning.after.assessment.corrector) &&
+          recovers_from_knocks(&sprung, &tuning.after.assessment.corrector));
+}
