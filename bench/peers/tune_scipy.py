@@ -1,6 +1,6 @@
 """Tuning as an expert would script it: pandas, Welch, and four runs of differential evolution.
 
-The goal and the limits are those of `stagelab tune`, on the measured response.
+The goal is that of `stagelab tune`, with only its limits on peaks and noise.
 Usage: tune_scipy.py GATHERING, of the stage in configs/example.
 """
 
