@@ -77,7 +77,7 @@ Design gentle_design(Optimizer *optimizer, const Design *proposal, bool *frees_k
     Corrector base = problem->space->base;
     corrector_set(&base, "KForm", 0);
     DesignSpace all = space_new(&base, NULL);
-    design = least_gentle(optimizer, arena_copy(optimizer->arena, &all, 1, sizeof all), limits);
+    design = least_gentle(optimizer, &all, limits);
     *frees_kept = design.found;
     return design;
 }

@@ -19,7 +19,7 @@ typedef struct {
     DesignSpace space;
 } Tuner;
 
-// Iterate gains are at their limit, so they have no room to vary with the distance from the target.
+// Tuned gains are at their limit, so they have no room to vary with the distance from the target.
 static Corrector base_corrector(const TuningProblem *problem, Tuning *tuning) {
     static const char *const BOOSTS[] = {"GKP", "GKI", "GKD"};
     Corrector base = problem->present;

@@ -2,13 +2,13 @@
 
 #include "base/numeric.h"
 #include "base/portable_math.h"
+#include "tune/feedforward.h"
 #include "tune/measured_loop.h"
 
 static const double FADING_FROM = 0.25, WHOLE_RANGE = 0.35; // of the servo rate
 static const double MODEL_SIGMAS = 2, NOISE_SIGMAS = 3;
 static const double POORLY_MEASURED = 0.1; // a relative standard error, as for the trusted band
 static const double WIDEST_GAP = 1.25;     // between two points of one measurement, as a ratio
-static const double BROAD_DAMPING = 0.2;
 // The peak of a full-strength resonance with 1 % damping. Held to the usual peaks, the loop stays
 // stable at 0.5 %, the least that bolted metal has.
 static const double UNSEEN_QUALITY = 50;
@@ -86,8 +86,8 @@ static double body_gain(const Uncertainty *uncertainty, double hz) {
 static bool hints_at_more(const Plant *plant, double edge_hz) {
     for (const Mode *mode = plant->modes; mode < plant->modes + plant->mode_count; mode++)
         if (mode->frequency_hz > edge_hz ||
-            (mode->frequency_hz > edge_hz / 2 && mode->damping > BROAD_DAMPING) ||
-            (fabs(mode->zero_hz) > edge_hz / 2 && fabs(mode->zero_damping) > BROAD_DAMPING))
+            (mode->frequency_hz > edge_hz / 2 && mode->damping > RESONANT_DAMPING) ||
+            (fabs(mode->zero_hz) > edge_hz / 2 && fabs(mode->zero_damping) > RESONANT_DAMPING))
             return true;
     return false;
 }
